@@ -1,0 +1,45 @@
+"""Convolutional network error-correcting codes for unit-delay, memory-free networks.
+
+The names here are the public interface. The modules that they come from are private, and load when
+one of their names is first used.
+"""
+
+from importlib import import_module as _import_module
+
+from ._backend import backend as backend
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "._errors": "CneccError CneccWarning InputError LimitError NoSolutionError",
+    "._shards": "Progress",
+    ".algebra.matrix": "PolynomialMatrix",
+    ".algebra.polynomial": "Polynomial",
+    ".codes.bounds": "griesmer_bound heller_bound singleton_bound",
+    ".codes.code": "ConvolutionalCode",
+    ".codes.mds": "mds_code",
+    ".construction.design": "Design design read_design",
+    ".construction.joint": "joint_design",
+    ".construction.separation": "Witness",
+    ".networks.examples": "combination_network",
+    ".networks.network": "Network",
+    ".networks.reading": "multicast_network read_network read_topology",
+    ".plotting.network": "draw_network",
+    ".plotting.rates": "plot_error_rates",
+    ".searches.search": "SearchResult search",
+    ".simulation.results": "SimulationResult",
+    ".simulation.simulate": "simulate",
+}
+_MODULES = {name: module for module, names in _HOMES.items() for name in names.split()}
+__all__ = sorted(["backend", *_MODULES])
+
+
+def __getattr__(name: str) -> object:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'cnecc' has no attribute {name!r}")
+    globals()[name] = value = getattr(_import_module(_MODULES[name], __name__), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,32 @@
+from ._backend import backend as backend
+from ._errors import CneccError as CneccError
+from ._errors import CneccWarning as CneccWarning
+from ._errors import InputError as InputError
+from ._errors import LimitError as LimitError
+from ._errors import NoSolutionError as NoSolutionError
+from ._shards import Progress as Progress
+from .algebra.matrix import PolynomialMatrix as PolynomialMatrix
+from .algebra.polynomial import Polynomial as Polynomial
+from .codes.bounds import griesmer_bound as griesmer_bound
+from .codes.bounds import heller_bound as heller_bound
+from .codes.bounds import singleton_bound as singleton_bound
+from .codes.code import ConvolutionalCode as ConvolutionalCode
+from .codes.mds import mds_code as mds_code
+from .construction.design import Design as Design
+from .construction.design import design as design
+from .construction.design import read_design as read_design
+from .construction.joint import joint_design as joint_design
+from .construction.separation import Witness as Witness
+from .networks.examples import combination_network as combination_network
+from .networks.network import Network as Network
+from .networks.reading import multicast_network as multicast_network
+from .networks.reading import read_network as read_network
+from .networks.reading import read_topology as read_topology
+from .plotting.network import draw_network as draw_network
+from .plotting.rates import plot_error_rates as plot_error_rates
+from .searches.search import SearchResult as SearchResult
+from .searches.search import search as search
+from .simulation.results import SimulationResult as SimulationResult
+from .simulation.simulate import simulate as simulate
+
+__version__: str

@@ -1,0 +1,31 @@
+"""The compiled kernels. They trust their arguments: the layers above check them."""
+
+from .columns import column_distances
+from .field import Field
+from .joint import explain
+from .network import propagate_back, transmit
+from .polynomial import Poly
+from .search import Scan
+from .separation import find_rival
+from .spectrum import spectrum
+from .streams import add_images, convolve, deconvolve
+from .viterbi import Trellis, quantize
+from .weights import heaviest
+
+__all__ = [
+    "Field",
+    "Poly",
+    "Scan",
+    "Trellis",
+    "add_images",
+    "column_distances",
+    "convolve",
+    "deconvolve",
+    "explain",
+    "find_rival",
+    "heaviest",
+    "propagate_back",
+    "quantize",
+    "spectrum",
+    "transmit",
+]

@@ -1,0 +1,1 @@
+from .._reference.columns import column_distances as column_distances

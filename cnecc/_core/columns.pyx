@@ -1,0 +1,118 @@
+"""Column distances: the least weight into each state, a segment at a time."""
+
+from libc.stdint cimport uint64_t
+from libc.string cimport memset
+
+from .field cimport Field
+from .simd cimport cn_popcount, loops, poll
+from .statespace cimport Layer, Node, is_monic, push, weight_with
+
+
+cdef class Walk:
+    """The paths whose first input is not zero, while they weigh less than `merged`.
+
+    Binary rate-1/n encoders keep a byte for every state where memory allows, and go through the
+    vector loops. All others keep a list of just the states that such paths reach.
+    """
+
+    def __cinit__(self, Field field, degrees, size_t n, size_t branches, size_t memory_limit):
+        self.registers = Registers(field, degrees)
+        self.outputs = LinearMap(field, self.registers, n)
+        self.arena = Arena(2, branches, memory_limit)
+        cdef size_t degree = self.registers.degree, states = <size_t> 1 << degree
+        if self.registers.radix == 2 and n <= 8 and 6 <= degree <= 30 and (
+                states <= memory_limit // 8):
+            self.memory = Buffer(2 * states + (32 << n) + states // 64)
+            self.now = <uint8_t *> self.memory.data
+            self.next = self.now + states
+            self.weights = self.next + states
+            self.high = self.weights + (32 << n)
+
+    cdef int start(self, const uint16_t *rows, unsigned cap) except -1 nogil:
+        """Takes the first step on the encoder whose register places give these outputs."""
+        cdef size_t r, i, states = <size_t> 1 << self.registers.degree
+        cdef unsigned weight
+        self.outputs.load(rows)
+        self.outputs.apply(self.outputs.base, 0)
+        self.arena.layers[0].count = 0
+        self.steps, self.column, self.merged = 1, cap, cap
+        for r in range(1, self.registers.radix):
+            if not is_monic(r, self.outputs.field.order):
+                continue
+            weight = weight_with(self.outputs, self.outputs.entering, r)
+            self.column = min(self.column, weight)
+            if self.registers.entering[r] & self.registers.kept:
+                push(self.arena, self.arena.layers,
+                     self.registers.entering[r] & self.registers.kept, weight, 0)
+            else:
+                self.merged = min(self.merged, weight)
+        if self.memory is not None:
+            memset(self.memory.data, 255, 2 * states)
+            self.now[1] = weight_with(self.outputs, self.outputs.entering, 1)
+            for i in range(32):
+                self.outputs.apply(self.outputs.base, 2 * i)
+                for r in range(<size_t> 1 << self.outputs.width):
+                    self.weights[32 * r + i] = cn_popcount(self.outputs.base[0] ^ r)
+            self.high[0], r = 0, 1
+            while r < states // 64:
+                self.outputs.apply(self.outputs.base, 64 * r)
+                for i in range(r):
+                    self.high[r + i] = self.high[i] ^ self.outputs.base[0]
+                r *= 2
+        return 0
+
+    cdef int step(self) except -1 nogil:
+        if self.memory is None:
+            return self.sparse_step()
+        cdef size_t half = <size_t> 1 << self.registers.degree - 1
+        cdef size_t reached = <size_t> 1 << min(max(self.steps, 5), self.registers.degree - 1)
+        self.column = min(self.merged, loops().sweep(
+            self.next, self.now, half, reached, self.high, self.weights,
+            self.outputs.entering[1], self.outputs.leaving[1]))
+        self.now, self.next = self.next, self.now
+        self.merged = min(self.merged, self.now[0])
+        self.steps += 1
+        return poll(&self.arena.work, reached // 8)
+
+    cdef int sparse_step(self) except -1 nogil:
+        cdef Layer *now = self.arena.layers
+        cdef Layer *next = now + 1
+        cdef Node node
+        cdef size_t i, r, crowded = 1 << 16
+        cdef uint64_t state, contents
+        cdef unsigned weight, lightest = self.merged
+        next.count = 0
+        for i in range(now.count):
+            node = now.nodes[i]
+            contents = node.state << self.registers.bits
+            self.arena.spend(self.registers.radix)
+            self.outputs.apply(self.outputs.base, contents)
+            for r in range(self.registers.radix):
+                weight = node.value + weight_with(self.outputs, self.outputs.entering, r)
+                if weight < self.merged:
+                    lightest = min(lightest, weight)
+                    state = (contents | self.registers.entering[r]) & self.registers.kept
+                    if state:
+                        push(self.arena, next, state, weight, 0)
+                    else:
+                        self.merged = weight
+            if next.count > crowded:
+                self.arena.merge(next, True)
+                crowded += 2 * next.count
+        self.arena.merge(next, True)
+        now[0], next[0] = next[0], now[0]
+        self.steps, self.column = self.steps + 1, lightest
+        return 0
+
+
+def column_distances(Field field, degrees, const uint16_t[:, ::1] outputs, unsigned cap,
+                     size_t count, size_t branches, size_t memory_limit):
+    """At most `count` column distances, none above `cap`, up to the first of cap or d_free."""
+    cdef Walk walk = Walk(field, degrees, outputs.shape[1], branches, memory_limit)
+    walk.start(&outputs[0, 0], cap)
+    distances = [walk.column]
+    while walk.column < walk.merged and walk.steps < count:
+        with nogil:
+            walk.step()
+        distances.append(walk.column)
+    return distances

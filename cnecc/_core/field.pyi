@@ -1,0 +1,1 @@
+from .._reference.field import Field as Field

@@ -1,0 +1,116 @@
+"""GF(p^m) by tables of logarithms."""
+
+from libc.stdlib cimport calloc, free
+
+from .simd cimport cn_bit_length, loops
+
+
+cdef void *table(size_t count, size_t size) except NULL:
+    cdef void *memory = calloc(count, size)
+    if not memory:
+        raise MemoryError()
+    return memory
+
+
+cdef class Field:
+    """GF(p)[x] modulo a monic primitive polynomial, given in rising powers."""
+
+    def __cinit__(self, uint32_t characteristic, modulus):
+        cdef uint32_t c, x, q = int(characteristic) ** (len(modulus) - 1)
+        self.characteristic, self.degree, self.order = characteristic, len(modulus) - 1, q
+        self.width = 1 if q <= 256 else 2
+        self.exp = <uint16_t *> table(4 * q, 2)
+        self.log = <uint32_t *> table(q, 4)
+        self.zech = <uint32_t *> table(2 * q, 4)
+        self.spread = <uint64_t *> table(q, 8)
+        self._tabulate(modulus)
+        self._pack()
+        if q <= 256 and characteristic == 2 or q < 128 and self.degree == 1:
+            self.times = <uint8_t *> table(q, 32)
+            for c in range(q):
+                for x in range(16):
+                    self.times[32 * c + x] = mul(self, c, x % q)
+                    self.times[32 * c + 16 + x] = mul(self, c, 16 * x % q)
+
+    def __dealloc__(self):
+        free(self.exp)
+        free(self.log)
+        free(self.zech)
+        free(self.spread)
+        free(self.times)
+
+    cdef int _tabulate(self, modulus) except -1:
+        cdef uint64_t p = self.characteristic, carry, value
+        cdef int i, j, m = self.degree, period = self.order - 1
+        cdef uint64_t digits[17]
+        cdef uint64_t reduction[16]
+        for j in range(m):
+            digits[j] = j == 0
+            reduction[j] = p - <uint64_t> modulus[j]
+        for i in range(period):
+            value, carry = 0, digits[m - 1]
+            for j in range(m - 1, -1, -1):
+                value = value * p + digits[j]
+                digits[j] = ((digits[j - 1] if j else 0) + carry * reduction[j]) % p
+            self.exp[i] = self.exp[i + period] = value
+            self.log[value] = i
+        self.log[0] = 2 * period
+        for i in range(2 * period):
+            value = self.exp[i]
+            self.zech[i] = self.log[value - value % p + (value + 1) % p]
+        return 0
+
+    cdef void _pack(self) noexcept:
+        cdef cn_packing *f = &self.packing
+        cdef uint64_t i, top
+        f.p = self.characteristic
+        f.digit_bits = 1 if f.p == 2 else cn_bit_length(f.p) + 1
+        f.symbol_bits = f.digit_bits * self.degree
+        f.per_word = 64 // f.symbol_bits
+        top = <uint64_t> 1 << f.digit_bits - 1
+        for i in range(f.per_word * self.degree):
+            f.digit_tops |= top << i * f.digit_bits
+            f.digit_bias |= top - f.p << i * f.digit_bits
+        top = <uint64_t> 1 << f.symbol_bits - 1
+        for i in range(f.per_word):
+            f.symbol_tops |= top << i * f.symbol_bits
+            f.symbol_rests |= top - 1 << i * f.symbol_bits
+        for i in range(1, self.order):
+            self.spread[i] = self.spread[i // f.p] << f.digit_bits | i % f.p
+
+    def add(self, uint32_t a, uint32_t b):
+        return add(self, a % self.order, b % self.order)
+
+    def mul(self, uint32_t a, uint32_t b):
+        return mul(self, a % self.order, b % self.order)
+
+    def neg(self, uint32_t a):
+        return neg(self, a % self.order)
+
+    def inv(self, uint32_t a):
+        if a % self.order == 0:
+            raise ZeroDivisionError("0 has no inverse")
+        return inv(self, a % self.order)
+
+    def powers(self):
+        """1, α, α², ...: every non-zero element once."""
+        return [self.exp[i] for i in range(self.order - 1)]
+
+
+cdef inline void scalar_axpy(Field f, symbol *y, const symbol *x, size_t count,
+                             uint32_t c) noexcept nogil:
+    cdef size_t i
+    for i in range(count):
+        y[i] = add(f, y[i], mul(f, c, x[i]))
+
+
+cdef void axpy(Field f, void *y, const void *x, size_t count, uint32_t c) noexcept nogil:
+    """y += c·x, on symbols of the field's width. The two may not overlap."""
+    if c == 0:
+        return
+    if f.times:
+        loops().axpy(<uint8_t *> y, <const uint8_t *> x, count, f.times + 32 * c, f.characteristic)
+    elif f.width == 1:
+        scalar_axpy[uint8_t](f, <uint8_t *> y, <const uint8_t *> x, count, c)
+    else:
+        scalar_axpy[uint16_t](f, <uint16_t *> y, <const uint16_t *> x, count, c)

@@ -1,0 +1,1 @@
+from .._reference.joint import explain as explain

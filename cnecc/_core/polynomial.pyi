@@ -1,0 +1,1 @@
+from .._reference.polynomial import Poly as Poly

@@ -1,0 +1,1 @@
+from .._reference.search import Scan as Scan

@@ -1,0 +1,1 @@
+from .._reference.separation import find_rival as find_rival

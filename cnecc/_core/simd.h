@@ -1,0 +1,95 @@
+/* The inner loops that are built once for each instruction set.
+
+   avx2.c and portable.c each define a vector type and a dozen operations on it, then include
+   loops.h, which writes every loop below in those terms and fills in a cn_loops. */
+#ifndef CN_SIMD_H
+#define CN_SIMD_H
+#include <stddef.h>
+#include <stdint.h>
+
+#include "packed.h"
+
+#ifdef _MSC_VER
+#define restrict __restrict
+#endif
+
+#define CN_VECTOR 32 /* bytes in the widest vector: buffers are aligned and padded to this */
+#define CN_STRIDE 64 /* the most steps in one call of `advance` */
+#define CN_TAGGED_MEMORY 10 /* beyond it, what the tagged loops keep outgrows the cache */
+
+enum { CN_SYMBOLS, CN_LLRS, CN_COSTS }; /* what a received frame holds */
+
+/* Branch r into state s has the index s * radix + r. */
+typedef struct {
+    size_t q, n, states, radix, labels;
+    size_t fan;                 /* this many consecutive states share their predecessors */
+    const uint32_t *source;     /* [branch] the state it leaves */
+    const uint32_t *label;      /* [branch] which output segment it sends */
+    const uint32_t *tail_label; /* the same, but `labels`, which costs infinity, if it has input */
+    const uint32_t *terms;      /* [label][j] j * q + symbol j of that segment */
+    const uint32_t *back;       /* [branch] source << input_bits | input */
+    size_t input_bits;
+
+    /* For tagged_loops.h: */
+    size_t round;               /* steps; 0 where it does not serve */
+    size_t oldest;              /* the output due to the bit that leaves the register */
+    const uint32_t *reversed;   /* [state] its number there */
+    const uint32_t *schedule;   /* [group][step][member] the output of its first branch */
+} cn_trellis;
+
+/* One frame in each lane, all at the same step. */
+typedef struct {
+    const cn_trellis *trellis;
+    int kind, size;             /* size: the bytes in a lane, which are 1, 2 or 4 */
+    size_t rounds;              /* tagged rounds between normalisations; 0 for no tags */
+    size_t used;                /* lanes that hold a frame */
+    const char *rows[CN_VECTOR];
+    void *metrics, *spare;      /* a vector for each state */
+    void *tile, *costs, *decisions;
+    size_t step_bytes;          /* of `decisions`, a multiple of CN_VECTOR */
+    uint64_t offset[CN_VECTOR]; /* what normalising has taken off each lane's metrics */
+} cn_lanes;
+
+#define CN_KEPT_RANKS 4 /* a beam keeps no path this much heavier than its lightest */
+#define CN_RANKS (CN_KEPT_RANKS + 32)
+
+typedef struct {
+    cn_packing packing;
+    size_t radix, ranks;    /* ranks: CN_KEPT_RANKS + n */
+    unsigned segment_bits;
+    const uint64_t *inputs; /* [radix] the whole output due to each input, segment after segment */
+    uint64_t *paths;        /* [2][ranks][width + 1] */
+    size_t *longest;
+} cn_beam;
+
+typedef struct {
+    const char *name;
+    size_t vector_bytes, mask_bytes;
+
+    void (*carryless_product)(uint64_t *, const uint64_t *, size_t, const uint64_t *, size_t);
+    void (*xor_shifted)(uint64_t *, const uint64_t *, size_t, unsigned);
+    void (*axpy)(uint8_t *, const uint8_t *, size_t, const uint8_t *, unsigned);
+    void (*small_product)(uint8_t *, size_t, size_t, const uint8_t *, size_t, const uint8_t *,
+                          size_t, const uint8_t *, unsigned);
+    void (*interleave)(uint8_t *, const uint8_t *, size_t, size_t, size_t);
+
+    void (*advance)(cn_lanes *, size_t, size_t, int);
+    void (*trace)(const cn_lanes *, size_t, size_t, uint32_t *, uint32_t *);
+    void (*narrow)(uint8_t *, const uint32_t *, size_t, uint32_t);
+    void (*advance_tagged)(cn_lanes *, size_t, size_t);
+    void (*trace_tagged)(const cn_lanes *, size_t, size_t, uint32_t *, uint8_t *const *);
+    int (*quantize)(int16_t *, const double *, size_t, int, double *);
+
+    unsigned (*sweep)(uint8_t *, const uint8_t *, size_t, size_t, const uint8_t *, const uint8_t *,
+                      unsigned, unsigned);
+    void (*weigh)(uint8_t *, uint64_t *, const uint64_t *, unsigned, size_t, uint64_t,
+                  const cn_packing *);
+    void (*deduct)(uint8_t *, const uint8_t *, size_t);
+    size_t (*sieve)(uint32_t *, const uint8_t *, const uint8_t *, const uint8_t *, size_t, size_t);
+    unsigned (*scout)(const cn_beam *, size_t, size_t, unsigned, unsigned);
+} cn_loops;
+
+const cn_loops *cn_portable(void);
+const cn_loops *cn_avx2(void); /* NULL unless both the processor and the system support it */
+
+#endif

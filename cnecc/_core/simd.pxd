@@ -1,0 +1,93 @@
+from libc.stdint cimport int16_t, uint8_t, uint32_t, uint64_t
+
+
+cdef extern from "simd.h" nogil:
+    enum:
+        CN_VECTOR, CN_STRIDE, CN_TAGGED_MEMORY, CN_SYMBOLS, CN_LLRS, CN_COSTS
+        CN_KEPT_RANKS, CN_RANKS
+
+    ctypedef struct cn_packing:
+        uint64_t p, digit_bits, symbol_bits, per_word
+        uint64_t digit_tops, digit_bias, symbol_tops, symbol_rests
+
+    ctypedef struct cn_trellis:
+        size_t q, n, states, radix, labels, fan, input_bits, round, oldest
+        const uint32_t *source
+        const uint32_t *label
+        const uint32_t *tail_label
+        const uint32_t *terms
+        const uint32_t *back
+        const uint32_t *schedule
+        const uint32_t *reversed
+
+    ctypedef struct cn_lanes:
+        const cn_trellis *trellis
+        int kind, size
+        size_t used, rounds, step_bytes
+        const char *rows[CN_VECTOR]
+        void *metrics
+        void *spare
+        void *tile
+        void *costs
+        void *decisions
+        uint64_t offset[CN_VECTOR]
+
+    ctypedef struct cn_beam:
+        cn_packing packing
+        size_t radix, ranks
+        unsigned segment_bits
+        const uint64_t *inputs
+        uint64_t *paths
+        size_t *longest
+
+    ctypedef struct cn_loops:
+        const char *name
+        size_t vector_bytes, mask_bytes
+        void (*carryless_product)(uint64_t *, const uint64_t *, size_t, const uint64_t *,
+                                  size_t) noexcept nogil
+        void (*xor_shifted)(uint64_t *, const uint64_t *, size_t, unsigned) noexcept nogil
+        void (*axpy)(uint8_t *, const uint8_t *, size_t, const uint8_t *, unsigned) noexcept nogil
+        void (*small_product)(uint8_t *, size_t, size_t, const uint8_t *, size_t, const uint8_t *,
+                              size_t, const uint8_t *, unsigned) noexcept nogil
+        void (*interleave)(uint8_t *, const uint8_t *, size_t, size_t, size_t) noexcept nogil
+        void (*advance)(cn_lanes *, size_t, size_t, int) noexcept nogil
+        void (*trace)(const cn_lanes *, size_t, size_t, uint32_t *, uint32_t *) noexcept nogil
+        void (*narrow)(uint8_t *, const uint32_t *, size_t, uint32_t) noexcept nogil
+        void (*advance_tagged)(cn_lanes *, size_t, size_t) noexcept nogil
+        void (*trace_tagged)(const cn_lanes *, size_t, size_t, uint32_t *,
+                             uint8_t **) noexcept nogil
+        int (*quantize)(int16_t *, const double *, size_t, int, double *) noexcept nogil
+        unsigned (*sweep)(uint8_t *, const uint8_t *, size_t, size_t, const uint8_t *,
+                          const uint8_t *, unsigned, unsigned) noexcept nogil
+        void (*weigh)(uint8_t *, uint64_t *, const uint64_t *, unsigned, size_t, uint64_t,
+                      const cn_packing *) noexcept nogil
+        void (*deduct)(uint8_t *, const uint8_t *, size_t) noexcept nogil
+        size_t (*sieve)(uint32_t *, const uint8_t *, const uint8_t *, const uint8_t *, size_t,
+                        size_t) noexcept nogil
+        unsigned (*scout)(const cn_beam *, size_t, size_t, unsigned, unsigned) noexcept nogil
+
+    unsigned cn_popcount(uint64_t)
+    unsigned cn_bit_length(uint64_t)
+    uint64_t cn_add(const cn_packing *, uint64_t, uint64_t)
+    unsigned cn_weight(const cn_packing *, uint64_t)
+    const cn_loops *cn_portable()
+    const cn_loops *cn_avx2()
+
+
+cdef const cn_loops *loops() noexcept nogil
+cdef int check_signals() except -1 nogil
+
+
+cdef inline int poll(size_t *work, size_t more) except -1 nogil:
+    """Counts work done without the GIL, and lets Ctrl-C through every so often."""
+    work[0] += more
+    if work[0] >= 1 << 24:
+        work[0] = 0
+        check_signals()
+    return 0
+
+
+cdef class Buffer:
+    cdef void *block
+    cdef char *data
+    cdef size_t size

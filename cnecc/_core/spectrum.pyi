@@ -1,0 +1,1 @@
+from .._reference.spectrum import spectrum as spectrum

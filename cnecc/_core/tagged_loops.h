@@ -1,0 +1,187 @@
+/* A faster Viterbi for small binary rate-1/n trellises, once every metric is finite.
+
+   It goes in rounds of three steps, or of two for a trellis of four states. Within a round the
+   states fall into closed groups of eight, or four, and each group stays in registers.
+
+   The three lowest bits of a metric are tags. In the jth step of a round, the branch from the
+   second predecessor sets tag j. Taking the lesser metric then carries the decisions along with no
+   comparison, and the newest tag, being the highest, breaks ties for the first predecessor as the
+   other loops do. Each round's metrics are kept, and are all that the way back needs.
+
+   States are numbered backwards here, the latest input highest, so that going back a round is
+   shifting its tags in. Nothing saturates: finite metrics differ by `memory` steps of cost at most,
+   and the caller says how many rounds more fit above the tags. */
+
+#if defined(__GNUC__) && !defined(__clang__)
+#define UNROLLED _Pragma("GCC unroll 16")
+#else
+#define UNROLLED
+#endif
+
+#define TILE 48 /* steps: whole rounds, and whole transposes at any n */
+#define RUN 48  /* tiles */
+
+/* What each of the 2^n output segments costs, shifted clear of the tags, plus `base`. */
+INLINE void price_bits(const vec *received, int kind, vec base, vec *costs, size_t n, int size) {
+    costs[0] = base;
+    UNROLLED for (size_t j = 0; j < n; j++) {
+        const vec y = received[j];
+        vec zero, one;
+        if (kind == CN_LLRS) {
+            one = positive_part(y, size);
+            zero = shift_left(minus(one, y, size), 3), one = shift_left(one, 3);
+        } else { /* 2, an erasure, costs nothing either way */
+            zero = both(shift_left(y, 3), splat(8, size));
+            one = both(equal(y, splat(0, size), size), splat(8, size));
+        }
+        UNROLLED for (size_t o = 0; o < (size_t)1 << j; o++) {
+            costs[o + ((size_t)1 << j)] = plus(costs[o], one, size);
+            costs[o] = plus(costs[o], zero, size);
+        }
+    }
+}
+
+/* For each output o: its cost, then the tagged cost of the branch that is the rival of o's. */
+INLINE void price_pairs(const cn_lanes *v, const vec *received, vec base, vec tag, vec *pairs,
+                        size_t n, int size) {
+    vec costs[16];
+    price_bits(received, v->kind, base, costs, n, size);
+    UNROLLED for (size_t o = 0; o < (size_t)1 << n; o++) {
+        pairs[2 * o] = costs[o];
+        pairs[2 * (o ^ v->trellis->oldest) + 1] = plus(costs[o], tag, size);
+    }
+}
+
+/* One round over all the groups, given the pair of costs for each visit to a state. Returns
+   each lane's least metric if it is `wanted`, and else 0. */
+INLINE vec tagged_round(const vec *const *visits, size_t states, const vec *now, vec *next,
+                        int wanted, int steps, int size) {
+    const size_t members = (size_t)1 << steps, groups = states >> steps;
+    const vec tags = splat(7, size);
+    vec floor = splat(wanted ? ~0u : 0, size), x[8], y[8];
+    for (size_t group = 0; group < groups; group++) {
+        UNROLLED for (size_t i = 0; i < members; i++) x[i] = without(*now++, tags);
+        UNROLLED for (int j = 0; j < steps; j++) {
+            UNROLLED for (size_t i = 0; i < members; i++) {
+                const vec *pair = *visits++;
+                const vec first = plus(x[i & ~1u], pair[0], size);
+                y[i / 2 + i % 2 * members / 2] = least(first, plus(x[i | 1], pair[1], size), size);
+            }
+            UNROLLED for (size_t i = 0; i < members; i++) x[i] = y[i];
+        }
+        UNROLLED for (size_t i = 0; i < members; i++) {
+            next[i * groups + group] = x[i];
+            if (wanted) floor = least(floor, x[i], size);
+        }
+    }
+    return without(floor, tags);
+}
+
+INLINE void advance_tagged_by(cn_lanes *v, size_t first, size_t last, int steps, int size) {
+    const cn_trellis trellis = *v->trellis, *t = &trellis; /* a copy: no store can alias it */
+    const vec zero = splat(0, size);
+    vec *metrics = (vec *)v->metrics, *now = (vec *)v->spare, pairs[3][32], floor = zero;
+    vec *kept = (vec *)((char *)v->decisions + first * v->step_bytes);
+    const vec *visits[3 << CN_TAGGED_MEMORY];
+    size_t room = v->rounds;
+
+    for (size_t i = 0; i < (size_t)steps * t->states; i++)
+        visits[i] = pairs[(i >> steps) % (size_t)steps] + 2 * t->schedule[i];
+    for (size_t s = 0; s < t->states; s++) now[t->reversed[s]] = shift_left(metrics[s], 3);
+    while (first < last) {
+        const size_t stop = first + TILE < last ? first + TILE : last;
+        const vec *tile = gather(v, first * t->n, (stop - first) * t->n, size);
+        for (; first < stop; first += (size_t)steps, now = kept, kept += t->states) {
+            UNROLLED for (int j = 0; j < steps; j++, tile += t->n) {
+                const vec base = j ? zero : minus(zero, floor, size), tag = splat(1u << j, size);
+                if (t->n == 2) price_pairs(v, tile, base, tag, pairs[j], 2, size);
+                else price_pairs(v, tile, base, tag, pairs[j], t->n, size);
+            }
+            if (--room && first + (size_t)steps < last) {
+                floor = tagged_round(visits, t->states, now, kept, 0, steps, size);
+            } else {
+                floor = tagged_round(visits, t->states, now, kept, 1, steps, size);
+                room = v->rounds;
+            }
+        }
+    }
+    for (size_t s = 0; s < t->states; s++) {
+        const vec metric = without(now[t->reversed[s]], splat(7, size));
+        metrics[s] = shift_right(minus(metric, floor, size), 3);
+    }
+}
+
+/* As `advance`, for any number of whole rounds, with n <= 4 and lanes of 1 or 2 bytes. It leaves
+   the offsets behind. */
+static void advance_tagged(cn_lanes *v, size_t first, size_t last) {
+    const size_t round = v->trellis->round;
+    if (v->size == 1 && round == 3) advance_tagged_by(v, first, last, 3, 1);
+    else if (v->size == 1) advance_tagged_by(v, first, last, 2, 1);
+    else if (round == 3) advance_tagged_by(v, first, last, 3, 2);
+    else advance_tagged_by(v, first, last, 2, 2);
+}
+
+INLINE void spell_bits(uint8_t *out, uint64_t bits, size_t count) {
+#define TWO(a, b, c) {0, a, b, c}, {1, a, b, c}
+#define EIGHT(c) TWO(0, 0, c), TWO(1, 0, c), TWO(0, 1, c), TWO(1, 1, c)
+    static const uint8_t spelled[16][4] = {EIGHT(0), EIGHT(1)};
+    size_t i = 0;
+    UNROLLED for (; i + 4 <= count; i += 4) memcpy(out + i, spelled[bits >> i & 15], 4);
+    for (; i < count; i++) out[i] = bits >> i & 1;
+}
+
+/* Shifts the tags of so many rounds, the last first, into each lane's inputs. Eight lanes go back
+   together, so that their chains of dependent loads overlap. */
+INLINE void read_tags(const cn_lanes *v, const char *kept, size_t rounds, uint64_t *inputs,
+                      int steps, int size) {
+    const size_t states = v->trellis->states, places = (states - 1) * BYTES;
+    for (size_t lane = 0; lane < v->used; lane += 8) {
+        uint64_t x[8];
+        UNROLLED for (int i = 0; i < 8; i++) x[i] = inputs[lane + i];
+        const char *const first = kept + lane * (size_t)size;
+        for (const char *metrics = first + rounds * states * BYTES; metrics > first;) {
+            metrics -= states * BYTES;
+            UNROLLED for (int i = 0; i < 8; i++) {
+                const char *own = metrics + (x[i] & places);
+                const unsigned metric = size == 1 ? (uint8_t)own[i] : ((const uint16_t *)own)[i];
+                x[i] = (x[i] << steps) + (uint64_t)(metric & 7) * BYTES;
+            }
+        }
+        /* One wide store here would lead GCC to move x through vector registers at every round. */
+        UNROLLED for (int i = 0; i < 8; i++) ((volatile uint64_t *)inputs)[lane + i] = x[i];
+    }
+}
+
+/* Follows the survivors from `state` back over one call of advance_tagged. Unless `targets` is
+   NULL, the input at step i goes to targets[lane][i]. */
+static void trace_tagged(const cn_lanes *v, size_t first, size_t last, uint32_t *state,
+                         uint8_t *const *targets) {
+    const cn_trellis *t = v->trellis;
+    const size_t above = cn_bit_length(t->states * BYTES) - 1;
+    const char *start = (const char *)v->decisions + first * v->step_bytes;
+    uint64_t inputs[CN_VECTOR] = {0}; /* times BYTES; the earliest lowest, ending in the state */
+
+    for (size_t lane = 0; lane < v->used; lane++) inputs[lane] = t->reversed[state[lane]] * BYTES;
+    while (last > first) { /* rows are written in long runs, as their cache lines tend to collide */
+        uint64_t bits[RUN][CN_VECTOR];
+        size_t tiles = 0, count = 0;
+        for (; tiles < RUN && last > first; tiles++) {
+            count = last - first < TILE ? last - first : TILE;
+            last -= count;
+            const char *kept = start + (last - first) / t->round * t->states * BYTES;
+            if (t->round == 2) read_tags(v, kept, count / 2, inputs, 2, v->size);
+            else if (v->size == 1) read_tags(v, kept, count / 3, inputs, 3, 1);
+            else read_tags(v, kept, count / 3, inputs, 3, 2);
+            memcpy(bits[tiles], inputs, sizeof inputs);
+        }
+        for (size_t lane = 0; targets && lane < v->used; lane++) {
+            uint8_t *out = targets[lane] + last;
+            spell_bits(out, bits[tiles - 1][lane] >> above, count);
+            out += count;
+            for (size_t tile = tiles - 1; tile--; out += TILE)
+                spell_bits(out, bits[tile][lane] >> above, TILE);
+        }
+    }
+    for (size_t lane = 0; lane < v->used; lane++)
+        state[lane] = t->reversed[inputs[lane] / BYTES & (t->states - 1)];
+}

@@ -1,0 +1,1 @@
+from .._reference.weights import heaviest as heaviest

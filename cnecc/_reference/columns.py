@@ -1,0 +1,33 @@
+"""Column distances: the least weight into each state, a segment at a time."""
+
+from collections.abc import Sequence
+
+from .._typing import Array
+from .field import Field
+from .statespace import Encoder, State
+
+
+def column_distances(
+    field: Field,
+    degrees: Sequence[int],
+    outputs: Array,
+    cap: int,
+    count: int,
+    branches: int,
+    memory_limit: int,
+) -> list[int]:
+    """At most `count` column distances, none above `cap`, up to the first of cap or d_free."""
+    encoder = Encoder(field, degrees, branches)
+    lightest = {encoder.zero: 0}
+    distances: list[int] = []
+    while True:
+        reached: dict[State, int] = {}
+        for state, weight in lightest.items():
+            for after, places in encoder.branches(state):
+                total = weight + encoder.weight(places, outputs)
+                if (distances or any(places)) and total < reached.get(after, cap):
+                    reached[after] = total
+        lightest = reached
+        distances.append(min(lightest.values(), default=cap))
+        if distances[-1] == lightest.get(encoder.zero, cap) or len(distances) >= count:
+            return distances

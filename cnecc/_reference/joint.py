@@ -1,0 +1,40 @@
+"""Viterbi decoding over the joint states of a code and a network."""
+
+import math
+
+import numpy as np
+
+from .._typing import Array
+
+
+def explain(before: Array, origin: Array, costs: Array, received: Array) -> tuple[Array, Array]:
+    """The cheapest coefficients [frame, time, row] that produce each frame, and what they cost.
+
+    A state is what is still on its way to the sink. In one step each row in turn is added to it
+    some c times, which takes state before[row, c, s] to s and costs costs[time, row] unless c = 0.
+    Then segment y leaves, which takes state origin[y, s] to s; that is -1 where none does. Frames
+    begin and end in state 0. Of equal choices the least c wins.
+    """
+    rows, _, states = before.shape
+    sources = before.transpose(0, 2, 1).tolist()
+    coefficients = np.zeros((*received.shape, rows), np.uint16)
+    totals = np.zeros(len(received))
+    for frame, segments in enumerate(received.tolist()):
+        metrics = [0.0] + [math.inf] * (states - 1)
+        chosen = {}
+        for t, y in enumerate(segments):
+            for row, cost in enumerate(costs[t].tolist()):
+                offers = [
+                    [metrics[s] + (cost if c else 0) for c, s in enumerate(options)]
+                    for options in sources[row]
+                ]
+                metrics = [min(offer) for offer in offers]
+                chosen[t, row] = [offer.index(min(offer)) for offer in offers]
+            metrics = [metrics[s] if s >= 0 else math.inf for s in origin[y].tolist()]
+        totals[frame], state = metrics[0], 0
+        for t in reversed(range(len(segments) if metrics[0] < math.inf else 0)):
+            state = origin[segments[t], state]
+            for row in reversed(range(rows)):
+                coefficients[frame, t, row] = c = chosen[t, row][state]
+                state = sources[row][state][c]
+    return coefficients, totals

@@ -1,0 +1,67 @@
+"""The search for generators with no pruning at all: every candidate is measured in full."""
+
+import sys
+from collections.abc import Sequence
+from itertools import product
+
+import numpy as np
+
+from .._typing import Array
+from .columns import column_distances
+from .field import Field
+from .statespace import Encoder
+
+
+class Scan:
+    """Every generator that takes its jth column from tiles[j], in lexicographic order.
+
+    A column is a row of a tile: its coefficients, in the order of the registers' places. Where
+    ordered[j] is set, column j comes no later in its tile than column j - 1.
+
+    limits[d] is the greatest T_dfree still wanted of a code with d_free = d, or 0 for none.
+    """
+
+    def __init__(
+        self,
+        field: Field,
+        degrees: Sequence[int],
+        tiles: Sequence[Array],
+        ordered: Sequence[bool],
+        limits: Array,
+        memory_limit: int,
+    ) -> None:
+        self._field, self._degrees, self._tiles = field, degrees, tiles
+        self._choices = (
+            choice
+            for choice in product(*(range(len(tile)) for tile in tiles))
+            if all(choice[j] <= choice[j - 1] for j in range(len(tiles)) if ordered[j])
+        )
+        self.finished = False
+
+    def advance(self, limits: Array) -> tuple[list[int], int, int] | None:
+        """The next wanted generator as (choices, d_free, T_dfree); None at a pause or the end."""
+        choice = next(self._choices, None)
+        if choice is None:
+            self.finished = True
+            return None
+        outputs = np.stack([tile[i] for tile, i in zip(self._tiles, choice, strict=True)], axis=1)
+        if not self._is_minimal_basic(outputs):
+            return None
+        unbounded = [sys.maxsize] * 4
+        distances = column_distances(self._field, self._degrees, outputs, *unbounded)
+        d_free = distances[-1]
+        t_dfree = distances.index(d_free) + 1
+        return (list(choice), d_free, t_dfree) if t_dfree <= limits[d_free] else None
+
+    def _is_minimal_basic(self, outputs: Array) -> bool:
+        """Just then only the idle encoder can send zeros for ever, and only by staying idle."""
+        encoder = Encoder(self._field, self._degrees, sys.maxsize)
+        symbols = range(self._field.order)
+        states = set(product(*(product(symbols, repeat=degree) for degree in self._degrees)))
+        silent = {
+            state: [to for to, x in encoder.branches(state) if not encoder.weight(x, outputs)]
+            for state in states
+        }
+        for _ in range(sum(self._degrees)):
+            states = {state for state in states if states.intersection(silent[state])}
+        return states == {encoder.zero} and len(silent[encoder.zero]) == 1

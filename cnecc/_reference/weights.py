@@ -1,0 +1,23 @@
+"""The heaviest combination of a few rows, by trying them all."""
+
+from itertools import combinations, product
+
+from .._typing import Array
+from .field import Field, dot
+
+
+def heaviest(field: Field, rows: Array, most: int, budget: int) -> int:
+    """The greatest weight of a combination of `most` rows or fewer.
+
+    Raises OverflowError after `budget` operations on symbols.
+    """
+    best = 0
+    for size in range(1, min(most, len(rows)) + 1):
+        for chosen in combinations(rows.tolist(), size):
+            columns = list(zip(*chosen, strict=True))
+            for others in product(range(1, field.order), repeat=size - 1):
+                budget -= len(columns)
+                if budget < 0:
+                    raise OverflowError("too many combinations")
+                best = max(best, sum(dot(field, (1, *others), c) != 0 for c in columns))
+    return best

@@ -1,0 +1,64 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, settings
+
+import cnecc
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    if cnecc.backend() == "python":
+        raise pytest.UsageError(
+            f"the compiled core is not under test: {Path(cnecc.__file__).parent} runs in plain "
+            "Python. Install the project as the README says, and leave CNECC_BACKEND unset."
+        )
+
+
+def pytest_report_header():
+    return f"cnecc: {cnecc.backend()} backend, from {Path(cnecc.__file__).parent}"
+
+
+@pytest.fixture(params=["avx2", "portable"])
+def core(request):
+    """The compiled kernels, on each vector path in turn."""
+    from cnecc import _core
+    from cnecc._core import simd
+
+    if request.param not in simd.instruction_sets():
+        pytest.skip(f"this processor lacks {request.param}")
+    simd.use_instruction_set(request.param)
+    yield _core
+    simd.use_instruction_set(cnecc.backend())
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(903_1967)
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = Path(__file__).parents[2] / "shared"
+    if not (folder / "topologies").is_dir():
+        pytest.skip("the outside data in ../shared is absent")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def butterfly():
+    return cnecc.design("butterfly", code="1+z^2, 1+z+z^2")
+
+
+@pytest.fixture(scope="session")
+def combination():
+    return cnecc.design("combination", errors=2, code="1+z^2+z^4+z^5, 2+z+2z^2+2z^4+z^5")

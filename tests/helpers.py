@@ -1,0 +1,98 @@
+"""Random subjects, and slow definitions to judge the package by."""
+
+import os
+import subprocess
+import sys
+import warnings
+from itertools import product
+
+import numpy as np
+
+import cnecc
+from cnecc.algebra.field import as_field
+from cnecc.algebra.matrix import from_coefficients
+
+CNECC = [sys.executable, "-P", "-m", "cnecc"]
+
+
+def run_python(script, *arguments, **environment):
+    """Runs a script in a fresh interpreter, which the working directory cannot shadow."""
+    command = [sys.executable, "-P", "-c", script, *map(str, arguments)]
+    return subprocess.run(
+        command, env=os.environ | environment, capture_output=True, text=True, timeout=120
+    )
+
+
+def random_matrix(rng, q, degrees, n):
+    taps = rng.integers(0, q, (max(degrees) + 1, len(degrees), n))
+    for row, degree in enumerate(degrees):
+        taps[degree + 1 :, row] = 0
+        taps[degree, row, rng.integers(n)] = rng.integers(1, q)
+    return from_coefficients(as_field(q), taps)
+
+
+def random_code(rng, q, degrees, n, catastrophic=False):
+    while True:
+        matrix = random_matrix(rng, q, degrees, n)
+        if matrix.rank() == len(degrees):
+            code = cnecc.ConvolutionalCode(matrix)
+            if catastrophic or not code.is_catastrophic:
+                return code
+
+
+def all_messages(q, length):
+    return np.array(list(product(range(q), repeat=length)))
+
+
+def noisy(rng, word, q, p):
+    return np.where(rng.random(word.shape) < p, rng.integers(0, q, word.shape), word).astype(
+        word.dtype
+    )
+
+
+def random_network(rng, q, n=2, relays=4, sinks=2, instantaneous=False):
+    """Every node reads from two or three earlier ones, through random kernels."""
+    while True:
+        edges, entering = {}, {}
+        nodes = [f"v{i}" for i in range(relays)] + [f"T{i}" for i in range(sinks)]
+        for i, node in enumerate(nodes):
+            entering[node] = []
+            for _ in range(n if i >= relays else rng.integers(1, 3)):
+                tail = str(rng.choice(["s", *nodes[: min(i, relays)]]))
+                kernel = (
+                    rng.integers(0, q, n).tolist()
+                    if tail == "s"
+                    else {edge: int(rng.integers(q)) for edge in entering[tail]}
+                )
+                entering[node].append(name := f"e{len(edges) + 1}")
+                edges[name] = (tail, node, kernel)
+        try:
+            return cnecc.Network(edges, "s", nodes[relays:], q, instantaneous=instantaneous)
+        except cnecc.InputError:
+            continue
+
+
+def quiet_design(*arguments, **options):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", cnecc.CneccWarning)
+        return cnecc.design(*arguments, **options)
+
+
+def spaced_errors(rng, network, separation, uses, edges=1):
+    """Errors on so many edges at once, most of them exactly `separation` apart."""
+    errors, time = [], int(rng.integers(3))
+    while time < uses:
+        for edge in rng.choice(network.edges, edges, replace=False):
+            errors.append((time, str(edge), int(rng.integers(1, network.field.order))))
+        time += separation + int(rng.random() < 0.2)
+    return errors
+
+
+def in_chunks(rng, stream, symbols, most):
+    """The joined output of a stream that is fed chunks of random sizes, some empty."""
+    pieces, start = [], 0
+    while start < len(symbols):
+        size = int(rng.integers(most + 1))
+        pieces.append(stream.push(symbols[start : start + size]))
+        start += size
+    return np.concatenate([*pieces, stream.flush()])

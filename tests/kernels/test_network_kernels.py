@@ -1,0 +1,52 @@
+"""Designs on random networks, with every call of a kernel repeated on its twin."""
+
+import copy
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from cnecc import _reference
+
+from helpers import quiet_design, random_code, random_network, spaced_errors
+
+KERNELS = "transmit", "propagate_back", "find_rival", "explain"
+
+
+@pytest.fixture
+def calls(core, monkeypatch):
+    counts = Counter()
+
+    def checked(name, compiled):
+        def kernel(*arguments):
+            copies = [copy.copy(a) if isinstance(a, np.ndarray) else a for a in arguments]
+            result = compiled(*arguments)
+            np.testing.assert_equal(result, getattr(_reference, name)(*copies))
+            np.testing.assert_equal(list(arguments), copies)  # some work in place
+            counts[name] += 1
+            return result
+
+        return kernel
+
+    for name in KERNELS:
+        monkeypatch.setattr(core, name, checked(name, getattr(core, name)))
+    return counts
+
+
+@pytest.mark.parametrize(("q", "degree", "n"), [(2, 3, 2), (2, 2, 3), (3, 2, 2), (4, 1, 2)])
+@pytest.mark.parametrize("instantaneous", [False, True])
+def test_kernels_match_their_twins(calls, rng, q, degree, n, instantaneous):
+    for _ in range(3):
+        network = random_network(rng, q, n, relays=2, sinks=1, instantaneous=instantaneous)
+        design = quiet_design(network, code=random_code(rng, q, (degree,), n))
+        design.verify(3)
+        word = design.encode(rng.integers(0, q, (2, 8)))
+        received = network.transmit(word, spaced_errors(rng, network, 2, 8))["T0"]
+        design.decode(received, decoder="network", costs={"e1": 0.75})
+    assert set(calls) == set(KERNELS)
+
+
+def test_two_byte_symbols(calls, rng):
+    network = random_network(rng, 257)
+    network.transmit(rng.integers(0, 257, 40), spaced_errors(rng, network, 1, 20))
+    assert set(calls) == {"transmit", "propagate_back"}
