@@ -1,0 +1,1 @@
+"""Finite fields, polynomials, matrices of polynomials, and their text form."""

@@ -1,0 +1,267 @@
+"""Matrices of polynomials."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property, reduce
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from .._display import latex_formula
+from .._errors import InputError, quoted
+from .._typing import Array
+from . import elimination
+from .field import Field, FieldLike, as_field
+from .polynomial import Polynomial, field_of, monomial, trusted
+from .text import parse_matrix
+
+Fraction = tuple[Polynomial, Polynomial]
+
+
+def read_fractions(value: Any, field: FieldLike | None) -> list[list[Fraction]]:
+    """The entries, as numerator and denominator, of a matrix given as text or as nested lists."""
+    if isinstance(value, str):
+        own = as_field(2 if field is None else field)
+        rows = [
+            [(trusted(own, a), trusted(own, b)) for a, b in r] for r in parse_matrix(value, own)
+        ]
+    else:
+        nested = _nested(value.rows if isinstance(value, PolynomialMatrix) else value)
+        brought = next(filter(None, (field_of(entry) for row in nested for entry in row)), 2)
+        own = as_field(brought if field is None else field)
+        rows = [[_fraction(entry, own) for entry in row] for row in nested]
+    if len(lengths := {len(row) for row in rows}) != 1 or not rows[0]:
+        raise InputError(f"the rows of a matrix need one length above 0, not {sorted(lengths)}")
+    return rows
+
+
+def _nested(value: Any) -> list[list[Any]]:
+    def is_list(item: Any) -> bool:
+        return isinstance(item, list | tuple) or getattr(item, "ndim", 0) > 0
+
+    if not is_list(value):
+        raise InputError(f"a matrix is text or a list of rows, not {quoted(value)}")
+    return [list(row) for row in value] if all(map(is_list, value)) else [list(value)]
+
+
+def _fraction(entry: Any, field: Field) -> Fraction:
+    match read_fractions(entry, field) if isinstance(entry, str) else None:
+        case [[fraction]]:
+            return fraction
+    scalar = getattr(entry, "ndim", 1) == 0
+    return Polynomial(np.reshape(entry, 1) if scalar else entry, field), monomial(field, 0)
+
+
+class PolynomialMatrix:
+    """An immutable matrix over GF(q)[z], from text or from rows of polynomials.
+
+    >>> m = PolynomialMatrix("z, z^3; 0, z^4")
+    >>> print(m.determinant(), "|", m.adjugate(), "|", m @ m.adjugate())
+    z^5 | z^4, z^3; 0, z | z^5, 0; 0, z^5
+    """
+
+    rows: tuple[tuple[Polynomial, ...], ...]
+
+    def __init__(self, entries: Any, field: FieldLike | None = None) -> None:
+        fractions = read_fractions(entries, field)
+        if any(a % b for row in fractions for a, b in row):
+            raise InputError(f"{quoted(entries)} has an entry that is not a polynomial")
+        self.rows = tuple(tuple(a // b for a, b in row) for row in fractions)
+
+    @property
+    def field(self) -> Field:
+        return self.rows[0][0].field
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.rows), len(self.rows[0])
+
+    @cached_property
+    def row_degrees(self) -> tuple[int, ...]:
+        """The highest power of z in each row; 0 for a row of zeros."""
+        return tuple(max(0, *(entry.degree for entry in row)) for row in self.rows)
+
+    @property
+    def degree(self) -> int:
+        """The highest power of z in any entry."""
+        return max(self.row_degrees)
+
+    @property
+    def delay(self) -> int:
+        """The highest power of z that divides every entry."""
+        return min((entry.delay for row in self.rows for entry in row if entry), default=0)
+
+    @cached_property
+    def coefficients(self) -> Array:
+        """A read-only array whose item d is the matrix of the coefficients of z^d."""
+        array = np.zeros((self.degree + 1, *self.shape), np.uint16)
+        for i, row in enumerate(self.rows):
+            for j, entry in enumerate(row):
+                array[: entry.degree + 1, i, j] = entry.coefficients
+        array.flags.writeable = False
+        return array
+
+    def __getitem__(self, place: tuple[int, int]) -> Polynomial:
+        return self.rows[place[0]][place[1]]
+
+    def __eq__(self, other: object) -> bool:
+        return self.rows == other.rows if isinstance(other, PolynomialMatrix) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self.rows)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return from_rows, (self.rows,)
+
+    def __str__(self) -> str:
+        return "; ".join(", ".join(map(str, row)) for row in self.rows)
+
+    def __repr__(self) -> str:
+        return f"PolynomialMatrix({str(self)!r}, {self.field.order})"
+
+    def _repr_latex_(self) -> str:
+        return f"${latex_formula(self)}$"
+
+    def _map(self, function: Callable[[Polynomial], Polynomial]) -> "PolynomialMatrix":
+        return from_rows(map(function, row) for row in self.rows)
+
+    def __mul__(self, factor: Polynomial | int) -> "PolynomialMatrix":
+        if not isinstance(factor, Polynomial | Integral):
+            raise InputError(f"* takes a polynomial, and @ a matrix; not {quoted(factor)}")
+        return self._map(lambda entry: entry * factor)
+
+    __rmul__ = __mul__
+
+    def __floordiv__(self, divisor: Polynomial | int) -> "PolynomialMatrix":
+        return self._map(lambda entry: entry // divisor)
+
+    def __add__(self, other: "PolynomialMatrix") -> "PolynomialMatrix":
+        if not isinstance(other, PolynomialMatrix):
+            return NotImplemented
+        if self.shape != other.shape:
+            raise InputError(f"cannot add matrices of shapes {self.shape} and {other.shape}")
+        pairs = zip(self.rows, other.rows, strict=True)
+        return from_rows([a + b for a, b in zip(*pair, strict=True)] for pair in pairs)
+
+    def __sub__(self, other: "PolynomialMatrix") -> "PolynomialMatrix":
+        return self + -other
+
+    def __neg__(self) -> "PolynomialMatrix":
+        return self._map(Polynomial.__neg__)
+
+    def __matmul__(self, other: "PolynomialMatrix") -> "PolynomialMatrix":
+        if not isinstance(other, PolynomialMatrix):
+            return NotImplemented
+        if self.shape[1] != other.shape[0]:
+            raise InputError(f"cannot multiply matrices of shapes {self.shape} and {other.shape}")
+        columns = other.transpose().rows
+        return from_rows(
+            [reduce(Polynomial.__add__, map(Polynomial.__mul__, row, c)) for c in columns]
+            for row in self.rows
+        )
+
+    def transpose(self) -> "PolynomialMatrix":
+        return from_rows(zip(*self.rows, strict=True))
+
+    def columns(self, indices: Sequence[int]) -> "PolynomialMatrix":
+        """The matrix of those columns."""
+        return from_rows([row[j] for j in indices] for row in self.rows)
+
+    def evaluate(self, x: int) -> Array:
+        """The constant matrix at z = x."""
+        return np.array(
+            [[entry.evaluate(x) for entry in row] for row in self.rows], self.field.dtype
+        )
+
+    def rank(self) -> int:
+        """The rank over the field of rational functions."""
+        return elimination.bareiss([list(row) for row in self.rows], self.shape[1])[0]
+
+    def _side(self) -> int:
+        if self.shape[0] != self.shape[1]:
+            raise InputError(f"a matrix of shape {self.shape} is not square")
+        return self.shape[0]
+
+    def determinant(self) -> Polynomial:
+        rank, last_pivot = elimination.bareiss([list(row) for row in self.rows], self._side())
+        return last_pivot if rank == self._side() else last_pivot * 0
+
+    def adjugate(self) -> "PolynomialMatrix":
+        """The matrix A with M·A = det(M)·I."""
+        n = self._side()
+        unit = identity(self.field, n)
+        rows = [[*a, *b] for a, b in zip(self.rows, unit.rows, strict=True)]
+        if elimination.bareiss(rows, n)[0] == n:
+            return from_rows(row[n:] for row in rows)
+        return from_rows(  # Cramer's rule: the cofactor (i, j) has e_j in place of row i
+            [from_rows([*self.rows[:i], e, *self.rows[i + 1 :]]).determinant() for i in range(n)]
+            for e in unit.rows
+        )
+
+    def entries_gcd(self) -> Polynomial:
+        """The monic greatest common divisor of all entries."""
+        return reduce(Polynomial.gcd, (entry for row in self.rows for entry in row)).monic()
+
+    @cached_property
+    def _triangular(self) -> tuple["PolynomialMatrix", "PolynomialMatrix"]:
+        """L and V, with V unimodular and G·V = [L | 0], for G of full row rank."""
+        k, n = self.shape
+        if self.rank() < k:
+            raise InputError(f"the {k} rows of {self} have rank {self.rank()}")
+        stacked = from_rows([*self.rows, *identity(self.field, n).rows])
+        rows = list(zip(*elimination.triangularize(stacked.transpose().rows, k), strict=True))
+        return from_rows(row[:k] for row in rows[:k]), from_rows(rows[k:])
+
+    def minors_gcd(self) -> Polynomial:
+        """The monic greatest common divisor of the largest minors; 0 if they all vanish."""
+        k, n = self.shape
+        if min(k, n) == 1:
+            return self.entries_gcd()
+        if k > n:
+            return self.transpose().minors_gcd()
+        return self._triangular[0].determinant().monic() if self.rank() == k else self[0, 0] * 0
+
+    def minimal_basic(self) -> "PolynomialMatrix":
+        """A basic matrix with the same row space and the least degree; itself if it is one."""
+        basic, divisor = self, self.minors_gcd()
+        if self.shape[0] == 1 and divisor:
+            return self // divisor if divisor.degree else self
+        if divisor.degree or self.shape[0] > self.shape[1]:
+            lower = self._triangular[0]
+            basic = lower.adjugate() @ self // lower.determinant()
+        reduced = from_rows(elimination.popov(basic.rows))
+        return basic if sum(basic.row_degrees) == sum(reduced.row_degrees) else reduced
+
+    def right_inverse(self) -> "PolynomialMatrix":
+        """A polynomial matrix H with G·H = I. Just the basic matrices have one."""
+        lower, transform = self._triangular
+        if (determinant := lower.determinant()).degree:
+            raise InputError(
+                f"{self} has no polynomial right inverse: its minors share {determinant.monic()}"
+            )
+        return transform.columns(range(self.shape[0])) @ lower.adjugate() // determinant
+
+    def null_space(self) -> "PolynomialMatrix":
+        """A minimal basic matrix H with G·Hᵀ = 0, of n − k rows."""
+        k, n = self.shape
+        if k >= n:
+            raise InputError(f"a matrix of shape {self.shape} needs more columns than rows")
+        return from_rows(elimination.popov(self._triangular[1].transpose().rows[k:]))
+
+
+def from_rows(rows: Iterable[Iterable[Polynomial]]) -> PolynomialMatrix:
+    """A matrix of polynomials that are known to fit together."""
+    matrix = object.__new__(PolynomialMatrix)
+    matrix.rows = tuple(map(tuple, rows))
+    return matrix
+
+
+def from_coefficients(field: Field, coefficients: Array) -> PolynomialMatrix:
+    """The matrix whose coefficients of z^d are coefficients[d]."""
+    rows = coefficients.transpose(1, 2, 0).tolist()
+    return from_rows([trusted(field, entry) for entry in row] for row in rows)
+
+
+def identity(field: Field, size: int) -> PolynomialMatrix:
+    zero, one = trusted(field, []), trusted(field, [1])
+    return from_rows([one if i == j else zero for j in range(size)] for i in range(size))

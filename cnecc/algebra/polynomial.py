@@ -1,0 +1,119 @@
+"""Polynomials in the delay z."""
+
+from numbers import Integral
+from typing import Any, Self
+
+from .. import _limits
+from .._backend import kernels
+from .._display import latex_formula
+from .._errors import InputError, integer, quoted
+from .field import Field, FieldLike, as_field, is_galois
+from .text import format_polynomial, parse_matrix
+
+
+class Polynomial(kernels.Poly):
+    """An immutable polynomial over GF(q), from text, coefficients in rising powers or galois.
+
+    It has `+`, `-`, `*`, `**`, `//`, `%`, `divmod`, `gcd` and `evaluate`. The zero polynomial has
+    `degree` -1. The field is GF(2) unless it is named, or the value brings its own.
+
+    >>> a = Polynomial("1+z", 3) * Polynomial([2, 0, 1], 3)
+    >>> a, a.degree, a.evaluate(2)
+    (Polynomial('2+2z+z^2+z^3', 3), 3, 0)
+    """
+
+    __slots__ = ()
+    field: Field
+
+    def __init__(self, value: Any, field: FieldLike | None = None) -> None:
+        own = field_of(value)
+        field = as_field((own or 2) if field is None else field)
+        if own not in (None, field):
+            raise InputError(f"{quoted(value)} is over {own}, not {field}")
+        if isinstance(value, str):
+            value = _parsed(value, field).coefficients
+        elif isinstance(value, Polynomial):
+            value = value.coefficients
+        elif is_galois(value, "Poly"):
+            value = value.coeffs[::-1]
+        coefficients = field.array(
+            [value] if isinstance(value, Integral) else value, "coefficients"
+        )
+        if coefficients.ndim != 1:
+            raise InputError(f"a polynomial's coefficients are a flat list, not {quoted(value)}")
+        _limits.check("degree", len(coefficients) - 1, "the degree is {}")
+        super().__init__(field, coefficients.tolist())
+
+    def _coerce(self, other: object) -> Any:
+        if type(other) is int and 0 <= other < self.field.order:
+            return trusted(self.field, [other])
+        if isinstance(other, Polynomial | Integral):
+            return Polynomial(other, self.field)
+        return NotImplemented
+
+    def __pow__(self, exponent: int) -> "Polynomial":
+        exponent = integer(exponent, "the exponent")
+        _limits.check("degree", self.degree * exponent, "the degree would be {}")
+        power = monomial(self.field, 0)
+        for bit in f"{exponent:b}":
+            power = power * power * self if bit == "1" else power * power
+        return power
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return trusted, (self.field, self.coefficients)
+
+    def __str__(self) -> str:
+        return format_polynomial(self.coefficients)
+
+    def __repr__(self) -> str:
+        return f"Polynomial({str(self)!r}, {self.field.order})"
+
+    def _repr_latex_(self) -> str:
+        return f"${latex_formula(self)}$"
+
+    @property
+    def weight(self) -> int:
+        """The number of non-zero coefficients."""
+        return self.degree + 1 - self.coefficients.count(0)
+
+    @property
+    def delay(self) -> int:
+        """The lowest power of z that appears; 0 for the zero polynomial."""
+        return next((i for i, c in enumerate(self.coefficients) if c), 0)
+
+    def monic(self) -> Self:
+        """The multiple whose highest coefficient is 1."""
+        return self.gcd(self)
+
+    def to_galois(self) -> Any:
+        """The same polynomial as a `galois.Poly`."""
+        import galois
+
+        return galois.Poly(self.coefficients[::-1] or [0], field=self.field.galois)
+
+
+def field_of(value: Any) -> Field | None:
+    """The field that a value brings with it, if any."""
+    if isinstance(value, Polynomial) or is_galois(value, "Poly"):
+        return as_field(value.field)
+    return as_field(type(value)) if is_galois(value) else None
+
+
+def trusted(field: Field, coefficients: Any) -> Polynomial:
+    """A polynomial from a sequence of ints, with none of the constructor's conversions."""
+    polynomial = Polynomial.__new__(Polynomial)
+    kernels.Poly.__init__(polynomial, field, coefficients)
+    return polynomial
+
+
+def monomial(field: Field, power: int, coefficient: int = 1) -> Polynomial:
+    return trusted(field, [0] * power + [coefficient])
+
+
+def _parsed(text: str, field: Field) -> Polynomial:
+    match parse_matrix(text, field):
+        case [[(top, bottom)]]:
+            quotient, remainder = divmod(trusted(field, top), trusted(field, bottom))
+            if not remainder:
+                return quotient
+    raise InputError(f"{quoted(text)} is not a single polynomial")

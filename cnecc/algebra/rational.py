@@ -1,0 +1,86 @@
+"""Matrices of rational functions, held as left fractions D⁻¹·N."""
+
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from typing import Any
+
+from .._display import latex_formula
+from .._errors import InputError
+from .field import FieldLike
+from .matrix import Fraction, PolynomialMatrix, from_rows, identity, read_fractions
+from .polynomial import Polynomial
+
+
+def _lowest_terms(top: Polynomial, bottom: Polynomial) -> Fraction:
+    common = top.gcd(bottom)
+    common *= (bottom // common).coefficients[(bottom // common).delay]
+    return top // common, bottom // common
+
+
+def _lcm(a: Polynomial, b: Polynomial) -> Polynomial:
+    return a * b // a.gcd(b)
+
+
+@dataclass(frozen=True)
+class RationalMatrix:
+    """G = denominator⁻¹ · numerator, with the denominator invertible at z = 0.
+
+    A polynomial matrix has the denominator I. Any other is put in lowest terms, so that the row
+    degrees of [denominator | numerator] add up to the fewest delay elements that realise it.
+    """
+
+    denominator: PolynomialMatrix
+    numerator: PolynomialMatrix
+
+    @classmethod
+    def read(cls, value: Any, field: FieldLike | None) -> "RationalMatrix":
+        if isinstance(value, PolynomialMatrix) and field is None:
+            return cls(identity(value.field, value.shape[0]), value)
+        if isinstance(value, RationalMatrix):
+            if field is not None:
+                Polynomial(value.numerator[0, 0], field)  # it checks that the fields agree
+            return value
+        return cls.of(read_fractions(value, field))
+
+    @classmethod
+    def of(cls, fractions: list[list[Fraction]]) -> "RationalMatrix":
+        if all(bottom.coefficients == (1,) for row in fractions for _, bottom in row):
+            return cls.read(from_rows([top for top, _ in row] for row in fractions), None)
+        rows = [[_lowest_terms(*entry) for entry in row] for row in fractions]
+        for top, bottom in (entry for row in rows for entry in row):
+            if bottom.delay:
+                raise InputError(f"({top})/({bottom}) is not realizable: it divides by z")
+        commons = [reduce(_lcm, (bottom for _, bottom in row)) for row in rows]
+        k, n = len(rows), len(rows[0])
+        both = from_rows(
+            [*(common * e for e in unit), *(top * (common // bottom) for top, bottom in row)]
+            for common, unit, row in zip(
+                commons, identity(commons[0].field, k).rows, rows, strict=True
+            )
+        )
+        if any(common.degree for common in commons):
+            both = both.minimal_basic()
+        return cls(both.columns(range(k)), both.columns(range(k, k + n)))
+
+    @classmethod
+    def left_quotient(cls, bottom: PolynomialMatrix, top: PolynomialMatrix) -> "RationalMatrix":
+        """bottom⁻¹ · top"""
+        determinant = bottom.determinant()
+        return cls.of([[(a, determinant) for a in row] for row in (bottom.adjugate() @ top).rows])
+
+    @cached_property
+    def is_polynomial(self) -> bool:
+        return self.denominator == identity(self.numerator.field, self.numerator.shape[0])
+
+    def __str__(self) -> str:
+        def entry(top: Polynomial, bottom: Polynomial) -> str:
+            if not bottom.degree:
+                return str(top)
+            return f"({top})/({bottom})" if top.weight > 1 else f"{top}/({bottom})"
+
+        bottom = self.denominator.determinant()
+        rows = (self.denominator.adjugate() @ self.numerator).rows
+        return "; ".join(", ".join(entry(*_lowest_terms(a, bottom)) for a in row) for row in rows)
+
+    def _repr_latex_(self) -> str:
+        return f"${latex_formula(self)}$"
