@@ -1,0 +1,1 @@
+"""Convolutional codes: their structure, distances, encoders and decoders."""

@@ -1,0 +1,375 @@
+"""The convolutional code: one class for every field, rate and kind of generator."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property, partial
+from typing import Any
+
+from .._display import latex_formula
+from .._errors import InputError, LimitError, integer, one_of
+from .._typing import Array
+from .._workers import worker_count
+from ..algebra.field import Field, FieldLike
+from ..algebra.filters import from_segments, to_segments
+from ..algebra.matrix import PolynomialMatrix, from_rows
+from ..algebra.rational import RationalMatrix
+from . import decoding, distance, encoding, octal
+from .bounds import read_rate
+from .distance import Spectrum
+from .observations import COSTS, LLRS, SYMBOLS, Observations
+from .puncturing import Puncturing
+from .realization import Realization
+from .streaming import SlidingWindow, StreamDecoder, StreamEncoder
+
+
+class ConvolutionalCode:
+    """A rate k/n convolutional code over GF(q), together with a generator G(z).
+
+    The generator is text, a `PolynomialMatrix`, or rows of polynomials; its entries may be
+    fractions. `field` is an order or a `galois.GF` class, and is 2 unless the generator brings its
+    own. A stream of symbols is the last axis of an array, segment after segment, and leading axes
+    are a batch of frames. Distances and the degree belong to the code, whatever its generator.
+
+    >>> code = ConvolutionalCode("1+z^2, 1+z+z^2")
+    >>> code.free_distance(), code.t_dfree()
+    (5, 6)
+    >>> word = code.encode([1, 0, 1, 1])
+    >>> word[3] ^= 1
+    >>> code.decode(word)
+    array([1, 0, 1, 1], dtype=uint8)
+    """
+
+    def __init__(self, generator: Any, field: FieldLike | None = None) -> None:
+        if isinstance(generator, ConvolutionalCode):
+            generator = generator.generator
+        self._encoder = Realization(RationalMatrix.read(generator, field))
+        read_rate((self.k, self.n))
+        if (rank := self._encoder.numerator.rank()) < self.k:
+            raise InputError(
+                f"the generator {self} is rank-deficient: {self.k} rows of rank {rank}"
+            )
+
+    @classmethod
+    def from_octal(
+        cls,
+        generators: Any,
+        convention: str,
+        constraint_lengths: Sequence[int] | int | None = None,
+        feedback: Any = None,
+    ) -> "ConvolutionalCode":
+        """A binary code from rows of octal numbers, written as text.
+
+        `convention` says where z⁰ is: "matlab", the leftmost of each row's constraint length (by
+        default its widest entry); "lsb", bit 0; "left", the leftmost bit of the first digit.
+        `feedback` gives each row a denominator.
+
+        >>> print(ConvolutionalCode.from_octal(["13", "14"], convention="matlab"))
+        1+z^2+z^3, 1+z
+        """
+        return cls(octal.from_octal(generators, convention, constraint_lengths, feedback))
+
+    def to_octal(self, convention: str) -> list[list[str]]:
+        """The generator in octal. For "matlab", a constraint length is a row degree plus 1."""
+        if self.field.order != 2 or self.is_recursive:
+            raise InputError(f"octal is for binary polynomial generators, not {self!r}")
+        return octal.to_octal(self._encoder.numerator, convention)
+
+    def __str__(self) -> str:
+        return str(self.generator)
+
+    def __repr__(self) -> str:
+        return f"ConvolutionalCode({str(self)!r}, field={self.field.order})"
+
+    def _repr_latex_(self) -> str:
+        return rf"${latex_formula(self)}\ \text{{over}}\ \mathbb{{F}}_{{{self.field.order}}}$"
+
+    def __eq__(self, other: object) -> bool:
+        """Whether the generators are the same; `is_equivalent` compares the codes."""
+        if not isinstance(other, ConvolutionalCode):
+            return NotImplemented
+        return self._encoder.generator == other._encoder.generator
+
+    def __hash__(self) -> int:
+        return hash(self._encoder.generator)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ConvolutionalCode, (self._encoder.generator,)
+
+    # Structure
+
+    @property
+    def field(self) -> Field:
+        return self._encoder.field
+
+    @property
+    def k(self) -> int:
+        return self._encoder.k
+
+    @property
+    def n(self) -> int:
+        return self._encoder.n
+
+    @property
+    def rate(self) -> Fraction:
+        return Fraction(self.k, self.n)
+
+    @property
+    def generator(self) -> PolynomialMatrix | RationalMatrix:
+        return self._encoder.generator if self.is_recursive else self._encoder.numerator
+
+    @property
+    def row_degrees(self) -> tuple[int, ...]:
+        """The lengths of this generator's shift registers."""
+        return self._encoder.degrees
+
+    @property
+    def memory(self) -> int:
+        """The highest row degree: the segments in a zero tail."""
+        return self._encoder.memory
+
+    @cached_property
+    def _minimal(self) -> Realization:
+        return Realization(RationalMatrix.read(self._encoder.numerator.minimal_basic(), None))
+
+    @property
+    def forney_indices(self) -> tuple[int, ...]:
+        """The row degrees of any minimal basic generator, in rising order."""
+        return tuple(sorted(self._minimal.degrees))
+
+    @property
+    def degree(self) -> int:
+        """δ, the sum of the Forney indices. A minimal encoder has q^δ states."""
+        return sum(self._minimal.degrees)
+
+    @property
+    def is_recursive(self) -> bool:
+        return not self._encoder.generator.is_polynomial
+
+    @property
+    def is_basic(self) -> bool:
+        """Whether the generator is polynomial and has a polynomial right inverse."""
+        return not self.is_recursive and self._encoder.numerator.minors_gcd().degree == 0
+
+    @property
+    def is_minimal(self) -> bool:
+        """Whether this generator's shift registers add up to the degree, the least that any can."""
+        return sum(self.row_degrees) == self.degree
+
+    @cached_property
+    def is_catastrophic(self) -> bool:
+        """Whether a message of infinite weight has a codeword of finite weight.
+
+        For a polynomial generator: whether the gcd of its k×k minors is not a monomial.
+        """
+        return self._encoder.numerator.minors_gcd().weight > 1
+
+    def minimal_basic(self) -> "ConvolutionalCode":
+        """The same code with a minimal basic generator."""
+        return ConvolutionalCode(self._minimal.generator)
+
+    def systematic(self) -> "ConvolutionalCode":
+        """The same code with I in the first k columns that allow it. It is recursive as a rule."""
+        basic = self._minimal.numerator
+        _, columns = self.field.echelon(basic.coefficients[0])
+        return ConvolutionalCode(RationalMatrix.left_quotient(basic.columns(columns), basic))
+
+    def parity_check(self) -> PolynomialMatrix:
+        """A minimal basic H(z) of n − k rows, with G·Hᵀ = 0."""
+        return self._encoder.numerator.null_space()
+
+    def is_equivalent(self, other: Any) -> bool:
+        """Whether another code, or a generator over this field, is the same set of codewords."""
+        if not isinstance(other, ConvolutionalCode):
+            other = ConvolutionalCode(other, self.field)
+        if (self.field, self.k, self.n) != (other.field, other.k, other.n):
+            return False
+        rows = self._encoder.numerator.rows + other._encoder.numerator.rows
+        return from_rows(rows).rank() == self.k
+
+    def state_space(self) -> tuple[Array, Array, Array, Array]:
+        """The controller form A, B, C, D: on row vectors, x' = x·A + u·B and v = x·C + u·D."""
+        return self._encoder.state_space()
+
+    def punctured(self, pattern: Any) -> "ConvolutionalCode":
+        """The code that puncturing makes of this one, with a period of the pattern as one segment.
+
+        >>> code = ConvolutionalCode("1+z^2, 1+z+z^2").punctured([[1, 0, 1], [1, 1, 0]])
+        >>> print(code.rate, code.free_distance())
+        3/4 3
+        """
+        return ConvolutionalCode(Puncturing(pattern, self.n).generator(self._encoder.generator))
+
+    # Distances
+
+    @cached_property
+    def _d_free(self) -> int:
+        return distance.free_distance(self._minimal)
+
+    @cached_property
+    def _t_dfree(self) -> int:
+        return distance.time_to_reach(self._minimal, self._d_free)
+
+    def free_distance(self) -> int:
+        """d_free, the least weight of a non-zero codeword."""
+        return self._d_free
+
+    def t_dfree(self) -> int:
+        """T_dfree: the least j such that every path that leaves the zero state in its first
+        segment weighs d_free or more after j segments.
+        """
+        return self._t_dfree
+
+    def column_distances(self, count: int) -> list[int]:
+        """The least weights of such paths after 1, 2, ..., `count` segments."""
+        return distance.column_distances(self._minimal, integer(count, "count"))
+
+    def spectrum(self, terms: int) -> Spectrum:
+        """The detours of this generator's trellis with weights d_free to d_free + terms − 1.
+
+        >>> ConvolutionalCode("1+z^2, 1+z+z^2").spectrum(3)
+        Spectrum(d_free=5, events=[1, 2, 4], input_weights=[1, 4, 12])
+        """
+        if self.is_catastrophic:
+            raise InputError(f"{self} is catastrophic, so has no spectrum; its minimal_basic() has")
+        return distance.spectrum(self._encoder, integer(terms, "terms", 1))
+
+    def slope(self) -> Fraction:
+        """The least weight per segment of a cycle of states, other than idling at zero."""
+        return distance.slope(self._minimal)
+
+    def union_bound(
+        self, *, p: float | None = None, ebn0_db: float | None = None, terms: int = 10
+    ) -> float:
+        """The first terms of the union bound Σ c_d·P_d / k on the message symbol error rate.
+
+        Give `p` for hard decisions on a q-ary symmetric channel, or `ebn0_db` for soft decisions
+        on a binary code in Gaussian noise. The terms left out matter only at high error rates.
+        """
+        if p is not None and ebn0_db is None and 0 <= p <= 1:
+            pairwise = partial(distance.symmetric_pairwise_error, p, self.field.order)
+        elif p is None and ebn0_db is not None and self.field.order == 2:
+            pairwise = partial(distance.gaussian_pairwise_error, self.rate * 10 ** (ebn0_db / 10))
+        else:
+            raise InputError("give either p, from 0 to 1, or for a binary code ebn0_db")
+        found = self.spectrum(terms)
+        return (
+            sum(c * pairwise(d) for d, c in enumerate(found.input_weights, found.d_free)) / self.k
+        )
+
+    @cached_property
+    def _figures(self) -> tuple[int | None, int | None]:
+        """d_free and T_dfree for a report: None where one is beyond the limits."""
+        d_free = t_dfree = None
+        try:
+            d_free = self.free_distance()
+            t_dfree = self.t_dfree()
+        except LimitError:
+            pass
+        return d_free, t_dfree
+
+    def to_dict(self) -> dict[str, Any]:
+        """The code as the command line's JSON has it. A distance beyond the limits is None."""
+        return {
+            "generator": str(self),
+            "degree": self.degree,
+            "d_free": self._figures[0],
+            "t_dfree": self._figures[1],
+            "catastrophic": self.is_catastrophic,
+        }
+
+    # Encoding and decoding
+
+    def _puncturing(self, pattern: Any) -> Puncturing | None:
+        return None if pattern is None else Puncturing(pattern, self.n)
+
+    def encode(
+        self, message: Any, *, termination: str = "zero-tail", puncture: Any = None
+    ) -> Array:
+        """The codeword of each frame.
+
+        `termination` is "zero-tail", which adds `memory` segments, or "truncated" or "tail-biting",
+        which add none. `puncture` has a row for each output and a column for each step of its
+        period, with 1 for the symbols that are sent.
+        """
+        one_of(termination, "termination", encoding.TERMINATIONS)
+        symbols, puncturing = self.field.array(message, "message"), self._puncturing(puncture)
+        segments = encoding.encode(
+            self._encoder, to_segments(symbols, self.k, "message"), termination
+        )
+        word = from_segments(segments, symbols.shape[:-1])
+        if puncturing:
+            word = word[..., puncturing.mask(segments.shape[1])]
+        return self.field.like(word, message)
+
+    def decode(
+        self,
+        received: Any,
+        *,
+        termination: str = "zero-tail",
+        puncture: Any = None,
+        erasures: Any = None,
+        workers: int | None = 1,
+    ) -> Array:
+        """The message of a nearest codeword, for each frame, without tail or delay.
+
+        `termination` and `puncture` are as in `encode`. `erasures` is true for each received symbol
+        that is to be ignored. A batch is shared among `workers` threads; None means all cores.
+        """
+        seen = Observations.hard(self.field, received, erasures)
+        return self.field.like(self._decode(seen, termination, puncture, workers), received)
+
+    def decode_soft(
+        self,
+        llr: Any,
+        *,
+        termination: str = "zero-tail",
+        puncture: Any = None,
+        erasures: Any = None,
+        workers: int | None = 1,
+        precise: bool = False,
+    ) -> Array:
+        """The likeliest message, given soft values. The options are those of `decode`.
+
+        A binary code takes a log-likelihood ratio for each bit, positive for 0. Any other takes a
+        cost for each value of each symbol, in an array of shape (..., symbols, q). Each frame is
+        scaled and rounded to 8 bits and a sign, or more where that would lose its small values.
+        `precise` gives every frame about 26 bits, and takes several times as long.
+        """
+        seen = Observations.soft(self.field, llr, erasures)
+        seen.refuse_hard_bits()
+        return self._decode(seen, termination, puncture, workers, precise)
+
+    def _decode(
+        self,
+        seen: Observations,
+        termination: str,
+        puncture: Any,
+        workers: int | None,
+        precise: bool = False,
+    ) -> Array:
+        one_of(termination, "termination", encoding.TERMINATIONS)
+        seen = seen.unpunctured(self._puncturing(puncture))
+        message = decoding.decode(self._encoder, seen, termination, worker_count(workers), precise)
+        return from_segments(message, seen.batch)
+
+    def stream_encoder(self, *, puncture: Any = None) -> StreamEncoder:
+        """An encoder to `push` chunks through and then `flush`; it gives what `encode` would."""
+        return StreamEncoder(self._encoder, self._puncturing(puncture))
+
+    def stream_decoder(
+        self,
+        *,
+        soft: bool = False,
+        puncture: Any = None,
+        block: int | None = None,
+        lookahead: int | None = None,
+    ) -> StreamDecoder:
+        """A decoder to `push` chunks through and then `flush`, in constant memory.
+
+        It decides `block` segments at a time (65,536) after looking `lookahead` further (32 for
+        each delay element, and 64 more). With block=1 and lookahead=t_dfree() − 1 it is the window
+        decoder of the paper's Proposition 1.
+        """
+        kind = SYMBOLS if not soft else LLRS if self.field.order == 2 else COSTS
+        window = SlidingWindow(self._encoder, kind, block, lookahead)
+        return StreamDecoder(self._encoder, window, kind, self._puncturing(puncture))

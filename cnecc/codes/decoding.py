@@ -1,0 +1,122 @@
+"""Viterbi decoding of whole frames, with each way to end one."""
+
+import numpy as np
+
+from .. import _limits
+from .._errors import InputError
+from .._typing import Array
+from .._workers import threads
+from ..algebra.filters import multiply
+from .encoding import multiply_cyclically
+from .observations import SYMBOLS, Observations, integer_costs
+from .realization import Realization
+
+ANY = -1  # as a state
+_LANES = 32
+_VALUES_AT_ONCE = 1 << 21
+_SOFT_VALUES_AT_ONCE = 1 << 19  # so that they are still in the cache once they are rounded
+
+
+def nearest_path(
+    encoder: Realization,
+    kind: int,
+    values: Array,
+    tail: int,
+    start: Array | int,
+    precise: bool = False,
+    out: Array | None = None,
+) -> Array:
+    """The register inputs w of a nearest path from `start`, whose last `tail` inputs are zeros."""
+    frames, steps = len(values), values.shape[1] // encoder.n - tail
+    w = np.empty((frames, steps, encoder.k), encoder.field.dtype) if out is None else out
+    flat, starts = w.reshape(frames, steps * encoder.k), np.broadcast_to(start, frames)
+    memory, end = _memory_for(encoder, steps + tail), 0 if tail == encoder.memory else ANY
+    for which, rows, peak in integer_costs(encoder, kind, values, precise):
+        part = flat if len(rows) == frames else flat[which]
+        encoder.trellis.decode(rows, kind, peak, tail, starts[which], end, memory, out=part)
+        if part is not flat:
+            flat[which] = part
+    return w
+
+
+def _memory_for(encoder: Realization, steps: int) -> int:
+    """The memory limit, once it is clear that the metrics saved along a frame fit in it."""
+    memory, branches = _limits.limit("memory"), encoder.branch_count
+    _limits.check("trellis_branches", branches, "the trellis has {} branches a step")
+    pieces = steps // max(memory // (64 * branches), 16)
+    states = branches // encoder.field.order**encoder.k
+    _limits.check("memory", 8 * states * pieces, "decoding this frame takes {} bytes")
+    return memory
+
+
+def _nearest_cycle(encoder: Realization, kind: int, rows: Array, peak: int, steps: int) -> Array:
+    """The inputs of a nearest path that ends where it began.
+
+    The cheapest path into a state from anywhere bounds the cheapest cycle through it from below.
+    So states are tried in order of that bound, until it reaches the best cycle found.
+    """
+    memory = _memory_for(encoder, steps)
+    w, bounds = encoder.trellis.decode(rows, kind, peak, 0, ANY, ANY, memory, True)
+    best = np.full(len(rows), np.inf)
+    while (unsettled := np.flatnonzero(bounds.min(axis=1) < best)).size:
+        states = bounds[unsettled].argmin(axis=1)
+        inputs, totals = encoder.trellis.decode(
+            rows[unsettled], kind, peak, 0, states, states, memory, True
+        )
+        costs = totals[np.arange(len(states)), states]
+        better = costs < best[unsettled]
+        w[unsettled[better]], best[unsettled[better]] = inputs[better], costs[better]
+        bounds[unsettled, states] = np.inf
+    return w
+
+
+def _decode_chunk(
+    encoder: Realization, kind: int, termination: str, precise: bool, values: Array, out: Array
+) -> None:
+    steps, recursive = values.shape[1] // encoder.n, not encoder.generator.is_polynomial
+    if termination == "tail-biting":
+        for which, rows, peak in integer_costs(encoder, kind, values, precise):
+            w = _nearest_cycle(encoder, kind, rows, peak, steps)
+            out[which] = w.reshape(len(rows), steps, encoder.k)
+        if recursive:
+            out[:] = multiply_cyclically(out, encoder.denominator)
+    else:
+        nearest_path(encoder, kind, values, steps - out.shape[1], 0, precise, out)
+        if recursive:
+            out[:] = multiply(out, encoder.denominator)[:, : out.shape[1]]
+
+
+def decode(
+    encoder: Realization, seen: Observations, termination: str, workers: int, precise: bool
+) -> Array:
+    """The messages, as [frame, time, symbol]."""
+    frames, symbols = seen.values.shape[:2]
+    steps, rest = divmod(symbols, encoder.n)
+    tail = encoder.memory * (termination == "zero-tail")
+    if rest:
+        raise InputError(
+            f"received has {symbols} symbols, which is not whole segments of {encoder.n}"
+        )
+    if steps < tail:
+        raise InputError(f"received has {steps} segments, fewer than the tail of {tail} alone")
+    message = np.empty((frames, steps - tail, encoder.k), encoder.field.dtype)
+    if not message.size:
+        return message
+
+    size = frames if workers == 1 else min(frames // workers, _VALUES_AT_ONCE // symbols)
+    if seen.kind != SYMBOLS:
+        size = min(size, _SOFT_VALUES_AT_ONCE // symbols)
+    if termination == "tail-biting":
+        size = min(size, _VALUES_AT_ONCE // max(symbols, encoder.branch_count // 64))
+    size = max(-(-size // _LANES), 1) * _LANES
+
+    def fill(first: int) -> None:
+        chunk = slice(first, first + size)
+        _decode_chunk(encoder, seen.kind, termination, precise, seen.values[chunk], message[chunk])
+
+    if workers == 1 or size >= frames:
+        list(map(fill, range(0, frames, size)))
+    else:
+        with threads(workers) as pool:
+            list(pool.map(fill, range(0, frames, size)))
+    return message

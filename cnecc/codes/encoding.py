@@ -1,0 +1,56 @@
+"""Encoding whole frames, with each way to end one."""
+
+import numpy as np
+
+from .._errors import InputError
+from .._typing import Array
+from ..algebra.filters import fitted, multiply
+from ..algebra.matrix import PolynomialMatrix
+from ..algebra.polynomial import Polynomial, monomial, trusted
+from .realization import Realization
+
+TERMINATIONS = ("zero-tail", "truncated", "tail-biting")
+
+
+def encode(encoder: Realization, message: Array, termination: str) -> Array:
+    length, plain = message.shape[1], encoder.generator.is_polynomial
+    if termination == "tail-biting":
+        w = message if plain or not length else _cyclic_feedback(encoder, message)
+        return multiply_cyclically(w, encoder.numerator)
+    word = multiply(message if plain else encoder.feedback()(message), encoder.numerator)
+    return fitted(word, length + encoder.memory if termination == "zero-tail" else length)
+
+
+def multiply_cyclically(streams: Array, matrix: PolynomialMatrix) -> Array:
+    """x(z)·G(z) modulo z^L − 1, for streams of L segments."""
+    length = streams.shape[1]
+    lead_in = streams[:, np.arange(-matrix.degree, 0) % length] if length else streams
+    product = multiply(np.concatenate([lead_in, streams], axis=1), matrix)
+    return product[:, matrix.degree : matrix.degree + length]
+
+
+def _cyclic_feedback(encoder: Realization, message: Array) -> Array:
+    """The w with w·D = u modulo z^L − 1."""
+    field, length = encoder.field, message.shape[1]
+    divisor, cycle = encoder.denominator.determinant(), monomial(field, length) - 1
+    if divisor.gcd(cycle).degree:
+        raise InputError(
+            f"this encoder cannot bite its tail in {length} segments, as its feedback {divisor} "
+            f"shares a factor with z^{length}-1; use another length"
+        )
+    inverse = _inverse_modulo(cycle, divisor)
+    w = multiply_cyclically(message, encoder.denominator.adjugate())
+    for frame, row in np.ndindex(len(w), encoder.k):
+        stream = trusted(field, w[frame, :, row].tolist())
+        # Adding the right multiple of z^L − 1 makes the division exact.
+        quotient = (stream - cycle * (stream * inverse % divisor)) // divisor
+        w[frame, :, row] = (*quotient.coefficients, *[0] * (length - 1 - quotient.degree))
+    return w
+
+
+def _inverse_modulo(a: Polynomial, modulus: Polynomial) -> Polynomial:
+    (r0, s0), (r1, s1) = (modulus, a * 0), (a % modulus, monomial(a.field, 0))
+    while r1:
+        quotient = r0 // r1
+        (r0, s0), (r1, s1) = (r1, s1), (r0 - quotient * r1, s0 - quotient * s1)
+    return s0 // r0

@@ -1,0 +1,143 @@
+"""What a receiver saw, hard or soft, checked and turned into the decoder's integer costs."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .._backend import kernels
+from .._errors import InputError
+from .._typing import Array
+from ..algebra.field import Field, is_galois, numeric
+from .puncturing import Puncturing
+from .realization import Realization
+
+SYMBOLS, LLRS, COSTS = range(3)
+
+# Magnitudes more than 2^8 apart are brought that close: the greater still outweighs the lesser.
+_WIDEST_GAP = 8
+
+
+@dataclass(frozen=True)
+class Observations:
+    """Frames as [frame, symbol], or as [frame, symbol, value] where they hold costs."""
+
+    kind: int
+    field: Field
+    values: Array
+    batch: tuple[int, ...]
+
+    @classmethod
+    def hard(cls, field: Field, received: Any, erasures: Any = None) -> "Observations":
+        if erasures is not None:  # whatever stands in an erased place is no concern of ours
+            symbols = numeric(received, "received")
+            blanked = np.where(_mask(erasures, symbols.shape), 0, symbols)
+            received = received if is_galois(received) else blanked
+        symbols = field.array(received, "received", "; for soft values, use decode_soft")
+        return cls._of(SYMBOLS, field, symbols, erasures)
+
+    @classmethod
+    def soft(cls, field: Field, received: Any, erasures: Any = None) -> "Observations":
+        values = numeric(received, "the soft values")
+        if field.order > 2 and (values.ndim < 2 or values.shape[-1] != field.order):
+            raise InputError(
+                f"soft values over {field} are a cost for each value of each symbol, of shape "
+                f"(..., symbols, {field.order}) and not {values.shape}; for symbols, use decode"
+            )
+        if field.order == 2 and values.dtype.kind in "bu" and values.size:
+            raise InputError(
+                f"the soft values are unsigned ({values.dtype}), like hard bits: use decode for "
+                "those, or pass signed LLRs such as 1 - 2.0 * bits"
+            )
+        return cls._of(LLRS if field.order == 2 else COSTS, field, values, erasures)
+
+    @classmethod
+    def _of(cls, kind: int, field: Field, values: Array, erasures: Any) -> "Observations":
+        shape = values.shape[:-1] if kind == COSTS else values.shape
+        frames = values.reshape(int(np.prod(shape[:-1])), *values.shape[len(shape) - 1 :])
+        seen = cls(kind, field, frames, shape[:-1])
+        if erasures is None:
+            return seen
+        frames = seen._widened().copy()
+        frames[_mask(erasures, shape).reshape(frames.shape[:2])] = seen._blank
+        return replace(seen, values=frames)
+
+    @property
+    def _blank(self) -> int:
+        """The value that says nothing about a symbol."""
+        return self.field.order if self.kind == SYMBOLS else 0
+
+    def _widened(self) -> Array:
+        hard = self.kind == SYMBOLS
+        return (
+            self.values.astype(np.min_scalar_type(self._blank), copy=False) if hard else self.values
+        )
+
+    def unpunctured(self, puncturing: Puncturing | None) -> "Observations":
+        if puncturing is None:
+            return self
+        return replace(self, values=puncturing.restore(self._widened(), self._blank))
+
+    def refuse_hard_bits(self) -> None:
+        """As LLRs, bits would all say "0" or nothing, and decode to zeros."""
+        x = self.values
+        if self.kind != LLRS or not x.size:
+            return
+        only_bits = all(((part == 0) | (part == 1)).all() for part in (x[0, :64], x))
+        if only_bits and (x.dtype.kind != "f" or x.min() < x.max()):
+            raise InputError(
+                "the soft values are all 0 or 1, like hard bits: use decode for those, or pass "
+                "LLRs, positive for 0 and negative for 1"
+            )
+
+
+def _mask(erasures: Any, shape: tuple[int, ...]) -> Array:
+    mask = numeric(erasures, "erasures")
+    if mask.shape != shape[len(shape) - mask.ndim :] or not np.isin(mask, (0, 1)).all():
+        raise InputError(f"erasures must be true or false for each symbol, in the shape {shape}")
+    return np.broadcast_to(mask.astype(bool), shape)
+
+
+def integer_costs(
+    encoder: Realization, kind: int, values: Array, precise: bool = False
+) -> Iterator[tuple[slice | Array, Array, int]]:
+    """Yields which frames, their rows for the kernel, and the most that one symbol costs in them.
+
+    Each soft frame gets the coarsest of three scales that loses little of it.
+    """
+    if kind == SYMBOLS:
+        yield slice(None), values, 1
+        return
+    values = np.ascontiguousarray(values, np.float64)
+    if kind == COSTS:
+        with np.errstate(invalid="ignore", over="ignore"):
+            least = values.min(axis=2, keepdims=True)
+            values = np.where(values == least, 0, values - least).reshape(len(values), -1)
+    longest_sum = encoder.n * (2 * encoder.memory + 16)  # that a 32-bit lane must hold
+    finest = ((2**32 - 2) // longest_sum).bit_length() - 1
+    frames = np.arange(len(values))
+    for bits in () if precise else (8, min(14, finest)):
+        levels, faithful = kernels.quantize(values, bits)
+        if faithful.all():
+            yield frames, levels, 1 << bits
+            return
+        if faithful.any():
+            yield frames[faithful], levels[faithful], 1 << bits
+        frames, values = frames[~faithful], values[~faithful]
+    yield frames, np.array([_finely(row, finest) for row in values]), 1 << finest
+
+
+def _finely(values: Array, bits: int) -> Array:
+    if np.isnan(values).any():
+        raise InputError("the soft values hold a NaN; use 0, or `erasures`, for what is unknown")
+    infinite = np.isinf(values)
+    fractions, exponents = np.frexp(np.where(infinite, np.sign(values), values))
+    exponents[infinite] = 1 << 11
+    present = np.unique(exponents[values != 0])
+    if not present.size:
+        return np.zeros(len(values), np.int32)
+    closed = np.cumsum(np.minimum(np.diff(present, prepend=present[0]), _WIDEST_GAP))
+    shifts = (closed - closed[-1] + bits)[np.searchsorted(present[:-1], exponents)]
+    levels = np.rint(np.ldexp(fractions, shifts.astype(np.intc)))
+    return np.where(levels, levels, np.sign(values)).astype(np.int32)  # no sign is ever lost

@@ -1,0 +1,124 @@
+"""A generator as shift registers, and the trellis of those registers."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .. import _limits
+from .._backend import kernels
+from .._typing import Array
+from ..algebra.filters import Filter
+from ..algebra.matrix import PolynomialMatrix
+from ..algebra.rational import RationalMatrix
+
+
+@dataclass(frozen=True)
+class Branches:
+    """Branch r into state s leaves source[s, r] on inputs[s, r], and sends outputs[label[s, r]]."""
+
+    source: Array
+    inputs: Array
+    label: Array
+    outputs: Array
+
+
+class Realization:
+    """The controller form of G = D⁻¹·N.
+
+    The registers hold w = u·D⁻¹, and the encoder sends w·N. So every trellis is that of a
+    feed-forward encoder, and a decoder that has found w has the message as w·D.
+    """
+
+    def __init__(self, generator: RationalMatrix) -> None:
+        self.generator = generator
+        self.numerator, self.denominator = generator.numerator, generator.denominator
+        self.field = self.numerator.field
+        self.k, self.n = self.numerator.shape
+        self.degrees = tuple(map(max, self.numerator.row_degrees, self.denominator.row_degrees))
+        self.memory = max(self.degrees)
+        self.branch_count: int = self.field.order ** (sum(self.degrees) + self.k)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Realization, (self.generator,)
+
+    def places(self, matrix: PolynomialMatrix) -> Array:
+        """What a 1 in each place of each register, the input's first, adds to w·matrix."""
+        taps = np.zeros((self.memory + 1, *matrix.shape), np.uint16)
+        taps[: matrix.degree + 1] = matrix.coefficients
+        return np.concatenate([taps[: degree + 1, i] for i, degree in enumerate(self.degrees)])
+
+    def feedback(self) -> Filter:
+        """From a message u to w."""
+        return Filter(self.denominator.adjugate(), self.denominator.determinant())
+
+    @cached_property
+    def _cells(self) -> list[tuple[int, int]]:
+        """(age, row) of each digit of a state. The latest is lowest, so butterflies adjoin."""
+        return sorted((age, i) for i, degree in enumerate(self.degrees) for age in range(degree))
+
+    def state_after(self, w: Array) -> Array:
+        """The state of each frame after these register inputs, at least `memory` of them."""
+        state = np.zeros(len(w), np.int64)
+        for age, row in reversed(self._cells):
+            state = state * self.field.order + w[:, -1 - age, row]
+        return state
+
+    def branches(self) -> Branches:
+        _limits.check("trellis_branches", self.branch_count, "the trellis has {} branches a step")
+        q, digit = self.field.order, {cell: j for j, cell in enumerate(self._cells)}
+        # A branch is the registers' whole contents: what falls off their ends, then the new state.
+        places = [(degree, i) for i, degree in enumerate(self.degrees)] + self._cells
+        first_place = np.cumsum([0, *(degree + 1 for degree in self.degrees)])
+        images = self.places(self.numerator)[[first_place[i] + age for age, i in places]]
+        basis, pivots = self.field.echelon(images)
+
+        def number(weights: list[int]) -> Array:
+            total = np.zeros(1, np.uint32)
+            for weight in weights:
+                total = (np.arange(q, dtype=np.uint32)[:, None] * np.uint32(weight) + total).ravel()
+            return total.reshape(-1, q**self.k)
+
+        label = np.zeros(self.branch_count, np.uint32)
+        for pivot in reversed(pivots):
+            label = label * np.uint32(q) + self.field.span(images[:, [pivot]])[:, 0]
+        return Branches(
+            source=number([q ** digit[age - 1, i] if age else 0 for age, i in places]),
+            inputs=number([0 if age else q**i for age, i in places]),
+            label=label.reshape(-1, q**self.k),
+            outputs=self.field.span(basis),
+        )
+
+    @cached_property
+    def trellis(self) -> kernels.Trellis:
+        b = self.branches()
+        return kernels.Trellis(
+            self.field.order, self.k, self.memory, b.source, b.inputs, b.label, b.outputs
+        )
+
+    def state_space(self) -> tuple[Array, Array, Array, Array]:
+        """A, B, C and D, with x' = x·A + u·B and v = x·C + u·D."""
+        field, cells = self.field, self._cells
+
+        def times(a: Array, b: Array) -> Array:
+            rows = np.ascontiguousarray(a[None], field.dtype)
+            product = kernels.convolve(field, rows, np.ascontiguousarray(b[None], np.uint16))
+            return np.asarray(product[0])
+
+        def delayed(matrix: PolynomialMatrix) -> Array:
+            first = np.cumsum([0, *(degree + 1 for degree in self.degrees)])
+            return self.places(matrix)[[first[i] + age + 1 for age, i in cells]].astype(field.dtype)
+
+        unit = np.eye(self.k, dtype=field.dtype)
+        direct = field.echelon(np.hstack([self.denominator.coefficients[0], unit]))[0][:, self.k :]
+        fed_back = field.products(times(delayed(self.denominator), direct), field.neg(1))
+        shift = np.array([[(a + 1, i) == cell for cell in cells] for a, i in cells], field.dtype)
+        entry = np.array([[(0, i) == cell for cell in cells] for i in range(self.k)], field.dtype)
+        through = self.numerator.coefficients[0]
+        return (
+            field.sums(shift.reshape(len(cells), len(cells)), times(fed_back, entry)),
+            times(direct, entry),
+            field.sums(delayed(self.numerator), times(fed_back, through)),
+            times(direct, through),
+        )

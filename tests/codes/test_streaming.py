@@ -1,0 +1,98 @@
+import tracemalloc
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+from cnecc import ConvolutionalCode, InputError
+
+from helpers import in_chunks, noisy, random_code
+
+SMALL = ConvolutionalCode("1+z^2, 1+z+z^2")
+CODES = [
+    SMALL,
+    SMALL.systematic(),
+    ConvolutionalCode.from_octal("23, 35, 0; 0, 5, 13", "matlab"),
+    ConvolutionalCode("1+z+z^2, 1+z^2", 3),
+    ConvolutionalCode("1, 1, 1"),
+]
+
+
+@pytest.mark.parametrize("code", CODES, ids=str)
+@pytest.mark.parametrize("most", [1, 7, 500])
+@pytest.mark.parametrize("punctured", [False, True])
+def test_streams_line_up_whatever_the_chunks(rng, code, most, punctured):
+    q, pattern = code.field.order, np.ones((code.n, 4), int) if punctured else None
+    if punctured:
+        pattern[0, 1] = 0
+    message = rng.integers(0, q, 203 * code.k)
+    word = in_chunks(rng, code.stream_encoder(puncture=pattern), message, most)
+    assert_array_equal(word, code.encode(message, puncture=pattern))
+    received = noisy(rng, word, q, 0.08)
+    decoded = in_chunks(rng, code.stream_decoder(puncture=pattern, block=20), received, most)
+    assert_array_equal(decoded, code.decode(received, puncture=pattern))
+    soft = 1.5 - 3.0 * word if q == 2 else 1.0 * (word[:, None] != np.arange(q))
+    assert_array_equal(
+        in_chunks(rng, code.stream_decoder(soft=True, puncture=pattern, block=20), soft, most),
+        message,
+    )
+
+
+def test_proposition_1_holds_for_the_window_decoder_and_not_for_viterbi():
+    received = np.zeros(24, int)
+    received[[0, 1, 12, 13]] = 1
+    rival = SMALL.encode([1, 0, 1, 0, 1, 0, 0, 0, 0, 0])
+    assert np.count_nonzero(rival != received) == 3
+    assert SMALL.decode(received).tolist() == [1, 0, 1, 0, 1, 0, 0, 0, 0, 0]
+    window = SMALL.stream_decoder(block=1, lookahead=SMALL.t_dfree() - 1)
+    sizes = [
+        len(piece)
+        for segment in received.reshape(-1, 2)
+        if not (piece := window.push(segment)).any()
+    ]
+    assert sizes == [0] * window.latency + [1] * 7
+    assert window.flush().tolist() == [0, 0, 0]
+
+
+def test_memory_does_not_grow(rng):
+    def peak(chunks):
+        encoder, decoder = SMALL.stream_encoder(), SMALL.stream_decoder()
+        tracemalloc.start()
+        for _ in range(chunks):
+            decoder.push(encoder.push(rng.integers(0, 2, 50_000, np.uint8)))
+        size = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return size
+
+    assert peak(200) < 1.1 * peak(20)
+
+
+def test_misuse():
+    stream = SMALL.stream_decoder()
+    stream.push([0] * 9)
+    with pytest.raises(InputError, match="1 of the 2 symbols"):
+        stream.flush()
+    stream.push([0])
+    assert stream.flush().tolist() == [0, 0, 0]
+    with pytest.raises(InputError, match="has ended"):
+        stream.push([0])
+    with pytest.raises(InputError, match="not a batch"):
+        SMALL.stream_encoder().push([[0], [1]])
+    with pytest.raises(InputError, match="like hard bits"):
+        SMALL.stream_decoder(soft=True).push([0, 1] * 50)
+
+
+@pytest.mark.parametrize(("q", "degrees", "n"), [(2, (3,), 2), (3, (0, 2), 3), (2, (0,), 3)])
+@pytest.mark.parametrize(("block", "lookahead"), [(1, 5), (3, 0), (4, 9)])
+def test_windows_in_batches_decide_as_they_do_one_by_one(rng, q, degrees, n, block, lookahead):
+    code = random_code(rng, q, degrees, n)
+    word = noisy(rng, code.encode(rng.integers(0, q, 400 * code.k)), q, 0.2)
+    whole, singly = (code.stream_decoder(block=block, lookahead=lookahead) for _ in range(2))
+    assert [*whole.push(word), *whole.flush()] == in_chunks(rng, singly, word, 1).tolist()
+
+
+def test_a_soft_stream_may_begin_with_erasures():
+    stream = ConvolutionalCode("1, 1+z").stream_decoder(soft=True)
+    stream.push(np.zeros(100))
+    with pytest.raises(InputError, match="hard bits"):
+        stream.push([0, 1] * 50)
