@@ -1,0 +1,1 @@
+"""Networks: graphs, network codes, transfer matrices and their files."""

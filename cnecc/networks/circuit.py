@@ -1,0 +1,117 @@
+"""A network as arrays: its unit edges in ancestral order, and what passes along them."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from .. import _limits
+from .._backend import kernels
+from .._errors import InputError, unknown
+from .._typing import Array
+from ..algebra.field import Field
+from ..algebra.filters import multiply
+from ..algebra.matrix import PolynomialMatrix, from_coefficients
+from .description import Combination, Edge
+
+
+def _indices(values: list[int]) -> Array:
+    return np.array(values, np.int64)
+
+
+class Circuit:
+    """An edge e of delay d is the unit edges e@1, ..., e@(d−1) and then e itself."""
+
+    def __init__(
+        self,
+        field: Field,
+        edges: Sequence[Edge],
+        outputs: Mapping[str, list[Combination]],
+        delay: int,
+    ) -> None:
+        self.field, self.delay = field, delay
+        self.index: dict[str, int] = {}
+        starts, feeders, entries, columns = [0], [], [], []
+        coefficients: list[int] = []
+        self._levels: list[int] = []  # the most steps that a symbol takes to reach each edge
+        for edge in edges:
+            kernel = edge.kernel
+            if isinstance(kernel, tuple):
+                entries.append(len(self.index))
+                columns.append(kernel)
+                kernel = {}
+            for name in [*(f"{edge.name}@{hop}" for hop in range(1, edge.delay)), edge.name]:
+                if name in self.index:
+                    raise InputError(f"two edges are named {name}")
+                incoming = [self.index[feeder] for feeder in kernel]
+                feeders += incoming
+                coefficients += kernel.values()
+                starts.append(len(feeders))
+                self._levels.append(max((self._levels[i] + delay for i in incoming), default=0))
+                self.index[name], kernel = len(self.index), {name: 1}
+        self.depth = max(self._levels)
+        self.graph = _indices(starts), _indices(feeders), _indices(coefficients)
+        self.entries = _indices(entries)
+        self.source = self._constant(np.array(columns).T)
+        self.n = self.source.shape[0]
+        self._taps = {sink: self._read_taps(given) for sink, given in outputs.items()}
+
+    def _constant(self, matrix: Array) -> PolynomialMatrix:
+        return from_coefficients(self.field, matrix[None])
+
+    def _read_taps(self, outputs: list[Combination]) -> tuple[Array, PolynomialMatrix]:
+        """The edges that a sink reads, and the rows of B for them."""
+        names = list(dict.fromkeys(name for output in outputs for name in output))
+        rows = [[output.get(name, 0) for output in outputs] for name in names]
+        edges = _indices([self.index[name] for name in names] or [0])
+        return edges, self._constant(np.array(rows or [[0] * self.n]))
+
+    def taps(self, sink: object) -> tuple[Array, PolynomialMatrix]:
+        if str(sink) not in self._taps:
+            raise unknown("sink", sink, self._taps)
+        return self._taps[str(sink)]
+
+    def edge(self, name: object) -> int:
+        if str(name) not in self.index:
+            raise unknown("edge", name, self.index)
+        return self.index[str(name)]
+
+    def _back_from(self, edges: Array, matrix: PolynomialMatrix) -> Array:
+        """F(z) times the matrix that has these rows at these edges, as [edge, power, column]."""
+        span = max(self._levels[edge] for edge in edges) + matrix.degree + 1
+        shape = len(self.index), span, matrix.shape[1]
+        size = shape[0] * span * shape[2] * self.field.dtype.itemsize
+        _limits.check("memory", 4 * size, "the edges' transfer functions take {} bytes")
+        rows = np.zeros(shape, self.field.dtype)
+        rows[edges, : matrix.degree + 1] = matrix.coefficients.transpose(1, 0, 2)
+        kernels.propagate_back(self.field, *self.graph, self.delay, rows)
+        return rows
+
+    def images(self, sink: str, processing: PolynomialMatrix | None = None) -> Array:
+        """F_T(z), times the processing matrix if there is one, as [edge, power, column]."""
+        edges, outputs = self.taps(sink)
+        return self._back_from(edges, outputs if processing is None else outputs @ processing)
+
+    def transfer(self, sink: str) -> PolynomialMatrix:
+        rows = self.images(sink)[self.entries].transpose(1, 0, 2)
+        return self.source @ from_coefficients(self.field, rows)
+
+    @cached_property
+    def highest_power(self) -> int:
+        """The degree of F(z). It is the depth, unless the longest paths cancel each other."""
+        best, unit = 0, self._constant(np.ones((1, 1), int))
+        for edge in np.argsort(self._levels)[::-1]:
+            if self._levels[edge] <= best:
+                break
+            powers = self._back_from(np.array([edge]), unit).any(axis=(0, 2))
+            best = max(best, int(np.flatnonzero(powers)[-1]))
+        return best
+
+    def run(self, words: Array, errors: Array, watched: Array, steps: int) -> Array:
+        """What the watched edges carry, as [frame, time, edge]."""
+        size = len(words) * steps * (len(watched) + len(self.entries)) * self.field.dtype.itemsize
+        _limits.check("memory", size, "this transmission takes {} bytes")
+        sent, in_order = multiply(words, self.source), errors[np.argsort(errors[:, 0])]
+        return kernels.transmit(
+            self.field, *self.graph, self.delay, self.entries, sent, in_order, watched, steps
+        )

@@ -1,0 +1,184 @@
+"""A network as users write it, in a file or as Python data, checked and put in order."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+from .. import _limits
+from .._errors import InputError, integer, located, quoted, unknown
+from .._files import fields
+from ..algebra.field import Field
+
+Combination: TypeAlias = dict[str, int]
+Kernel: TypeAlias = tuple[int, ...] | Combination
+
+
+class Link(NamedTuple):
+    name: str
+    tail: str
+    head: str
+    delay: int = 1
+    capacity: int = 1
+    directed: bool = True
+
+    @property
+    def strands(self) -> list[str]:
+        """The names of the parallel edges that it stands for."""
+        if self.capacity == 1:
+            return [self.name]
+        return [f"{self.name}#{i + 1}" for i in range(self.capacity)]
+
+
+class Edge(NamedTuple):
+    """One symbol a step. The kernel is a column of A out of the source, else a combination."""
+
+    name: str
+    tail: str
+    head: str
+    delay: int
+    kernel: Kernel
+
+
+def as_name(value: object, what: str) -> str:
+    if isinstance(value, bool) or not (isinstance(value, str) or hasattr(value, "__index__")):
+        raise InputError(f"{what} must be a name, not {quoted(value)}")
+    return str(value)
+
+
+def read_links(edges: object) -> tuple[list[Link], dict[str, Any]]:
+    """The links in ancestral order, and their kernels as given."""
+    if not isinstance(edges, Mapping) or not edges:
+        raise InputError(f"edges must be a table from names to edges, not {quoted(edges)}")
+    _limits.check("edges", len(edges), "the network has {} edges")
+    links, kernels = [], {}
+    for key, given in edges.items():
+        name = as_name(key, "an edge's key")
+        with located(f"edge {name}"):
+            if isinstance(given, tuple | list) and len(given) in (2, 3):
+                given = dict(zip(("from", "to", "kernel"), given, strict=False))
+            table = fields(given, ("from", "to"), ("kernel", "delay", "capacity"))
+            ends = as_name(table["from"], "from"), as_name(table["to"], "to")
+            sizes = (integer(table.get(size, 1), size, 1) for size in ("delay", "capacity"))
+            links.append(Link(name, *ends, next(sizes), next(sizes)))
+        if table.get("kernel") is not None:
+            kernels[name] = table["kernel"]
+    total = sum(link.delay * link.capacity for link in links)
+    _limits.check("edges", total, "with delays and capacities the network has {} edges")
+    return ancestral_order(links), kernels
+
+
+def ancestral_order(links: Sequence[Link]) -> list[Link]:
+    """Each link after all that enter its tail, and otherwise as given."""
+    waiting: dict[str, int] = defaultdict(int)
+    leaving = defaultdict(list)
+    for i, link in enumerate(links):
+        waiting[link.head] += 1
+        leaving[link.tail].append(i)
+    ready = [i for i, link in enumerate(links) if not waiting[link.tail]]
+    ordered = []
+    while ready:
+        ordered.append(link := links[heapq.heappop(ready)])
+        waiting[link.head] -= 1
+        if not waiting[link.head]:
+            for i in leaving[link.head]:
+                heapq.heappush(ready, i)
+    if len(ordered) == len(links):
+        return ordered
+    stuck = {link.head: link for link in links if waiting[link.tail]}
+    walked: dict[str, Link] = {}
+    node = next(iter(stuck))
+    while node not in walked:
+        walked[node] = stuck[node]
+        node = stuck[node].tail
+    cycle = list(walked.values())[list(walked).index(node) :]
+    steps = ", ".join(f"{link.name} ({link.tail} -> {link.head})" for link in reversed(cycle))
+    raise InputError(f"the network has a cycle: {steps}")
+
+
+def known_node(value: object, what: str, links: Iterable[Link], end: str) -> str:
+    name, nodes = as_name(value, what), dict.fromkeys(getattr(link, end) for link in links)
+    if name not in nodes:
+        verb = "leaves" if end == "tail" else "enters"
+        raise InputError(f"{unknown(what, name, nodes)} (no edge {verb} it)")
+    return name
+
+
+def sink_names(sinks: object, source: str, links: Sequence[Link]) -> list[str]:
+    if not isinstance(sinks, Mapping | list | tuple) or not sinks:
+        raise InputError(f"sinks must be a table or a list of nodes, not {quoted(sinks)}")
+    names = [known_node(sink, "sink", links, "head") for sink in sinks]
+    if source in names or len(set(names)) < len(names):
+        raise InputError("the source and the sinks must all be different nodes")
+    return names
+
+
+class KernelReader:
+    """Turns links with kernels into edges, and reads the sinks' outputs."""
+
+    def __init__(self, field: Field, links: Sequence[Link]) -> None:
+        self._field = field
+        self._strands = {link.name: link.strands for link in links}
+        self._heads = {strand: link.head for link in links for strand in self._strands[link.name]}
+        if len(self._heads) < sum(link.capacity for link in links):
+            raise InputError("two edges have one name; those of a link e are e#1, e#2 and so on")
+
+    def _symbol(self, value: object) -> int:
+        symbol = integer(value, "a coefficient")
+        if symbol >= self._field.order:
+            raise InputError(f"the coefficient {symbol} is outside {self._field}")
+        return symbol
+
+    def combination(self, given: object, node: str) -> Combination:
+        if isinstance(given, str):
+            given = {given: 1}
+        if not isinstance(given, Mapping):
+            raise InputError(f"expected a table of edges into {node}, not {quoted(given)}")
+        combination: Combination = {}
+        for key, value in given.items():
+            strands = self._strands.get(str(key), [str(key)])
+            values = value if isinstance(value, list | tuple) else [value]
+            if strands[0] not in self._heads:
+                raise unknown("edge", key, self._heads)
+            if self._heads[strands[0]] != node:
+                raise InputError(
+                    f"{key} does not enter {node}: it enters {self._heads[strands[0]]}"
+                )
+            if len(values) != len(strands):
+                raise InputError(f"{key} needs a coefficient for each of {', '.join(strands)}")
+            combination.update(zip(strands, map(self._symbol, values), strict=True))
+        return {edge: coefficient for edge, coefficient in combination.items() if coefficient}
+
+    def edges(self, link: Link, given: Any, source: str) -> list[Edge]:
+        if given is None:
+            raise InputError("it has no kernel, though other edges do")
+        given = given.tolist() if hasattr(given, "tolist") else given
+        kernels = [given] if link.capacity == 1 else given
+        if not isinstance(kernels, list | tuple) or len(kernels) != link.capacity:
+            raise InputError(f"with capacity {link.capacity} it needs a list of as many kernels")
+        edges = []
+        for name, kernel in zip(link.strands, kernels, strict=True):
+            checked: Kernel
+            if link.tail != source:
+                checked = self.combination(kernel, link.tail)
+            elif isinstance(kernel, list | tuple) and kernel:
+                checked = tuple(map(self._symbol, kernel))
+            else:
+                raise InputError(f"out of the source a kernel is a list, not {quoted(kernel)}")
+            edges.append(Edge(name, link.tail, link.head, link.delay, checked))
+        return edges
+
+    def outputs(self, given: object, sink: str, n: int) -> list[Combination]:
+        if given is None:
+            given = [strand for strand, head in self._heads.items() if head == sink]
+        if not isinstance(given, list | tuple):
+            raise InputError(f"its outputs are a list, not {quoted(given)}")
+        items = [
+            strand
+            for item in given
+            for strand in (self._strands.get(item, [item]) if isinstance(item, str) else [item])
+        ]
+        outputs = [self.combination(item, sink) for item in items]
+        if len(outputs) != n:
+            raise InputError(f"it has {len(outputs)} outputs, and the source sends {n} symbols")
+        return outputs

@@ -1,0 +1,115 @@
+"""Local kernels for given paths, by the algorithm of Jaggi, Sanders, Chou, Effros, Egner, Jain and
+Tolhuizen (2005). By the paper's Lemma 1, a code found without delays also serves with them.
+
+Edges get their kernels in ancestral order, so that the latest edges on each sink's n paths always
+carry a basis. The dual basis tells in one product whether a new vector keeps it so.
+"""
+
+import random
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from typing import TypeAlias
+
+from ..algebra.field import Field
+from .description import Link, ancestral_order
+from .routing import Arc, Routes
+
+Vector: TypeAlias = list[int]
+_RANDOM_TRIES = 24
+
+
+class _Coder:
+    def __init__(self, field: Field, rng: random.Random) -> None:
+        self.field, self._rng = field, rng
+
+    def dot(self, a: Sequence[int], b: Sequence[int]) -> int:
+        return reduce(self.field.add, map(self.field.mul, a, b), 0)
+
+    def plus_multiple(self, a: Vector, c: int, b: Vector) -> Vector:
+        return [self.field.add(x, self.field.mul(c, y)) for x, y in zip(a, b, strict=True)]
+
+    def exchange(self, duals: list[Vector], slot: int, vector: Vector) -> None:
+        """Updates a dual basis, now that `vector` takes that slot of the basis."""
+        scale = self.field.inv(self.dot(vector, duals[slot]))
+        pivot = [self.field.mul(scale, x) for x in duals[slot]]
+        for i, dual in enumerate(duals):
+            cancel = self.field.neg(self.dot(vector, dual))
+            duals[i] = pivot if i == slot else self.plus_multiple(dual, cancel, pivot)
+
+    def mixtures(self, effects: list[Vector], size: int) -> Iterator[Vector]:
+        """Coefficients to try on `size` inputs, the plainest first.
+
+        effects[t] is what each input gives against sink t's dual vector; none is all zero. One of
+        the mixtures is non-zero against all of them whenever they number q or fewer.
+        """
+        units = [[int(i == j) for j in range(size)] for i in range(size)]
+        yield from units
+        q, mixture = self.field.order, [0] * size
+        order = self._rng.sample(effects, len(effects))
+        for done, effect in enumerate(order):
+            if not self.dot(mixture, effect):
+                # Each sink already served rules out one scale for the mixture so far, at most.
+                unit = self._rng.choice([u for u in units if self.dot(u, effect)])
+                scales = (self.plus_multiple(unit, c, mixture) for c in range(q))
+                mixture = next(
+                    (m for m in scales if all(self.dot(m, e) for e in order[:done])), unit
+                )
+        yield mixture
+        for _ in range(_RANDOM_TRIES):
+            yield [self._rng.randrange(q) for _ in range(size)]
+
+
+def assign_kernels(
+    routes: Routes, n: int, field: Field, rng: random.Random
+) -> tuple[dict[Arc, Vector | dict[Arc, int]], dict[str, list[Arc]]] | None:
+    """Each arc's local kernel and each sink's outputs, or None if this attempt fails.
+
+    It cannot fail when the field has at least as many elements as there are sinks.
+    """
+    coder = _Coder(field, rng)
+    users: dict[Arc, dict[str, Arc | None]] = defaultdict(dict)  # each with the arc before
+    for sink, paths in routes.items():
+        for path in paths:
+            for before, arc in zip([None, *path], path, strict=False):
+                users[arc][sink] = before
+    arcs = list(users)
+    order = ancestral_order([Link(str(i), arc.tail, arc.head) for i, arc in enumerate(arcs)])
+    units = [[int(i == j) for j in range(n)] for i in range(n)]
+    duals = {sink: list(units) for sink in routes}
+    latest: dict[str, list[Arc | None]] = {sink: [None] * n for sink in routes}
+    carried: dict[Arc, Vector] = {}
+    kernels: dict[Arc, Vector | dict[Arc, int]] = {}
+
+    for arc in (arcs[int(link.name)] for link in order):
+        feeders = [before for before in dict.fromkeys(users[arc].values()) if before]
+        inputs = [carried[feeder] for feeder in feeders] or units
+        # An arc out of the source may take any slot that no path has begun in.
+        slots = {
+            s: [i for i, x in enumerate(latest[s]) if x == before]
+            for s, before in users[arc].items()
+        }
+        effects = [[coder.dot(x, duals[s][free[0]]) for x in inputs] for s, free in slots.items()]
+        for mixture in coder.mixtures(effects, len(inputs)):
+            vector = [coder.dot(mixture, column) for column in zip(*inputs, strict=True)]
+            fits = {
+                s: [i for i in free if coder.dot(vector, duals[s][i])] for s, free in slots.items()
+            }
+            if all(fits.values()):
+                break
+        else:
+            return None
+        for sink, (slot, *_) in fits.items():
+            coder.exchange(duals[sink], slot, vector)
+            latest[sink][slot] = arc
+        carried[arc] = vector
+        kernels[arc] = (
+            {f: c for f, c in zip(feeders, mixture, strict=True) if c} if feeders else mixture
+        )
+
+    for sink, last in latest.items():  # a sink that passes symbols on may read those instead
+        for arc in (a for a in arcs if a.head == sink and a not in last and rng.random() < 0.5):
+            if options := [i for i in range(n) if coder.dot(carried[arc], duals[sink][i])]:
+                coder.exchange(duals[sink], slot := rng.choice(options), carried[arc])
+                last[slot] = arc
+    return kernels, {sink: [arc for arc in last if arc] for sink, last in latest.items()}

@@ -1,0 +1,159 @@
+"""Edge-disjoint paths to every sink that together have no cycle. This orients the graph."""
+
+import random
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple, TypeAlias
+
+import networkx as nx
+
+from .description import Link
+from .topology import Topology
+
+
+class Arc(NamedTuple):
+    """One unit of a link's capacity, in one direction."""
+
+    link: Link
+    strand: int
+    tail: str
+    head: str
+
+    @property
+    def reverse(self) -> "Arc":
+        return Arc(self.link, self.strand, self.head, self.tail)
+
+
+Routes: TypeAlias = dict[str, list[list[Arc]]]
+
+
+class Blocked(Exception):
+    """This attempt found too few paths to a sink, because of these links."""
+
+    def __init__(self, sink: str, links: Sequence[Link]) -> None:
+        self.sink, self.links = sink, links
+
+
+class Router:
+    """Each call is one random attempt. No method is known that finds the best orientation fast."""
+
+    def __init__(self, topology: Topology, source: str, sinks: Sequence[str], n: int) -> None:
+        self._topology, self._source, self._sinks, self._n = topology, source, sinks, n
+        self._graph: nx.DiGraph[str] = nx.DiGraph()  # with both directions, to take flow back
+        self._graph.add_nodes_from(topology.nodes)
+        for link in topology.links:
+            for a, b in ((link.tail, link.head), (link.head, link.tail)):
+                arcs = self._graph.get_edge_data(a, b, {"arcs": []})["arcs"]
+                arcs += [Arc(link, i, a, b) for i in range(min(link.capacity, n))]
+                self._graph.add_edge(a, b, arcs=arcs)
+        self._acyclic = nx.is_directed_acyclic_graph(topology._capacities)
+
+    def _begin(self, rng: random.Random) -> None:
+        noise = rng.choice((0.5, 2, 8))
+        self._length = {
+            link: link.delay + noise * rng.random() ** 2 for link in self._topology.links
+        }
+        self._used: set[Arc] = set()
+        self._order: nx.DiGraph[str] = nx.DiGraph()
+        self._later: dict[str, set[str]] = {}
+
+    def _allows(self, arc: Arc) -> bool:
+        forwards = arc.tail == arc.link.tail or not arc.link.directed
+        closes_cycle = arc.tail in self._later.get(arc.head, ())
+        return forwards and not closes_cycle and arc.head not in (self._source, arc.tail)
+
+    def _commit(self, sink: str, arcs: Sequence[Arc]) -> None:
+        if not self._acyclic:
+            order = self._order.copy()
+            order.add_edges_from((arc.tail, arc.head) for arc in arcs)
+            if not nx.is_directed_acyclic_graph(order):
+                cycle = nx.find_cycle(order)
+                raise Blocked(sink, [arc.link for arc in arcs if (arc.tail, arc.head) in cycle])
+            self._order = order
+            for node in reversed(list(nx.topological_sort(order))):
+                self._later[node] = set(order[node]).union(*(self._later[x] for x in order[node]))
+        self._used.update(arcs)
+
+    def _shortest(self, sink: str, cost: Callable[[Arc], float | None]) -> list[Arc]:
+        def cheapest(data: dict[str, Any]) -> tuple[float, Arc] | None:
+            return min(
+                ((c, arc) for arc in data["arcs"] if (c := cost(arc)) is not None), default=None
+            )
+
+        def weight(a: str, b: str, data: dict[str, Any]) -> float | None:
+            return best[0] if (best := cheapest(data)) else None
+
+        try:
+            nodes = nx.dijkstra_path(self._graph, self._source, sink, weight)
+        except nx.NetworkXNoPath:
+            near = nx.single_source_dijkstra_path_length(self._graph, self._source, weight=weight)
+            raise Blocked(sink, self._topology._leaving(set(near))) from None
+        return [best[1] for a, b in pairwise(nodes) if (best := cheapest(self._graph[a][b]))]
+
+    def _disjoint_paths(self, sink: str, discount: float) -> list[list[Arc]]:
+        flow: dict[Arc, None] = {}
+
+        def cost(arc: Arc) -> float | None:
+            if arc.reverse in flow:
+                return 0
+            if arc in flow or not self._allows(arc):
+                return None
+            return self._length[arc.link] * (discount if arc in self._used else 1)
+
+        for _ in range(self._n):
+            for arc in self._shortest(sink, cost):
+                if arc.reverse in flow:
+                    del flow[arc.reverse]
+                else:
+                    flow[arc] = None
+        entering: dict[str, list[Arc]] = {}
+        for arc in flow:
+            entering.setdefault(arc.head, []).append(arc)
+        paths = []
+        for _ in range(self._n):
+            nodes, arcs = [sink], []
+            while nodes[-1] != self._source:
+                arcs.append(entering[nodes[-1]].pop())
+                nodes.append(arcs[-1].tail)
+                loop = nodes.index(nodes[-1])
+                del nodes[loop + 1 :], arcs[loop:]
+            paths.append(arcs[::-1])
+        return paths
+
+    def flows(self, rng: random.Random) -> Routes:
+        """n paths to each sink in turn. Paths to different sinks share links where they can."""
+        self._begin(rng)
+        routes: Routes = {}
+        for sink in rng.sample(self._sinks, len(self._sinks)):
+            for retries in reversed(range(4)):
+                routes[sink] = self._disjoint_paths(sink, rng.choice((0, 0.1, 0.5, 1)))
+                try:
+                    self._commit(sink, [arc for path in routes[sink] for arc in path])
+                    break
+                except Blocked as blocked:
+                    if not retries:
+                        raise
+                    for link in blocked.links:
+                        self._length[link] *= 1 + 4 * rng.random()
+        return {sink: routes[sink] for sink in self._sinks}
+
+    def trees(self, rng: random.Random) -> Routes:
+        """n edge-disjoint trees that each reach every sink. No node then needs to mix symbols."""
+        self._begin(rng)
+        routes: Routes = {sink: [] for sink in self._sinks}
+        trees: list[dict[str, Arc]] = [{} for _ in range(self._n)]  # the arc into each node
+
+        def cost(arc: Arc) -> float | None:
+            if arc.head in tree:
+                return 0 if tree[arc.head] == arc else None
+            return self._length[arc.link] if arc not in self._used and self._allows(arc) else None
+
+        jobs = [(i, sink) for i in range(self._n) for sink in rng.sample(self._sinks, len(routes))]
+        if rng.random() < 0.5:
+            rng.shuffle(jobs)
+        for i, sink in jobs:
+            tree = trees[i]
+            routes[sink].append(path := self._shortest(sink, cost))
+            self._commit(sink, path)
+            tree.update((arc.head, arc) for arc in path)
+        return routes
