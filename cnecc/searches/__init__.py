@@ -1,0 +1,1 @@
+"""Searches for the generators of least T_dfree."""
