@@ -1,0 +1,1 @@
+"""The paper's construction, its guarantees, and the joint design of network and code."""

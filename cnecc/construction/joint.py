@@ -1,0 +1,174 @@
+"""Joint design: choosing the network code so that the convolutional code has little to do."""
+
+import math
+import os
+import time
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from itertools import islice
+from typing import Any, TypeAlias
+
+from .._errors import integer, seconds_or_none, unknown
+from ..algebra.field import FieldLike
+from ..codes.bounds import read_rate
+from ..networks.network import Network
+from ..networks.reading import read_topology
+from ..networks.topology import Topology
+from ..searches.least import least_code
+from .design import Design
+from .pattern_files import read_patterns
+from .patterns import ErrorPatterns, pattern_names
+from .processing import Processing, process_all
+
+TRIALS = 300
+_FINALISTS = 12
+Names: TypeAlias = list[list[str]]  # the edges of each pattern
+
+
+@dataclass(frozen=True)
+class Score:
+    """What a joint design minimises, in this order."""
+
+    t_s: int
+    non_monomial: int
+    """Sinks whose processing function is not a monomial."""
+    separation: int | None
+    """None where it was not computed, or none is safe."""
+    memory: int
+    """The delay elements of all the sinks' processing matrices."""
+
+
+@dataclass(frozen=True)
+class JointDesign:
+    network: Network
+    """The best network found, ready for `design`."""
+    min_cut: int
+    """The graph's own min-cut to the sinks. `network.n` is the dimension reached."""
+    first: Score
+    """The score of the first valid network code."""
+    best: Score
+    trials: int
+    patterns: Names | None
+    """The given patterns without the links that the network leaves out, ready for `design`."""
+
+    def to_dict(self) -> dict[str, Any]:
+        scores = {"first": asdict(self.first), "best": asdict(self.best)}
+        return {
+            "min_cut": self.min_cut,
+            "dimension": self.network.n,
+            "trials": self.trials,
+            **scores,
+        }
+
+    def __str__(self) -> str:
+        def change(name: str) -> str:
+            values = (getattr(score, name) for score in (self.first, self.best))
+            return " -> ".join("?" if value is None else str(value) for value in values)
+
+        return (
+            f"topology   dimension {self.network.n} reached; its min-cut is {self.min_cut}\n"
+            f"gain       from the first valid code to the best of {self.trials} trials: "
+            f"t_s {change('t_s')}, non-monomial sinks {change('non_monomial')}, "
+            f"separation {change('separation')}, sink memory {change('memory')}"
+        )
+
+
+def _on_links(patterns: Any, graph: Topology) -> Names:
+    names = graph._edge_names()
+    if isinstance(patterns, str | os.PathLike):
+        patterns = read_patterns(patterns, names)
+    listed = pattern_names(patterns)
+    if strangers := set().union(*listed).difference(names):
+        raise unknown("link", min(strangers), names)
+    return listed
+
+
+def _in_use(patterns: Names | None, network: Network) -> Names | None:
+    used = set(network._edge_names())
+    return patterns and [[name for name in pattern if name in used] for pattern in patterns]
+
+
+@dataclass(eq=False)
+class _Candidate:
+    network: Network
+    patterns: ErrorPatterns
+    processing: dict[str, Processing]
+    score: Score
+
+    @classmethod
+    def of(cls, network: Network, errors: int | None, named: Names | None) -> "_Candidate":
+        patterns = ErrorPatterns.of(network, errors, _in_use(named, network))
+        processing = process_all(network, patterns)
+        score = Score(
+            t_s=max(each.t_processed for each in processing.values()),
+            non_monomial=sum(each.function.weight > 1 for each in processing.values()),
+            separation=None,
+            memory=sum(sum(each.matrix.row_degrees) for each in processing.values()),
+        )
+        return cls(network, patterns, processing, score)
+
+    def rank(self) -> tuple[int, ...]:
+        """Separations are slow to find, so memory and depth choose for whom they are found."""
+        score, network = self.score, self.network
+        return (
+            score.t_s,
+            score.non_monomial,
+            score.memory + network._circuit.depth,
+            len(network.edges),
+        )
+
+    def measure_separation(self, k: int) -> None:
+        network = self.network
+        choice = least_code(network.field, k, network.n, 2 * self.score.t_s + 1)
+        rules = dict.fromkeys(network.sinks, "paper")
+        separation = Design(network, self.patterns, self.processing, k, choice, rules).separation
+        self.score = replace(self.score, separation=separation)
+
+
+def joint_design(
+    topology: Any,
+    source: object,
+    sinks: Sequence[object],
+    errors: int | None = None,
+    *,
+    patterns: Any = None,
+    k: int = 1,
+    field: FieldLike | None = None,
+    dimension: int | None = None,
+    seed: int = 0,
+    trials: int = TRIALS,
+    time_limit: float | None = 5,
+) -> JointDesign:
+    """The network code of least `Score`, among random orientations, paths, kernels and outputs.
+
+    `topology` is anything that `read_topology` takes. `field` and `dimension` are as in
+    `multicast_network`, and `errors`, `patterns` and `k` as in `design`.
+
+    One seed gives one result, unless `time_limit` seconds cut the trials.
+    """
+    from ..networks.multicast import Multicast
+
+    seconds, graph = seconds_or_none(time_limit) or math.inf, read_topology(topology)
+    if patterns is not None:
+        patterns = _on_links(patterns, graph)
+    multicast = Multicast(graph, source, sinks, field, dimension, seed)
+    read_rate((k, multicast.first.n))
+    deadline = time.monotonic() + seconds
+    first = _Candidate.of(multicast.first, errors, patterns)
+    finalists, done = [first], 1
+    for network in islice(multicast.others(), integer(trials, "trials", 1) - 1):
+        done += 1
+        if network is not None and all(network != each.network for each in finalists):
+            finalists.append(_Candidate.of(network, errors, patterns))
+            finalists = sorted(finalists, key=_Candidate.rank)[:_FINALISTS]
+        if time.monotonic() > deadline - 0.2 * (time_limit or 0):
+            break
+    leaders = [each for each in finalists if each.rank()[:2] == finalists[0].rank()[:2]]
+    # The first code's separation is worth knowing only where it needs no search for another code.
+    also = [first] if first.score.t_s == leaders[0].score.t_s and first not in leaders else []
+    for each in leaders + also:
+        if time.monotonic() < deadline:
+            each.measure_separation(k)
+    best = min(leaders, key=lambda each: (each.score.separation or math.inf, each.score.memory))
+    kept = _in_use(patterns, best.network)
+    return JointDesign(best.network, multicast.min_cut, first.score, best.score, done, kept)

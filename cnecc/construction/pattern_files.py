@@ -1,0 +1,42 @@
+"""Reading error patterns from a file."""
+
+import difflib
+import re
+from collections.abc import Collection
+
+from .._errors import located, unknown, warn
+from .._files import FilePath, fields, is_json, parse_document, parse_rows, read_text
+from .patterns import pattern_names
+
+
+def _looks_like_one_of(word: str, names: Collection[str]) -> bool:
+    shapes = {re.sub(r"\d+", "0", name.casefold()) for name in names}
+    return bool(difflib.get_close_matches(re.sub(r"\d+", "0", word.casefold()), shapes, 1, 0.75))
+
+
+def read_patterns(
+    path: FilePath, edges: Collection[str], encoding: str | None = None
+) -> list[list[str]]:
+    """Sets of those edges: one a row, or a list of lists in JSON or TOML."""
+    with located(path):
+        text = read_text(path, encoding)
+        if is_json(text) or re.search(r"(?im)^\s*patterns\s*=", text):
+            document = parse_document(text)
+            if not isinstance(document, list):
+                document = fields(document, ["patterns"], ())["patterns"]
+            return pattern_names(document)
+
+        known = {edge.casefold(): edge for edge in edges} | {edge: edge for edge in edges}
+        patterns: list[list[str]] = []
+        for line, cells in parse_rows(text):
+            # Rows of one edge have no separator, so the rest may have another than most rows do.
+            parts = ([cell] if cell in known else re.split(r"[\s,;{}]+", cell) for cell in cells)
+            words = [known.get(w) or known.get(w.casefold(), w) for p in parts for w in p if w]
+            if not patterns and not any(_looks_like_one_of(word, edges) for word in words):
+                warn(f"{path}: line {line} names no edge, and was taken for a title")
+                continue
+            with located(f"line {line}"):
+                if strangers := [word for word in words if word not in known]:
+                    raise unknown("edge", strangers[0], edges)
+            patterns.append(words)
+        return pattern_names(patterns)

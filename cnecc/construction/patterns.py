@@ -1,0 +1,120 @@
+"""Error patterns Φ, and the weights of their images."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from itertools import combinations, product
+from operator import or_
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .. import _limits
+from .._backend import kernels
+from .._errors import InputError, integer, located, quoted
+from .._typing import Array
+from ..algebra.field import Field
+from ..networks.network import Network
+
+ErrorVector: TypeAlias = tuple[tuple[int, int], ...]  # (edge, value) for each edge in error
+
+
+def distinct_rows(field: Field, rows: Array) -> list[int]:
+    """One row from each set of non-zero rows that are multiples of each other."""
+    live = np.flatnonzero(rows.any(axis=1))
+    leading = rows[live, (rows[live] != 0).argmax(axis=1)]
+    monic = field.products(rows[live], field.inverses(leading)[:, None])
+    first: dict[bytes, int] = {}
+    for index, row in zip(live.tolist(), monic, strict=True):
+        first.setdefault(row.tobytes(), index)
+    return list(first.values())
+
+
+def pattern_names(patterns: Any) -> list[list[str]]:
+    if isinstance(patterns, str) or not isinstance(patterns, Iterable):
+        raise InputError(f"patterns are a list of sets of edges, not {quoted(patterns)}")
+    listed = [[pattern] if isinstance(pattern, str) else pattern for pattern in patterns]
+    if not listed:
+        raise InputError("there are no patterns")
+    for pattern in listed:
+        if not isinstance(pattern, Iterable):
+            raise InputError(f"a pattern is a set of edges, not {quoted(pattern)}")
+    return [sorted(map(str, pattern)) for pattern in listed]
+
+
+@dataclass(frozen=True)
+class ErrorPatterns:
+    """Any `most` edges, or else the subsets of the given `sets` of edges."""
+
+    most: int | None
+    sets: tuple[tuple[int, ...], ...] = ()
+
+    @classmethod
+    def of(cls, network: Network, errors: int | None, patterns: Any) -> "ErrorPatterns":
+        if patterns is None:
+            return cls(1 if errors is None else integer(errors, "errors"))
+        if errors is not None:
+            raise InputError("give either a number of errors or their patterns, not both")
+        sets = []
+        for names in pattern_names(patterns):
+            with located(f"pattern {quoted(names)}"):
+                strands = (s for name in names for s in network._strands.get(name, [name]))
+                sets.append(tuple(sorted(set(map(network._circuit.edge, strands)))))
+        return cls(None, tuple(dict.fromkeys(sets)))
+
+    def heaviest(self, field: Field, images: Array) -> int:
+        """The greatest weight of w·images, for error vectors w that match a pattern."""
+        rows = images.reshape(len(images), -1)
+        if self.most in (0, 1):
+            return self.most * int(np.count_nonzero(rows, axis=1).max())
+        rows = rows[:, rows.any(axis=0)]
+        if not rows.size:
+            return 0
+        with _limits.budgeted("the heaviest image of these errors") as (steps, _):
+            if self.most is not None:
+                distinct = rows[distinct_rows(field, rows)]
+                return kernels.heaviest(field, distinct, self.most, 16 * steps)
+            supports = [int.from_bytes(row) for row in np.packbits(rows != 0, axis=1)]
+            reach = {
+                edges: reduce(or_, (supports[e] for e in edges), 0).bit_count()
+                for edges in self.sets
+            }
+            best = 0
+            for edges in sorted(reach, key=reach.__getitem__, reverse=True):
+                if reach[edges] > best:
+                    basis = field.echelon(rows[list(edges)])[0]
+                    basis = basis[:, basis.any(axis=0)]
+                    best = max(best, kernels.heaviest(field, basis, len(basis), 16 * steps))
+            return best
+
+    def vectors(self, field: Field, edges: Sequence[Sequence[int]]) -> Iterator[ErrorVector]:
+        """The error vectors on these edges: one list, or one for each set. Some come twice."""
+        sizes = [range(min(len(e), len(e) if self.most is None else self.most) + 1) for e in edges]
+        total = sum(
+            math.comb(len(group), size) * (field.order - 1) ** size
+            for group, span in zip(edges, sizes, strict=True)
+            for size in span[:24]
+        )
+        _limits.check("error_vectors", total, "there are {} error vectors or more")
+        for group, span in zip(edges, sizes, strict=True):
+            for chosen in (c for size in span for c in combinations(group, size)):
+                for values in product(range(1, field.order), repeat=len(chosen)):
+                    yield tuple(zip(chosen, values, strict=True))
+
+    def images(self, field: Field, images: Array) -> tuple[Array, list[ErrorVector]]:
+        """Each distinct w·images, as [image, power, column], with a lightest w. 0 is first."""
+        rows = images.reshape(len(images), -1)
+        groups = self.sets or (tuple(range(len(rows))),)
+        edges = [[g[i] for i in distinct_rows(field, rows[list(g)])] for g in groups]
+        vectors = sorted(self.vectors(field, edges), key=len)
+        _limits.check("memory", 8 * len(vectors) * rows.shape[1], "the images take {} bytes")
+        sums = np.zeros((len(vectors), *images.shape[1:]), field.dtype)
+        errors = [(i, 0, *error) for i, vector in enumerate(vectors) for error in vector]
+        kernels.add_images(
+            field, sums, np.ascontiguousarray(images), np.array(errors, np.int64).reshape(-1, 4)
+        )
+        first: dict[bytes, int] = {}
+        for i, image in enumerate(sums):
+            first.setdefault(image.tobytes(), i)
+        return sums[list(first.values())], [vectors[i] for i in first.values()]

@@ -1,0 +1,223 @@
+"""The safe separation: how far apart errors must be for the sent codeword to be the only nearest.
+
+By linearity the zero codeword may be taken as sent. It is unsafe just when, under some errors e,
+a detour v has wt(e − v) ≤ wt(e). That is a path of cost 0 or less in the product of the encoder's
+states and those of an automaton that produces every allowed sequence of errors.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from .. import _limits
+from .._backend import kernels
+from .._errors import LimitError
+from .._typing import Array
+from ..algebra.field import Field
+from ..networks.network import Network
+from .patterns import ErrorPatterns, ErrorVector
+from .receiver import Receiver
+
+_STEPS_A_MOVE = 128  # what building one move of the automaton costs, in branches of the kernel
+
+
+@dataclass(frozen=True)
+class Separation:
+    value: int | None
+    """In network uses. None if none is safe, or if none is known."""
+    kind: Literal["exact", "window", "unknown"]
+    """"exact": the least that is safe for Viterbi decoding of whole frames. "window": that was
+    beyond the limits, and this is a bound for the window decoder. "unknown": nor does that apply.
+    """
+
+    def __str__(self) -> str:
+        if self.value is None:
+            return "none is safe" if self.kind == "exact" else "not known"
+        return str(self.value) if self.kind == "exact" else f"{self.value} (window decoder's bound)"
+
+
+@dataclass(frozen=True)
+class Witness:
+    """Errors under which the sent codeword is not the only nearest one.
+
+    Encode `message`, transmit it with `errors`, and decode at `sink` on that `trellis`. Any other
+    message of the same length serves too, with itself added to the rival.
+    """
+
+    sink: str
+    trellis: str
+    errors: list[tuple[int, str, int]]
+    """(time, edge, value), as `Network.transmit` takes them."""
+    message: list[int]
+    rival: list[int]
+    """What the decoder gives if it takes the rival's path."""
+    sent_distance: int
+    rival_distance: int
+    """From what the decoder sees to each of the two paths. If they are equal it is a tie."""
+
+
+class _Automaton:
+    """A state is what earlier errors have yet to deliver, and the wait until the next may come."""
+
+    def __init__(
+        self, field: Field, images: Array, separation: int | None, most_moves: int
+    ) -> None:
+        """With `separation` None there is one error at most."""
+        states = [(images[0].tobytes(), 0)]
+        number = {states[0]: 0}
+        segments: dict[bytes, int] = {}
+        first_move = [0]
+        moves: list[tuple[int, int]] = []
+        self.causes: list[tuple[int, int]] = []  # for each move, its state and its image
+        self.arrivals = [-1]  # for each state, the move that first reached it
+        for state, (pending, wait) in enumerate(states):
+            tail = np.frombuffer(pending, field.dtype).reshape(images.shape[1:])
+            totals = tail[None] if wait else field.sums(tail, images)
+            rests = np.zeros_like(totals)
+            rests[:, :-1] = totals[:, 1:]
+            if len(moves) + len(totals) > most_moves:
+                raise OverflowError("the automaton is too large")
+            for image, (total, rest) in enumerate(zip(totals, rests, strict=True)):
+                after = rest.tobytes(), (separation or 0) - 1 if image else wait - (wait > 0)
+                if number.setdefault(after, len(states)) == len(states):
+                    states.append(after)
+                    self.arrivals.append(len(moves))
+                segment = segments.setdefault(total[0].tobytes(), len(segments))
+                moves.append((number[after], segment))
+                self.causes.append((state, image))
+            first_move.append(len(moves))
+        self.first_move, self.moves = np.array(first_move, np.int64), np.array(moves, np.int64)
+        self.segments = np.frombuffer(b"".join(segments), field.dtype).reshape(len(segments), -1)
+
+    def history(self, move: int) -> list[int]:
+        """The fewest moves from the start after which this one can be made."""
+        moves: list[int] = []
+        while (move := self.arrivals[self.causes[move][0]]) >= 0:
+            moves.append(move)
+        return moves[::-1]
+
+
+class Safety:
+    """The questions of separation at one sink, on one trellis."""
+
+    def __init__(
+        self, network: Network, sink: str, patterns: ErrorPatterns, receiver: Receiver
+    ) -> None:
+        self._network, self._sink = network, sink
+        self._patterns, self._receiver = patterns, receiver
+        images = network._circuit.images(sink, receiver.front)
+        failing = sorted(set().union(*patterns.sets)) if patterns.sets else slice(None)
+        powers = np.flatnonzero(images[failing].any(axis=(0, 2))).tolist() or [0]
+        self._lowest, self._spread = powers[0], powers[-1] - powers[0]
+        self._rows = images[:, powers[0] : powers[-1] + 1]
+
+    @cached_property
+    def _images(self) -> tuple[Array, list[ErrorVector]]:
+        return self._patterns.images(self._network.field, self._rows)
+
+    @cached_property
+    def _trellis(self) -> tuple[Array, Array, Array]:
+        """target[state, input], label[state, input], and the labels' segments."""
+        branches = self._receiver.code._encoder.branches()
+        target, label = np.empty((2, *branches.source.shape), np.int64)
+        target[branches.source, branches.inputs] = np.arange(len(target))[:, None]
+        label[branches.source, branches.inputs] = branches.label
+        return target, label, branches.outputs
+
+    def _rival(
+        self, separation: int | None, spent: int = 0
+    ) -> tuple[_Automaton, list[tuple[int, int]] | None]:
+        """`spent` is the automaton moves of earlier tries, which share one budget with this."""
+        with _limits.budgeted("the exact separation") as (steps, memory):
+            allowed = steps // max(self._receiver.code._encoder.branch_count, _STEPS_A_MOVE)
+            most_moves = min(allowed, 3 * allowed // 2 - spent)
+            if most_moves < 2:
+                raise OverflowError("the trellis is too large")
+            automaton = _Automaton(self._network.field, self._images[0], separation, most_moves)
+            target, label, outputs = self._trellis
+            cost = np.zeros((len(automaton.segments), len(outputs)), np.int32)
+            for seen, sent in zip(automaton.segments.T, outputs.T, strict=True):
+                cost += (seen[:, None] != sent).astype(np.int32) - (seen[:, None] != 0)
+            path = kernels.find_rival(
+                target, label, automaton.first_move, automaton.moves, cost, steps, memory
+            )
+        return automaton, path
+
+    def _least_safe(self) -> int | None:
+        spent = 0
+
+        def is_safe(separation: int | None) -> bool:
+            nonlocal spent
+            automaton, path = self._rival(separation, spent)
+            spent += len(automaton.moves)
+            return path is None
+
+        if not is_safe(None):
+            return None
+        unsafe, safe = 0, self._spread + 1
+        while not is_safe(safe):
+            unsafe, safe = safe, 2 * safe
+        while safe - unsafe > 1:
+            # Where images overlap the automaton grows fast, so go down there a step at a time.
+            probe = (safe + unsafe) // 2 if unsafe else safe - 1
+            unsafe, safe = (unsafe, probe) if is_safe(probe) else (probe, safe)
+        return safe
+
+    def window_bound(self, weight: int) -> int | None:
+        """For images of at most that weight: so far apart, no window holds parts of two errors."""
+        receiver = self._receiver
+        corrects = receiver.code.free_distance() > 2 * weight
+        return receiver.window + self._spread if corrects else None
+
+    def separation(self, weight: int) -> Separation:
+        try:
+            return Separation(self._least_safe(), "exact")
+        except LimitError:
+            try:
+                bound = self.window_bound(weight)
+            except LimitError:
+                bound = None
+            return Separation(bound, "window" if bound else "unknown")
+
+    def witness(self, separation: int) -> Witness | None:
+        """Errors at least that far apart that defeat the decoder, if there are any."""
+        automaton, path = self._rival(None)
+        if path is None:
+            with suppress(LimitError):  # the least safe one is cheaper to try than an extreme one
+                if separation >= (least := self._least_safe() or 0):
+                    return None
+                separation = least - 1
+            automaton, path = self._rival(separation)
+        if path is None:
+            return None
+        network, receiver = self._network, self._receiver
+        field, encoder = network.field, receiver.code._encoder
+        history = automaton.history(path[0][0])
+        start = len(history) + self._lowest - receiver.delay  # of the detour, in the message
+        wait = max(receiver.divisor.delay - start, 0)
+        errors = [
+            (wait + time, network.edges[edge], value)
+            for time, move in enumerate([*history, *(move for move, _ in path)])
+            for edge, value in self._images[1][automaton.causes[move][1]]
+        ]
+        length = wait + max(start, len(history)) + len(path) + self._spread
+        inputs = np.zeros((1, receiver.word_length(length), encoder.k), field.dtype)
+        for time, (_, u) in enumerate(path, wait + start):
+            inputs[0, time] = u // field.order ** np.arange(encoder.k) % field.order
+        silence = np.zeros((1, length + receiver.overhead, network.n), field.dtype)
+        seen = receiver.word(
+            network._transmit(silence, network._errors(errors))[self._sink], length
+        )
+        rival = receiver.code.encode(inputs.ravel(), termination="truncated")
+        return Witness(
+            sink=self._sink,
+            trellis="output" if receiver.front is None else "input",
+            errors=errors,
+            message=[0] * (length * encoder.k),
+            rival=receiver.message(inputs, length).ravel().tolist(),
+            sent_distance=int(np.count_nonzero(seen)),
+            rival_distance=int(np.count_nonzero(seen.ravel() != rival)),
+        )
