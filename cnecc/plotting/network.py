@@ -1,0 +1,88 @@
+"""A network in layers, with its global kernels and the edges whose errors weigh most."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._display import printable, with_superscripts
+from .._errors import LimitError
+from .._files import FilePath
+from ..construction.patterns import ErrorPatterns
+from ..construction.processing import process_all
+from ..networks.description import Edge
+from ..networks.network import Network
+from ..networks.reading import as_network
+from .canvas import COLOURS, PLAIN, canvas
+from .layout import Position, layered
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_MOST_EDGES = 500
+_LONGEST_LABEL = 30
+_CENTRED: dict[str, Any] = {"ha": "center", "va": "center", **PLAIN}
+
+
+def _error_weights(network: Network) -> dict[str, int]:
+    """The greatest weight, at any sink and after its processing, of an error on each edge."""
+    processed = process_all(network, ErrorPatterns(0))
+    images = (network._circuit.images(sink, each.matrix) for sink, each in processed.items())
+    weights = np.max([np.count_nonzero(rows, axis=(1, 2)) for rows in images], axis=0)
+    return dict(zip(network.edges, weights.tolist(), strict=True))
+
+
+def _label(edge: Edge, kernel: object) -> str:
+    delay = f", delay {edge.delay}" if edge.delay > 1 else ""
+    formula = f"({with_superscripts(kernel)})"
+    cut = "…" if len(formula) > _LONGEST_LABEL else ""
+    return f"{printable(edge.name)}{delay}\n{formula[:_LONGEST_LABEL]}{cut}"
+
+
+def _draw_node(axes: "Axes", name: str, place: Position, fill: str) -> Any:
+    """Returns its outline, at which arrows stop."""
+    box = {"boxstyle": "round,pad=0.35", "facecolor": fill, "edgecolor": "0.2"}
+    text = axes.text(*place, printable(name), size=9, bbox=box, zorder=4, **_CENTRED)
+    return text.get_bbox_patch()
+
+
+def _draw_edge(axes: "Axes", way: list[Position], label: str, heavy: bool, head: Any) -> None:
+    line: dict[str, Any] = {"color": COLOURS[1] if heavy else "0.45", "lw": 2.2 if heavy else 1}
+    axes.plot(*zip(*way[:-1], strict=True), **line)
+    arrow = {"arrowstyle": "-|>", "shrinkA": 0, "patchB": head, **line}
+    axes.annotate("", way[-1], way[-2], arrowprops=arrow, zorder=5)
+    box = {"boxstyle": "square,pad=0.1", "facecolor": "w", "edgecolor": "none"}
+    ink = COLOURS[1] if heavy else "0.1"
+    axes.text(*way[1], label, size=8, color=ink, bbox=box, zorder=6, **_CENTRED)
+
+
+def draw_network(network: Network | FilePath, path: FilePath | None = None) -> "Figure":
+    """Pictures the network from the source down, saved as PNG, SVG or PDF if there is a path.
+
+    Each edge shows its name and global kernel. Those whose single errors weigh t_s stand out.
+    """
+    network = as_network(network)
+    edges = network._edges
+    if len(edges) > _MOST_EDGES:
+        raise LimitError(f"{len(edges)} edges are too many to picture; the most is {_MOST_EDGES}")
+    weights, kernels = _error_weights(network), network.global_kernels()
+    heaviest = max(weights.values())
+    stands_out = heaviest > min(filter(None, weights.values()))
+    note = "errors on the thick edges weigh most:" if stands_out else "every error weighs"
+
+    nodes, ways = layered([(edge.tail, edge.head) for edge in edges])
+    labels = [_label(edge, kernels[edge.name]) for edge in edges]
+    widest = max(len(line) for text in [*labels, *nodes] for line in text.split("\n"))
+    xs, depth = [x for way in ways for x, _ in way], max(y for _, y in nodes.values())
+    width = (max(xs) - min(xs) + 1.4) * max(0.075 * min(widest, 40) + 0.25, 1)
+    fills = {network.source: "#BFE3F5"} | dict.fromkeys(network.sinks, "#BFEBDC")
+
+    with canvas(max(width, 5.5), 1.05 * depth + 1.3, path) as figure:
+        axes = figure.add_subplot(xlim=(min(xs) - 0.7, max(xs) + 0.7), ylim=(depth + 0.3, -0.3))
+        axes.set_axis_off()
+        axes.set_title(f"Global kernels over {network.field}; {note} {heaviest}", size=10)
+        outlines = {v: _draw_node(axes, v, place, fills.get(v, "w")) for v, place in nodes.items()}
+        for edge, way, label in zip(edges, ways, labels, strict=True):
+            heavy = stands_out and weights[edge.name] == heaviest
+            _draw_edge(axes, way, label, heavy, outlines[edge.head])
+    return figure

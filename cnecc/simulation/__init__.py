@@ -1,0 +1,1 @@
+"""Monte Carlo runs: error models, error rates and their intervals."""

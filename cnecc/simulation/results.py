@@ -1,0 +1,89 @@
+"""What a simulation found."""
+
+from dataclasses import asdict, astuple, dataclass, fields
+from itertools import combinations
+from typing import Any
+
+from .._display import text_table
+from .._files import csv_text
+from .statistics import Estimate, crossover
+
+
+@dataclass(frozen=True)
+class Point:
+    """One code at one sink and one p. The intervals are for 95% confidence."""
+
+    code: str
+    sink: str
+    p: float
+    symbols: int
+    errors: int
+    error_rate: float
+    interval: tuple[float, float]
+    frames: int
+    frame_errors: int
+    frame_error_rate: float
+    frame_interval: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Crossover:
+    """The p at which two codes change places at a sink."""
+
+    sink: str
+    codes: tuple[str, str]
+    p: float
+
+
+@dataclass(frozen=True)
+class SimulationResult:
+    points: list[Point]
+    complete: bool
+    """False if Ctrl-C stopped the run; the points are then those begun."""
+
+    @property
+    def crossovers(self) -> list[Crossover]:
+        curves: dict[str, dict[str, dict[float, Estimate]]] = {}
+        for point in self.points:
+            curve = curves.setdefault(point.sink, {}).setdefault(point.code, {})
+            curve[point.p] = Estimate(point.error_rate, point.interval)
+        return [
+            Crossover(sink, (a, b), p)
+            for sink, own in curves.items()
+            for a, b in combinations(own, 2)
+            if (p := crossover([(x, own[a][x], own[b][x]) for x in own[a] if x in own[b]]))
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "points": list(map(asdict, self.points)),
+            "crossovers": list(map(asdict, self.crossovers)),
+            "complete": self.complete,
+        }
+
+    def to_csv(self) -> str:
+        """A row for each point, with each interval in two columns."""
+        names = [
+            (f"{f.name}_low", f"{f.name}_high") if "interval" in f.name else f.name
+            for f in fields(Point)
+        ]
+        rows = [names, *map(astuple, self.points)]
+        return csv_text(
+            [x for cell in row for x in (cell if isinstance(cell, tuple) else [cell])]
+            for row in rows
+        )
+
+    def __str__(self) -> str:
+        header = ["code", "sink", "p", "symbols", "errors"]
+        rows: list[list[object]] = [[*header, "symbol error rate (95%)", "frame error rate (95%)"]]
+        for x in self.points:
+            rates = _rate(x.error_rate, *x.interval), _rate(x.frame_error_rate, *x.frame_interval)
+            rows.append([x.code, x.sink, x.p, x.symbols, x.errors, *rates])
+        if crossings := [[x.sink, *x.codes, f"{x.p:.3f}"] for x in self.crossovers]:
+            crossings.insert(0, ["sink", "code", "and code", "cross at p"])
+            return f"{text_table(rows)}\n\n{text_table(crossings)}"
+        return text_table(rows)
+
+
+def _rate(value: float, low: float, high: float) -> str:
+    return f"{value:.3g} ({low:.3g} to {high:.3g})" if value else f"< {high:.3g}"
