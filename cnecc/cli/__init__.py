@@ -1,0 +1,81 @@
+"""The command line: arguments in, tables or JSON out."""
+
+import os
+import sys
+import warnings
+
+import typer
+
+from .. import __version__, backend
+from .._errors import CneccError, CneccWarning, NoSolutionError
+from . import analyze, design, draw, mds, pipe, search, simulate, verify
+from .common import INTERRUPTED, complain
+
+app = typer.Typer(
+    help="Convolutional network error-correcting codes for unit-delay networks.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    design.design,
+    verify.verify,
+    analyze.analyze,
+    search.search,
+    mds.mds,
+    simulate.simulate,
+    draw.draw,
+    pipe.encode,
+    pipe.transmit,
+    pipe.decode,
+):
+    # A generator may begin with a minus sign.
+    app.command(context_settings={"ignore_unknown_options": command is analyze.analyze})(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"cnecc {__version__} ({backend()})")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(
+        False,
+        "--version",
+        callback=_show_version,
+        is_eager=True,
+        help="Show the version and backend.",
+    ),
+) -> None:
+    pass
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exits with 2 for bad input, 1 for a valid request that has no answer, and 130 on Ctrl-C."""
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", CneccWarning)
+        warnings.showwarning = lambda message, *_, **__: complain("warning", message)
+        try:
+            try:
+                app(arguments, prog_name="cnecc")
+            finally:
+                sys.stdout.flush()
+        except CneccError as error:
+            complain("error", error)
+            sys.exit(1 if isinstance(error, NoSolutionError) else 2)
+        except MemoryError:
+            complain("error", "out of memory; CNECC_MAX_MEMORY says how much cnecc may plan to use")
+            sys.exit(2)
+        except KeyboardInterrupt:
+            sys.exit(INTERRUPTED)
+        except OSError as error:
+            complain("error", f"{error.filename or 'output'}: {error.strerror}")
+            if error.filename is None:  # standard output failed, and exiting would flush it again
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(2)

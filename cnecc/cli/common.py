@@ -1,0 +1,95 @@
+"""Options and output that several commands share."""
+
+import json
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+import typer
+
+from .._display import printable
+from .._errors import InputError, quoted
+from .._shards import Progress
+
+INTERRUPTED = 130
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+FieldOrder = Annotated[int, typer.Option("--field", metavar="Q", help="The order of the field.")]
+Rate = Annotated[str, typer.Option(metavar="K/N", help="The rate.")]
+Seed = Annotated[int, typer.Option(metavar="S", help="The seed of every random choice.")]
+Workers = Annotated[int | None, typer.Option(metavar="W", help="Threads. [default: all cores]")]
+Checkpoint = Annotated[
+    str | None, typer.Option(metavar="FILE", help="Save progress here, and resume from it.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+]
+ErrorModel = Annotated[
+    str | None,
+    typer.Option("--model", metavar="paper|independent", help="What p means. [default: paper]"),
+]
+EdgeProbabilities = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--edge-p", metavar="EDGE=P", help="An edge's own probability; implies independent."
+    ),
+]
+SavedDesign = Annotated[
+    str, typer.Argument(metavar="DESIGN", help="A file from `design --output`.")
+]
+
+
+def complain(kind: str, message: object) -> None:
+    print(f"{kind}: {printable(message)}", file=sys.stderr)
+
+
+def show(as_json: bool, document: Callable[[], Any], text: Callable[[], object]) -> None:
+    print(json.dumps(document(), indent=2) if as_json else text())
+
+
+def labelled(lines: Sequence[tuple[str, object]]) -> str:
+    width = max(len(label) for label, _ in lines) + 2
+    return "\n".join(f"{label:<{width}}{printable(value)}" for label, value in lines)
+
+
+def number(text: str, option: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"{option} takes numbers, not {quoted(text)}") from None
+
+
+def assignments(items: list[str] | None, option: str) -> dict[str, str]:
+    """Options of the form NAME=VALUE."""
+    for item in items or ():
+        if "=" not in item:
+            raise InputError(f"{option} takes NAME=VALUE, not {quoted(item)}")
+    return dict(item.rsplit("=", 1) for item in items or ())
+
+
+def numbers_by_edge(items: list[str] | None, option: str) -> dict[str, float] | None:
+    return {edge: number(text, option) for edge, text in assignments(items, option).items()} or None
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[Progress], None] | None]:
+    """A bar on standard error, if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    with progress.Progress(
+        progress.TextColumn(title, markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeRemainingColumn(),
+        progress.TextColumn("left; {task.description}", markup=False),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+    ) as bar:
+        task = bar.add_task("", total=1)
+        yield lambda state: bar.update(task, completed=state.fraction, description=state.summary)

@@ -1,0 +1,35 @@
+from typing import Annotated
+
+import typer
+
+from ..codes.bounds import singleton_bound
+from ..codes.mds import mds_code
+from .common import AsJson, Rate, labelled, show
+
+
+def mds(
+    rate: Rate,
+    degree: Annotated[int, typer.Option(metavar="D", help="The degree.")],
+    field: Annotated[
+        int | None,
+        typer.Option(metavar="Q", help="The order of the field. [default: the least that serves]"),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Construct a code that meets the generalized Singleton bound."""
+    code = mds_code(rate, degree, field)
+    facts = code.to_dict()
+    enumerated = facts["d_free"] is not None
+    facts["d_free"] = facts["d_free"] or singleton_bound(rate, degree)
+    lines = [
+        ("field", code.field),
+        ("generator", code),
+        ("degree", code.degree),
+        ("d_free", f"{facts['d_free']} ({'enumerated' if enumerated else 'by the construction'})"),
+        ("T_dfree", facts["t_dfree"] or "too large to compute"),
+    ]
+    show(
+        as_json,
+        lambda: {"field": code.field.order, "code": facts, "enumerated": enumerated},
+        lambda: labelled(lines),
+    )

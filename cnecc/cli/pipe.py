@@ -1,0 +1,95 @@
+"""encode, transmit and decode: three filters that take a file through a design."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import nullcontext
+from functools import partial
+from typing import IO, Annotated
+
+import numpy as np
+import typer
+
+from .._errors import InputError, integer, quoted, warn
+from .._files import replacing
+from ..construction.design import read_design
+from ..simulation import pipeline
+from ..simulation.models import make_model, probability
+from .common import EdgeProbabilities, ErrorModel, SavedDesign, Seed, numbers_by_edge
+
+Input = Annotated[str, typer.Argument(metavar="[INPUT]", help="A file, or - for standard input.")]
+Output = Annotated[
+    str, typer.Option("--output", "-o", metavar="FILE", help="A file, or - for standard output.")
+]
+Sink = Annotated[str | None, typer.Option(metavar="NODE", help="The sink, if there are several.")]
+
+
+def _filter(stage: Callable[[IO[bytes]], Iterator[bytes]], source: str, target: str) -> None:
+    with (
+        nullcontext(sys.stdin.buffer) if source == "-" else open(source, "rb") as reader,
+        nullcontext(sys.stdout.buffer) if target == "-" else replacing(target) as writer,
+    ):
+        writer.writelines(stage(reader))
+
+
+def _error(text: str) -> tuple[int, str, int]:
+    time, _, rest = text.partition(",")
+    edge, _, value = rest.rpartition(",")
+    try:
+        return int(time), edge.strip(), int(value)
+    except ValueError:
+        raise InputError(f"--error takes TIME,EDGE,VALUE, not {quoted(text)}") from None
+
+
+def encode(design: SavedDesign, source: Input = "-", output: Output = "-") -> None:
+    """Encode a file into the symbols that the source sends."""
+    _filter(partial(pipeline.encode_bytes, read_design(design)), source, output)
+
+
+def transmit(
+    design: SavedDesign,
+    source: Input = "-",
+    sink: Sink = None,
+    separation: Annotated[
+        int | None,
+        typer.Option(metavar="S", help="Strike a random pattern of the design every S uses."),
+    ] = None,
+    p: Annotated[
+        float | None, typer.Option("--p", metavar="P", help="Strike at random, by the model.")
+    ] = None,
+    model: ErrorModel = None,
+    edge_p: EdgeProbabilities = None,
+    errors: Annotated[
+        list[str] | None,
+        typer.Option("--error", metavar="TIME,EDGE,VALUE", help="Strike just there."),
+    ] = None,
+    seed: Seed = 0,
+    output: Output = "-",
+) -> None:
+    """Send encoded symbols through the network, with errors, and write what a sink receives."""
+    saved, rng = read_design(design), np.random.default_rng(integer(seed, "the seed"))
+    sampler = make_model(saved.network, model, numbers_by_edge(edge_p, "--edge-p"))
+    listed = pipeline.ListedErrors(saved.network._errors(map(_error, errors or ())))
+    at_random = pipeline.random_errors(sampler, probability(p or 0, "--p"), rng)
+    sources: list[pipeline.ErrorSource] = [listed, at_random]
+    if separation is not None:
+        sources.append(pipeline.spaced_errors(saved, integer(separation, "--separation", 1), rng))
+    _filter(partial(pipeline.transmit_bytes, saved, sink, sources), source, output)
+    if len(listed.unused):
+        warn(f"the stream ended before time {listed.unused[:, 0].min()}, so no error struck then")
+
+
+def decode(
+    design: SavedDesign,
+    source: Input = "-",
+    sink: Sink = None,
+    decoder: Annotated[
+        str,
+        typer.Option(
+            metavar="auto|input|output|window|network",
+            help="network holds the whole stream in memory.",
+        ),
+    ] = "auto",
+    output: Output = "-",
+) -> None:
+    """Decode what a sink received back into the file."""
+    _filter(partial(pipeline.decode_bytes, read_design(design), sink, decoder), source, output)

@@ -1,0 +1,135 @@
+from typing import Annotated
+
+import numpy as np
+import typer
+
+from .._errors import InputError, one_of, quoted
+from ..plotting.canvas import picture_format
+from ..plotting.rates import plot_error_rates
+from ..simulation.simulate import simulate as run
+from . import networks
+from .common import (
+    INTERRUPTED,
+    AsJson,
+    Checkpoint,
+    EdgeProbabilities,
+    ErrorModel,
+    Scheduler,
+    Seed,
+    Workers,
+    number,
+    numbers_by_edge,
+    progress_bar,
+    show,
+)
+
+
+def _probabilities(text: str) -> list[float]:
+    """Values parted by commas, each a number or START:STOP:STEP with both ends included."""
+    values = []
+    for item in text.split(","):
+        match [number(part, "--p") for part in item.split(":")]:
+            case [p]:
+                values.append(p)
+            case [start, stop, step] if step > 0 and 0 <= (stop - start) / step <= 10_000:
+                values += np.arange(start, stop + step / 1e6, step).round(12).tolist()
+            case _:
+                raise InputError(f"--p takes numbers or START:STOP:STEP, not {quoted(item)}")
+    return values
+
+
+def _count(text: str, option: str) -> int:
+    value = number(text, option)
+    if not value.is_integer():
+        raise InputError(f"{option} takes a whole number, not {quoted(text)}")
+    return int(value)
+
+
+def simulate(
+    network: networks.NetworkName,
+    codes: Annotated[
+        list[str], typer.Option("--code", metavar="GENERATOR", help="A code; repeat it for more.")
+    ],
+    p: Annotated[
+        str, typer.Option("--p", metavar="P,P", help="Values such as 0.05,0.1 or 0.02:0.3:0.02.")
+    ],
+    symbols: Annotated[str, typer.Option(metavar="N", help="Message symbols a point.")] = "1e6",
+    max_errors: Annotated[
+        int | None, typer.Option(metavar="N", help="End a point once every sink has made so many.")
+    ] = None,
+    model: ErrorModel = None,
+    edge_p: EdgeProbabilities = None,
+    decoder: Annotated[
+        str, typer.Option(metavar="auto|input|output|network", help="auto is the paper's rule.")
+    ] = "auto",
+    errors: Annotated[
+        int, typer.Option(metavar="T", help="The errors that the paper's rule is applied for.")
+    ] = 1,
+    costs: Annotated[
+        list[str] | None,
+        typer.Option("--cost", metavar="EDGE=COST", help="An edge's cost to the network decoder."),
+    ] = None,
+    frame_length: Annotated[
+        int, typer.Option(metavar="L", help="Message segments a frame.")
+    ] = 1000,
+    instantaneous: networks.Instantaneous = False,
+    seed: Seed = 0,
+    workers: Workers = None,
+    checkpoint: Checkpoint = None,
+    scheduler: Scheduler = None,
+    plot: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Draw the curves, as PNG, SVG or PDF.")
+    ] = None,
+    style: Annotated[
+        str, typer.Option("--format", metavar="table|csv", help="The form of the table.")
+    ] = "table",
+    source: networks.Source = None,
+    sinks: networks.Sinks = None,
+    field: networks.ChosenField = None,
+    dimension: networks.Dimension = None,
+    directed: networks.Directed = False,
+    encoding: networks.Encoding = None,
+    as_json: AsJson = False,
+) -> None:
+    """Estimate the error rates of codes on a network."""
+    one_of(style, "format", ("table", "csv"))
+    if plot is not None:
+        picture_format(plot)
+    built, _ = networks.load_network(
+        network,
+        source,
+        sinks,
+        field,
+        dimension,
+        directed,
+        encoding,
+        instantaneous,
+        errors=errors,
+        seed=seed,
+    )
+    with progress_bar("simulating") as progress:
+        result = run(
+            built,
+            codes,
+            _probabilities(p),
+            symbols=_count(symbols, "--symbols"),
+            max_errors=max_errors,
+            model=model,
+            edge_p=numbers_by_edge(edge_p, "--edge-p"),
+            decoder=decoder,
+            errors=errors,
+            costs=numbers_by_edge(costs, "--cost"),
+            frame_length=frame_length,
+            seed=seed,
+            workers=workers,
+            executor=scheduler,
+            checkpoint=checkpoint,
+            progress=progress,
+        )
+    show(
+        as_json, result.to_dict, lambda: result.to_csv().rstrip("\n") if style == "csv" else result
+    )
+    if not result.complete:
+        raise typer.Exit(INTERRUPTED)
+    if plot is not None:
+        plot_error_rates(result, plot)

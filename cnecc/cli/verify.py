@@ -1,0 +1,47 @@
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+from ..construction.design import read_design
+from ..construction.separation import Witness
+from .common import AsJson, SavedDesign, labelled, show
+
+
+def _describe(separation: int, witness: Witness | None) -> str:
+    if witness is None:
+        return f"safe: errors {separation} or more network uses apart are always corrected"
+    rival, sent = witness.rival_distance, witness.sent_distance
+    verb = "ties with" if rival == sent else "beats"
+    return labelled(
+        [
+            ("unsafe", f"at sink {witness.sink}, on the {witness.trellis} trellis"),
+            *(("error", f"time {t}, edge {edge}, value {v}") for t, edge, v in witness.errors),
+            ("message", " ".join(map(str, witness.message))),
+            ("rival", " ".join(map(str, witness.rival))),
+            ("outcome", f"its path, at distance {rival}, {verb} the sent one, at {sent}"),
+        ]
+    )
+
+
+def verify(
+    design: SavedDesign,
+    separation: Annotated[
+        int, typer.Option(metavar="S", help="Network uses between errors, at least.")
+    ],
+    sink: Annotated[str | None, typer.Option(metavar="NODE", help="Check this sink alone.")] = None,
+    trellis: Annotated[
+        str | None, typer.Option(metavar="input|output", help="[default: each sink's own]")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Check that errors S apart are always corrected. If not, print a witness and exit with 1."""
+    witness = read_design(design).verify(separation, sink, trellis=trellis)
+    document = {
+        "separation": separation,
+        "safe": witness is None,
+        "witness": witness and asdict(witness),
+    }
+    show(as_json, lambda: document, lambda: _describe(separation, witness))
+    if witness:
+        raise typer.Exit(1)
