@@ -1,0 +1,117 @@
+"""Other people's decoders and distance searches. One that is not installed skips its rows.
+
+Each decoder takes a batch of noisy samples, +1 for a 1 and -1 for a 0, and returns the call to
+time, which gives the decoded bits. Conversion to the peer's own input form is not timed.
+"""
+
+import ctypes
+import ctypes.util
+import shutil
+import subprocess
+from ctypes import c_char_p, c_int, c_uint, c_void_p
+from functools import cache
+
+import numpy as np
+import pytest
+
+import cnecc
+
+GENERATORS = {5: ("23", "35"), 7: ("171", "133"), 9: ("753", "561")}
+VOLK_MOST_SYMBOLS = 2 * (10**6 + 6)
+
+
+@cache
+def code(constraint_length):
+    return cnecc.ConvolutionalCode.from_octal(GENERATORS[constraint_length], "matlab")
+
+
+def _masks(constraint_length):
+    return [int(digits, 8) for digits in code(constraint_length).to_octal("lsb")[0]]
+
+
+def _function(library, name, result, *arguments):
+    path = ctypes.util.find_library(library)
+    if path is None:
+        pytest.skip(f"lib{library} is not installed")
+    function = getattr(ctypes.CDLL(path), name)
+    function.restype, function.argtypes = result, arguments
+    return function
+
+
+def _unsigned(samples):
+    return np.clip(np.rint(127.5 + 64 * samples), 0, 255).astype(np.uint8)
+
+
+def _row_by_row(decode, symbols, out):
+    pairs = [(a.ctypes.data, b.ctypes.data) for a, b in zip(symbols, out, strict=True)]
+
+    def run(alive=symbols):
+        for source, target in pairs:
+            decode(source, target)
+        return out
+
+    return run
+
+
+@cache
+def _volk_kernel():
+    name = "volk_8u_conv_k7_r2puppet_8u_manual"
+    kernel = _function("volk", name, None, c_void_p, c_void_p, c_uint, c_char_p)
+    a, b = np.zeros((2, VOLK_MOST_SYMBOLS), np.uint8)
+    kernel(a.ctypes.data, b.ctypes.data, len(a), b"spiral")  # the first call sizes its buffer
+    return kernel
+
+
+def volk(samples):
+    kernel, (frames, width) = _volk_kernel(), samples.shape
+    assert width <= VOLK_MOST_SYMBOLS
+    out = np.zeros((frames, width // 2 - 6), np.uint8)
+    return _row_by_row(lambda a, b: kernel(a, b, width, b"spiral"), _unsigned(samples), out)
+
+
+def libfec(samples, constraint_length):
+    """Its result is packed, eight bits a byte."""
+    name, steps = f"viterbi2{constraint_length}", samples.shape[1] // 2
+    bits = steps - constraint_length + 1
+    masks = (c_int * 2)(*_masks(constraint_length))
+    _function("fec", f"set_{name}_polynomial", None, c_void_p)(masks)
+    handle = _function("fec", f"create_{name}", c_void_p, c_int)(bits)
+    start = _function("fec", f"init_{name}", c_int, c_void_p, c_int)
+    update = _function("fec", f"update_{name}_blk", c_int, c_void_p, c_void_p, c_int)
+    trace = _function("fec", f"chainback_{name}", c_int, c_void_p, c_void_p, c_uint, c_uint)
+
+    def decode(source, target):
+        start(handle, 0)
+        update(handle, source, steps)
+        trace(handle, target, bits, 0)
+
+    return _row_by_row(decode, _unsigned(samples), np.zeros((len(samples), bits // 8), np.uint8))
+
+
+class _OsmoCode(ctypes.Structure):
+    _fields_ = (
+        *((name, c_int) for name in ("N", "K", "len", "term")),
+        *((name, c_void_p) for name in ("output", "state", "end_output", "end_state", "puncture")),
+    )
+
+
+def osmocore(samples, constraint_length):
+    decode = _function("osmocore", "osmo_conv_decode", c_int, c_void_p, c_void_p, c_void_p)
+    first, second = _masks(constraint_length)
+    registers, bits = range(1 << constraint_length), samples.shape[1] // 2 - constraint_length + 1
+    sent = [(r & first).bit_count() % 2 * 2 + (r & second).bit_count() % 2 for r in registers]
+    tables = np.array([sent, [r % (len(registers) // 2) for r in registers]], np.uint8)
+    described = _OsmoCode(2, constraint_length, bits, 0, *(row.ctypes.data for row in tables))
+    described.tables = tables
+    symbols = np.clip(np.rint(-64 * samples), -127, 127).astype(np.int8)
+    out = np.zeros((len(samples), bits), np.uint8)
+    return _row_by_row(lambda a, b: decode(ctypes.byref(described), a, b), symbols, out)
+
+
+def compiled(compiler, source, target, *options):
+    if not source.exists() or not shutil.which(compiler):
+        pytest.skip(f"it needs {compiler} and {source.name}")
+    command = [compiler, "-O3", "-march=native", source, "-o", target, *options]
+    if (result := subprocess.run(command, capture_output=True, text=True)).returncode:
+        pytest.skip(f"{source.name} does not build: {result.stderr.splitlines()[0]}")
+    return target
