@@ -1,0 +1,104 @@
+"""The examples of the README, the manual and the docstrings.
+
+A page's blocks run in order in one empty folder: `pycon` as doctests, `console` in a shell, and one
+whose fence names a file is written there. `sh` blocks install or take long, and do not run.
+"""
+
+import doctest
+import importlib
+import os
+import pkgutil
+import re
+import shlex
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+import typer
+
+import cnecc
+from cnecc import _limits
+from cnecc.cli import app
+
+from helpers import CNECC
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def blocks(page):
+    return re.findall(r"(?ms)^```(\w*) ?(\S*)\n(.*?)^```$", page.read_text(encoding="utf-8"))
+
+
+def shell(command):
+    script = f'cnecc() {{ {shlex.join(CNECC)} "$@"; }}; exec 2>&1; {command}'
+    environment = os.environ | {"PYTHONUTF8": "1"}
+    return subprocess.run(["bash", "-c", script], capture_output=True, env=environment).stdout
+
+
+@pytest.mark.skipif(not shutil.which("bash"), reason="the examples need bash")
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if {"pycon", "console"} & {block[0] for block in blocks(page)}],
+    ids=lambda page: page.name,
+)
+def test_pages(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for language, file, text in blocks(page):
+        if file:
+            Path(file).write_text(text, encoding="utf-8")
+        elif language == "pycon":
+            test = doctest.DocTestParser().get_doctest(text, names, page.name, None, 0)
+            assert not doctest.DocTestRunner(optionflags=FLAGS).run(test, clear_globs=False).failed
+            names = test.globs
+        elif language == "console":
+            for command, wanted in re.findall(r"(?m)^\$ ((?:.*\\\n)*.*\n)((?:(?!\$ ).*\n)*)", text):
+                got = shell(command).decode()
+                assert doctest.OutputChecker().check_output(wanted, got, FLAGS), command + got
+
+
+def test_docstrings():
+    modules = [info.name for info in pkgutil.walk_packages(cnecc.__path__, "cnecc.")]
+    results = [
+        doctest.testmod(importlib.import_module(name), optionflags=FLAGS)
+        for name in modules
+        if name != "cnecc.__main__" and "._core." not in name
+    ]
+    assert sum(result.attempted for result in results) > 20
+    assert not sum(result.failed for result in results)
+
+
+def test_the_manual_is_complete():
+    def missing(page, words):
+        text = (ROOT / page).read_text(encoding="utf-8")
+        return [word for word in words if not re.search(rf"{word}(?![\w-])", text)]
+
+    commands = typer.main.get_command(app).commands.values()
+    flags = {flag for command in commands for option in command.params for flag in option.opts}
+    assert not missing("docs/cli.md", [flag for flag in flags if flag.startswith("--")])
+    assert not missing("docs/api.md", cnecc.__all__)
+    assert not missing("docs/limits.md", map(_limits._variable, _limits.DEFAULTS))
+    assert not missing("README.md", [f"docs/{page.name}" for page in PAGES[1:]])
+
+
+def test_the_tables():
+    """Every code has its figures, and the rows that take little time are searched again."""
+    sections = (ROOT / "docs/tables.md").read_text(encoding="utf-8").split("\n## ")[1:]
+    assert sections
+    for section in sections:
+        rate, field, last = re.search(
+            r"--rate (\S+) --field (\d) --degree 1-(\d+)", section
+        ).groups()
+        rows = re.findall(r"\| (\d+) \| (\d+) \| (\d+) \| `(.*)` \|", section)
+        assert len(rows) == int(last)
+        for *figures, text in rows:
+            if field == "2":
+                code = cnecc.ConvolutionalCode.from_octal(text, "matlab")
+            else:
+                code = cnecc.ConvolutionalCode(text, int(field))
+            assert [code.degree, code.free_distance(), code.t_dfree()] == list(map(int, figures))
+            if code.degree <= 6:
+                assert cnecc.search(rate, code.degree, int(field)).code == code

@@ -1,0 +1,172 @@
+"""Backends, limits, Ctrl-C and full disks, mostly in fresh interpreters."""
+
+import json
+import shutil
+import sys
+import threading
+from pathlib import Path
+
+import pytest
+
+import cnecc
+from cnecc._workers import Cancelled, threads
+
+from helpers import run_python
+
+linux = pytest.mark.skipif(sys.platform != "linux", reason="it needs Linux's resource limits")
+MAIN_JOB = """
+import cnecc, json
+design = cnecc.design("butterfly")
+message = [1, 0, 1, 1, 0, 0, 1] * 3
+received = design.network.transmit(design.encode(message), [(3, "e6", 1), (10, "e1", 1)])
+assert design.decode(received["T1"], sink="T1").tolist() == message
+print(json.dumps([cnecc.backend(), design.to_dict()]))
+"""
+
+
+@pytest.mark.parametrize("backend", ["portable", "python"])
+def test_a_forced_backend_gives_the_same_design(backend):
+    result = run_python(MAIN_JOB, CNECC_BACKEND=backend)
+    assert (json.loads(result.stdout), result.stderr) == (
+        [backend, cnecc.design("butterfly").to_dict()],
+        "",
+    )
+
+
+def test_without_its_core_it_warns_and_works(tmp_path):
+    shutil.copytree(
+        Path(cnecc.__file__).parent,
+        tmp_path / "cnecc",
+        ignore=shutil.ignore_patterns("*.so", "*.pyd"),
+    )
+    result = run_python(MAIN_JOB, PYTHONPATH=str(tmp_path), CNECC_BACKEND="")
+    assert json.loads(result.stdout)[0] == "python"
+    assert "using plain Python" in result.stderr
+    assert (
+        "did not load"
+        in run_python(MAIN_JOB, PYTHONPATH=str(tmp_path), CNECC_BACKEND="portable").stderr
+    )
+
+
+def test_the_main_job_loads_no_heavy_library():
+    script = (
+        MAIN_JOB
+        + "import sys; print({'galois', 'networkx', 'matplotlib', 'typer'} & set(sys.modules))"
+    )
+    assert run_python(script).stdout.endswith("set()\n")
+
+
+def test_the_stub_lists_the_public_names():
+    stub = Path(cnecc.__file__).with_suffix(".pyi").read_text()
+    assert sorted(line.split()[-1] for line in stub.splitlines() if " as " in line) == cnecc.__all__
+    assert all(getattr(cnecc, name).__doc__ for name in cnecc.__all__)
+
+
+@linux
+@pytest.mark.parametrize(
+    ("statement", "name"),
+    [
+        ("open(path, 'w').truncate(10**11); read_network(path)", "FILE_BYTES"),
+        ("open(path, 'w').write('[' * 10**6); read_network(path)", "NESTING"),
+        ("Polynomial('(' * 10**5 + 'z')", "NESTING"),
+        ("Polynomial('z^999999999999')", "DEGREE"),
+        ("Polynomial('((1+z)^1024)^99999')", "DEGREE"),
+        (
+            "Network({'e': {'from': 's', 'to': 'T', 'kernel': [1], 'delay': 10**12}}, 's', ['T'])",
+            "EDGES",
+        ),
+        ("combination_network(200, 100)", "EDGES"),
+        ("ConvolutionalCode('1, 1+z^40').decode([0] * 100)", "TRELLIS_BRANCHES"),
+        (
+            "design(combination_network(field=65521), 3, code='1, 1+z').error_vectors()",
+            "ERROR_VECTORS",
+        ),
+        ("search('1/2', 24)", "CANDIDATES"),
+        ("simulate('butterfly', '1, z', 0.1, symbols=10**12, frame_length=10**11)", "MEMORY"),
+    ],
+)
+def test_limits_refuse_before_memory_is_taken(tmp_path, statement, name):
+    script = (
+        "import resource, sys; resource.setrlimit(resource.RLIMIT_AS, (600 << 20,) * 2)\n"
+        f"from cnecc import *; path = sys.argv[1]\n{statement}"
+    )
+    last_line = run_python(
+        script, tmp_path / "f.json", OPENBLAS_NUM_THREADS="1"
+    ).stderr.splitlines()[-1]
+    assert "LimitError" in last_line
+    assert f"set CNECC_MAX_{name} to raise it" in last_line
+
+
+def test_a_limit_can_be_changed(monkeypatch):
+    monkeypatch.setenv("CNECC_MAX_STEPS", "1e3")
+    with pytest.raises(cnecc.LimitError, match="d_free needs more steps, over the limit of 1,000"):
+        cnecc.ConvolutionalCode.from_octal("75063, 56711", "matlab").free_distance()
+    monkeypatch.setenv("CNECC_MAX_DEGREE", "1e6")
+    assert cnecc.Polynomial("z^500000").degree == 500_000
+
+
+@linux
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "a * a",
+        "a.gcd(a + Polynomial(rng.integers(0, 65521, 10**5), 65521))",
+        "ConvolutionalCode('1+z^18, 1+z+z^18').decode(rng.integers(0, 2, 10**5))",
+        "ConvolutionalCode([[a, a + 1]]).encode(np.ones(10**6, int))",
+        "mds_code('1/2', 5).t_dfree()",
+        "ConvolutionalCode(rng.integers(0, 2, (1, 2, 62)).tolist()).free_distance()",
+        "kernels.heaviest(Polynomial(1).field, rng.integers(0, 2, (300, 500)), 8, 10**18)",
+        "combination_network(30).transmit(np.zeros(10**6, int))",
+    ],
+)
+def test_long_kernels_answer_ctrl_c(statement):
+    """Signals merge while they wait, so only a kernel that polls sees several within one call."""
+    script = f"""
+import signal, numpy as np
+from cnecc import *
+from cnecc._backend import kernels
+rng = np.random.default_rng(0)
+a = Polynomial(rng.integers(1, 65521, 130000), 65521)
+places = []
+def handle(_, frame):
+    while frame.f_code.co_name in ("check_cancelled", "is_set", "handle"):
+        frame = frame.f_back
+    places.append((frame.f_code, frame.f_lasti))
+    if places[-4:] == places[-1:] * 4:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        raise KeyboardInterrupt
+signal.signal(signal.SIGALRM, handle)
+signal.setitimer(signal.ITIMER_REAL, 0.02, 0.02)
+try:
+    {statement}
+except KeyboardInterrupt:
+    print("interrupted")
+"""
+    result = run_python(
+        script, CNECC_MAX_STEPS="1e12", CNECC_MAX_TRELLIS_BRANCHES="1e9", CNECC_MAX_MEMORY="2e9"
+    )
+    assert result.stdout == "interrupted\n", result.stderr
+
+
+def test_leaving_a_pool_stops_its_kernels(rng):
+    code, begun = cnecc.ConvolutionalCode("1+z^16, 1+z+z^16"), threading.Event()
+    with threads(1) as pool:
+        future = pool.submit(lambda: (begun.set(), code.decode(rng.integers(0, 2, 10**5))))
+        begun.wait()
+    assert isinstance(future.exception(), Cancelled)
+
+
+@linux
+def test_a_full_disk_leaves_the_old_file_whole(tmp_path):
+    (tmp_path / "d.json").write_text("old")
+    script = (
+        "import resource, sys; from cnecc.cli import main\n"
+        "resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)); main(sys.argv[1:])"
+    )
+    for target in (tmp_path / "d.json", "/dev/full"):
+        result = run_python(script, "design", "butterfly", "--output", target)
+        assert (result.returncode, result.stderr.startswith(f"error: cannot write {target}")) == (
+            2,
+            True,
+        )
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("d.json", "old")]

@@ -1,0 +1,47 @@
+"""Files as format 1 wrote them. Every later version must open them; never write them again."""
+
+import shutil
+from pathlib import Path
+
+import cnecc
+
+STORED = Path(__file__).parent / "stored"
+
+
+def test_network():
+    for name in ("network-1.toml", "network-1.json"):
+        assert cnecc.read_network(STORED / name) == cnecc.read_network("butterfly")
+
+
+def test_design():
+    design = cnecc.read_design(STORED / "design-1.json")
+    assert (str(design.code), design.t_s, design.separation) == ("1+z^2, 1+z+z^2", 2, 7)
+    assert design.decode(
+        design.network.transmit(design.encode([1, 1, 0]), [(1, "e3", 1)])["T2"], "T2"
+    ).tolist() == [1, 1, 0]
+
+
+def test_search_checkpoint(tmp_path):
+    seen = []
+    result = cnecc.search(
+        "1/2",
+        12,
+        min_d_free=15,
+        checkpoint=shutil.copy(STORED / "search-1.json", tmp_path),
+        progress=seen.append,
+    )
+    assert seen[0].fraction > 0.3
+    assert result == cnecc.search("1/2", 12, min_d_free=15)
+
+
+def test_simulation_checkpoint(tmp_path):
+    seen, path = [], shutil.copy(STORED / "simulation-1.json", tmp_path)
+    result = cnecc.simulate(
+        "butterfly", "1+z^2, 1+z+z^2", [0.05, 0.1], checkpoint=path, progress=seen.append
+    )
+    assert seen[0].fraction > 0.5
+    assert [(point.symbols, point.errors) for point in result.points if point.p == 0.05] == [
+        (10**6, 2318),
+        (10**6, 2154),
+    ]
+    assert result.complete
