@@ -176,7 +176,7 @@ cdef class Scan:
             self.choices(last))
         self.work += probes + self.choices(last)
 
-    cdef size_t examine(self, size_t floor) except? 0 nogil:
+    cdef Py_ssize_t examine(self, size_t floor) except -1 nogil:
         """T_dfree, if the chosen generator is minimal, basic and within the limits; else 0."""
         cdef size_t j, place, branches = self.walk.arena.branches, t_dfree
         for j in range(self.n):
@@ -225,7 +225,7 @@ cdef class Scan:
                     self.inputs[c * size + r] = cn_add(&self.field.packing, self.inputs[r], word)
             first, size = first + self.degrees[i] + 1, size * self.field.order
 
-    cdef size_t time_to_free_distance(self, size_t floor) except? 0 nogil:
+    cdef Py_ssize_t time_to_free_distance(self, size_t floor) except -1 nogil:
         cdef size_t d, column = 0, reached = 0
         cdef int64_t horizon
         self.walk.start(&self.rows[0, 0], self.limits.shape[0] - 1)

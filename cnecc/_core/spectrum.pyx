@@ -9,7 +9,7 @@ from libc.stdint cimport uint16_t, uint32_t, uint64_t
 
 from .field cimport Field
 from .statespace cimport (
-    Arena, Layer, LinearMap, Node, Registers, checked_sum, find, is_monic, push, weight_with,
+    Arena, Layer, LinearMap, Node, Registers, add_product, find, is_monic, push, weight_with,
 )
 
 
@@ -40,7 +40,8 @@ cdef class Trees:
                 if state == 0:
                     continue
             if self.inputs is not None:
-                inputs = checked_sum(node.inputs, node.value, weight_with(
+                inputs = node.inputs
+                add_product(&inputs, node.value, weight_with(
                     self.inputs, self.inputs.entering if forward else self.inputs.leaving, r))
             push(self.arena, layers + weight_with(
                 self.outputs, self.outputs.entering if forward else self.outputs.leaving, r),
@@ -68,9 +69,9 @@ cdef class Trees:
             place = find(self.arena, a, b.nodes[i].state)[0]
             if place:
                 x, y = a.nodes[place - 1], b.nodes[i]
-                total.value = checked_sum(total.value, x.value, y.value)
-                total.inputs = checked_sum(total.inputs, x.inputs, y.value)
-                total.inputs = checked_sum(total.inputs, x.value, y.inputs)
+                add_product(&total.value, x.value, y.value)
+                add_product(&total.inputs, x.inputs, y.value)
+                add_product(&total.inputs, x.value, y.inputs)
         return 0
 
 

@@ -84,9 +84,9 @@ cdef inline uint32_t *find(Arena arena, const Layer *layer, uint64_t state) noex
     return arena.index + slot
 
 
-cdef inline uint64_t checked_sum(uint64_t a, uint64_t b, uint64_t times) except? 0 nogil:
-    """a + b·times"""
-    if (a | b | times) >> 31 and times and b > (<uint64_t> -1 - a) // times:
+cdef inline int add_product(uint64_t *total, uint64_t a, uint64_t b) except -1 nogil:
+    if (total[0] | a | b) >> 31 and b and a > (<uint64_t> -1 - total[0]) // b:
         with gil:
             raise OverflowError("a count of paths passed 2^64")
-    return a + b * times
+    total[0] += a * b
+    return 0

@@ -155,7 +155,7 @@ cdef class Arena:
             if keep_least:
                 first.value = min(first.value, node.value)
             else:
-                first.value = checked_sum(first.value, node.value, 1)
-                first.inputs = checked_sum(first.inputs, node.inputs, 1)
+                add_product(&first.value, node.value, 1)
+                add_product(&first.inputs, node.inputs, 1)
         layer.count = count
         return 0
