@@ -31,6 +31,9 @@ typedef uint32_t mask; /* a bit for each byte */
 
 INLINE vec load(const void *from) { return _mm256_loadu_si256((const vec *)from); }
 INLINE void store(void *to, vec a) { _mm256_storeu_si256((vec *)to, a); }
+INLINE void prefetch(const void *from, size_t ahead) {
+    _mm_prefetch((const char *)((uintptr_t)from + ahead), _MM_HINT_T0);
+}
 INLINE vec both(vec a, vec b) { return _mm256_and_si256(a, b); }
 INLINE vec either(vec a, vec b) { return _mm256_or_si256(a, b); }
 INLINE vec differ(vec a, vec b) { return _mm256_xor_si256(a, b); }

@@ -67,6 +67,7 @@ INLINE vec load(const void *from) {
 }
 
 INLINE void store(void *to, vec a) { memcpy(to, &a, BYTES); }
+INLINE void prefetch(const void *from, size_t ahead) { (void)from, (void)ahead; }
 INLINE mask to_mask(vec a) { return a; }
 INLINE unsigned bit_at(const mask *m, size_t byte) { return m->u8[byte] & 1; }
 INLINE vec positive_part(vec a, int size) { return signed_or(a, splat(0, 4), size); }

@@ -1,5 +1,7 @@
 /* Soft values as the small integers that the Viterbi loops take. */
 
+#define AHEAD 4096 /* bytes: unasked, a processor fetches too little of a stream to keep up */
+
 /* Rounds x to multiples of `unit`, a power of two. Returns the greatest power of two in any x,
    which is infinite if one is not finite. */
 static double round_row(int16_t *restrict out, const double *restrict x, size_t count,
@@ -9,6 +11,7 @@ static double round_row(int16_t *restrict out, const double *restrict x, size_t 
     const vec field = load(infinities);
     vec unset = field;
     for (size_t i = 0; i < count; i += BYTES / 2) {
+        prefetch(x + i, AHEAD), prefetch(x + i, AHEAD + 64);
         store(out + i, rounded(x + i, bias));
         for (size_t j = 0; j < BYTES / 2; j += BYTES / 8)
             unset = least(unset, without(field, load(x + i + j)), 4);

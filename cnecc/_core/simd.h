@@ -32,9 +32,9 @@ typedef struct {
 
     /* For tagged_loops.h: */
     size_t round;               /* steps; 0 where it does not serve */
-    size_t oldest;              /* the output due to the bit that leaves the register */
+    size_t newest, oldest;      /* the outputs due to the bits that enter and leave the register */
     const uint32_t *reversed;   /* [state] its number there */
-    const uint32_t *schedule;   /* [group][step][member] the output of its first branch */
+    const uint32_t *schedule;   /* [group][step][butterfly] the output of its first branch */
 } cn_trellis;
 
 /* One frame in each lane, all at the same step. */

@@ -11,7 +11,7 @@ cdef extern from "simd.h" nogil:
         uint64_t digit_tops, digit_bias, symbol_tops, symbol_rests
 
     ctypedef struct cn_trellis:
-        size_t q, n, states, radix, labels, fan, input_bits, round, oldest
+        size_t q, n, states, radix, labels, fan, input_bits, round, newest, oldest
         const uint32_t *source
         const uint32_t *label
         const uint32_t *tail_label

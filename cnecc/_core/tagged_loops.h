@@ -41,20 +41,29 @@ INLINE void price_bits(const vec *received, int kind, vec base, vec *costs, size
     }
 }
 
-/* For each output o: its cost, then the tagged cost of the branch that is the rival of o's. */
-INLINE void price_pairs(const cn_lanes *v, const vec *received, vec base, vec tag, vec *pairs,
-                        size_t n, int size) {
-    vec costs[16];
-    price_bits(received, v->kind, base, costs, n, size);
-    UNROLLED for (size_t o = 0; o < (size_t)1 << n; o++) {
-        pairs[2 * o] = costs[o];
-        pairs[2 * (o ^ v->trellis->oldest) + 1] = plus(costs[o], tag, size);
+/* A butterfly's four branches, by the input and then by the predecessor. */
+typedef struct { vec cost[2][2]; } butterfly;
+
+/* For each step of a round and each output, the butterfly whose first branch sends that output. The
+   second predecessor's branches carry the step's tag, and the first step takes `floor` off. */
+INLINE void price_round(const cn_trellis *t, const vec *received, int kind, vec floor,
+                        butterfly priced[][16], size_t n, int steps, int size) {
+    const vec zero = splat(0, size);
+    UNROLLED for (int j = 0; j < steps; j++, received += n) {
+        vec costs[16];
+        butterfly *b = priced[j];
+        price_bits(received, kind, j ? zero : minus(zero, floor, size), costs, n, size);
+        UNROLLED for (size_t o = 0; o < (size_t)1 << n; o++) {
+            const vec tagged = plus(costs[o], splat(1u << j, size), size);
+            b[o].cost[0][0] = b[o ^ t->newest].cost[1][0] = costs[o];
+            b[o ^ t->oldest].cost[0][1] = b[o ^ t->oldest ^ t->newest].cost[1][1] = tagged;
+        }
     }
 }
 
-/* One round over all the groups, given the pair of costs for each visit to a state. Returns
+/* One round over all the groups, given the butterflies in the order that they are visited. Returns
    each lane's least metric if it is `wanted`, and else 0. */
-INLINE vec tagged_round(const vec *const *visits, size_t states, const vec *now, vec *next,
+INLINE vec tagged_round(const butterfly *const *visits, size_t states, const vec *now, vec *next,
                         int wanted, int steps, int size) {
     const size_t members = (size_t)1 << steps, groups = states >> steps;
     const vec tags = splat(7, size);
@@ -62,10 +71,12 @@ INLINE vec tagged_round(const vec *const *visits, size_t states, const vec *now,
     for (size_t group = 0; group < groups; group++) {
         UNROLLED for (size_t i = 0; i < members; i++) x[i] = without(*now++, tags);
         UNROLLED for (int j = 0; j < steps; j++) {
-            UNROLLED for (size_t i = 0; i < members; i++) {
-                const vec *pair = *visits++;
-                const vec first = plus(x[i & ~1u], pair[0], size);
-                y[i / 2 + i % 2 * members / 2] = least(first, plus(x[i | 1], pair[1], size), size);
+            UNROLLED for (size_t i = 0; i < members; i += 2) {
+                const butterfly *b = *visits++;
+                UNROLLED for (size_t input = 0; input < 2; input++)
+                    y[(i + input * members) / 2] = least(plus(x[i], b->cost[input][0], size),
+                                                         plus(x[i + 1], b->cost[input][1], size),
+                                                         size);
             }
             UNROLLED for (size_t i = 0; i < members; i++) x[i] = y[i];
         }
@@ -79,24 +90,23 @@ INLINE vec tagged_round(const vec *const *visits, size_t states, const vec *now,
 
 INLINE void advance_tagged_by(cn_lanes *v, size_t first, size_t last, int steps, int size) {
     const cn_trellis trellis = *v->trellis, *t = &trellis; /* a copy: no store can alias it */
-    const vec zero = splat(0, size);
-    vec *metrics = (vec *)v->metrics, *now = (vec *)v->spare, pairs[3][32], floor = zero;
+    const int kind = size == 1 ? CN_SYMBOLS : v->kind;
+    vec *metrics = (vec *)v->metrics, *now = (vec *)v->spare, floor = splat(0, size);
     vec *kept = (vec *)((char *)v->decisions + first * v->step_bytes);
-    const vec *visits[3 << CN_TAGGED_MEMORY];
+    butterfly priced[3][16];
+    const butterfly *visits[3 << (CN_TAGGED_MEMORY - 1)];
     size_t room = v->rounds;
 
-    for (size_t i = 0; i < (size_t)steps * t->states; i++)
-        visits[i] = pairs[(i >> steps) % (size_t)steps] + 2 * t->schedule[i];
+    for (size_t i = 0; i < (size_t)steps * t->states / 2; i++)
+        visits[i] = priced[(2 * i >> steps) % (size_t)steps] + t->schedule[i];
     for (size_t s = 0; s < t->states; s++) now[t->reversed[s]] = shift_left(metrics[s], 3);
     while (first < last) {
         const size_t stop = first + TILE < last ? first + TILE : last;
         const vec *tile = gather(v, first * t->n, (stop - first) * t->n, size);
         for (; first < stop; first += (size_t)steps, now = kept, kept += t->states) {
-            UNROLLED for (int j = 0; j < steps; j++, tile += t->n) {
-                const vec base = j ? zero : minus(zero, floor, size), tag = splat(1u << j, size);
-                if (t->n == 2) price_pairs(v, tile, base, tag, pairs[j], 2, size);
-                else price_pairs(v, tile, base, tag, pairs[j], t->n, size);
-            }
+            if (t->n == 2) price_round(t, tile, kind, floor, priced, 2, steps, size);
+            else price_round(t, tile, kind, floor, priced, t->n, steps, size);
+            tile += (size_t)steps * t->n;
             if (--room && first + (size_t)steps < last) {
                 floor = tagged_round(visits, t->states, now, kept, 0, steps, size);
             } else {
@@ -122,11 +132,13 @@ static void advance_tagged(cn_lanes *v, size_t first, size_t last) {
 }
 
 INLINE void spell_bits(uint8_t *out, uint64_t bits, size_t count) {
-#define TWO(a, b, c) {0, a, b, c}, {1, a, b, c}
-#define EIGHT(c) TWO(0, 0, c), TWO(1, 0, c), TWO(0, 1, c), TWO(1, 1, c)
-    static const uint8_t spelled[16][4] = {EIGHT(0), EIGHT(1)};
+#define BY_4(...) {0, 0, __VA_ARGS__}, {1, 0, __VA_ARGS__}, {0, 1, __VA_ARGS__}, {1, 1, __VA_ARGS__}
+#define BY_16(...) BY_4(0, 0, __VA_ARGS__), BY_4(1, 0, __VA_ARGS__), \
+                   BY_4(0, 1, __VA_ARGS__), BY_4(1, 1, __VA_ARGS__)
+#define BY_64(a, b) BY_16(0, 0, a, b), BY_16(1, 0, a, b), BY_16(0, 1, a, b), BY_16(1, 1, a, b)
+    static const uint8_t spelled[256][8] = {BY_64(0, 0), BY_64(1, 0), BY_64(0, 1), BY_64(1, 1)};
     size_t i = 0;
-    UNROLLED for (; i + 4 <= count; i += 4) memcpy(out + i, spelled[bits >> i & 15], 4);
+    UNROLLED for (; i + 8 <= count; i += 8) memcpy(out + i, spelled[bits >> i & 255], 8);
     for (; i < count; i++) out[i] = bits >> i & 1;
 }
 
@@ -165,7 +177,7 @@ static void trace_tagged(const cn_lanes *v, size_t first, size_t last, uint32_t 
     while (last > first) { /* rows are written in long runs, as their cache lines tend to collide */
         uint64_t bits[RUN][CN_VECTOR];
         size_t tiles = 0, count = 0;
-        for (; tiles < RUN && last > first; tiles++) {
+        do {
             count = last - first < TILE ? last - first : TILE;
             last -= count;
             const char *kept = start + (last - first) / t->round * t->states * BYTES;
@@ -173,13 +185,13 @@ static void trace_tagged(const cn_lanes *v, size_t first, size_t last, uint32_t 
             else if (v->size == 1) read_tags(v, kept, count / 3, inputs, 3, 1);
             else read_tags(v, kept, count / 3, inputs, 3, 2);
             memcpy(bits[tiles], inputs, sizeof inputs);
-        }
+        } while (++tiles < RUN && last > first);
         for (size_t lane = 0; targets && lane < v->used; lane++) {
             uint8_t *out = targets[lane] + last;
             spell_bits(out, bits[tiles - 1][lane] >> above, count);
             out += count;
-            for (size_t tile = tiles - 1; tile--; out += TILE)
-                spell_bits(out, bits[tile][lane] >> above, TILE);
+            for (size_t back = 2; back <= tiles; back++, out += TILE)
+                spell_bits(out, bits[tiles - back][lane] >> above, TILE);
         }
     }
     for (size_t lane = 0; lane < v->used; lane++)

@@ -60,11 +60,11 @@ cdef class Trellis:
         memory, steps = int(self.memory), min(int(self.memory), 3)
         bits = np.arange(len(sent))[:, None] >> np.arange(memory) & 1
         backwards = bits[:, ::-1] @ (1 << np.arange(memory))
-        group, step, visit = np.ogrid[:len(sent) >> steps, 1:steps + 1, :1 << steps]
+        group, step, butterfly = np.ogrid[:len(sent) >> steps, 1:steps + 1, :1 << steps - 1]
         # A member of a group holds the round's inputs so far, above what is left of its old bits.
-        new, old = np.divmod(visit >> 1 | (visit & 1) << steps - 1, 1 << steps - step)
+        new, old = np.divmod(butterfly, 1 << steps - step)
         states = new << memory - step | group << steps - step | old
-        self.tables.round, self.tables.oldest = steps, sent[0, 1]
+        self.tables.round, self.tables.newest, self.tables.oldest = steps, sent[1, 0], sent[0, 1]
         self.tables.reversed = self.keep(backwards)
         self.tables.schedule = self.keep(sent[backwards[states], 0])
 

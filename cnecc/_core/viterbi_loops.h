@@ -85,6 +85,9 @@ INLINE const vec *gather(const cn_lanes *v, size_t first, size_t count, int size
     const size_t bytes = (size_t)size, side = 16 / bytes;
     vec *tile = (vec *)v->tile;
     size_t i = 0;
+    for (size_t lane = 0; lane < v->used; lane++) /* for the next call */
+        for (size_t ahead = count * bytes; ahead < 2 * count * bytes; ahead += 64)
+            prefetch(v->rows[lane] + first * bytes, ahead + 63);
     for (; i + side <= count; i += side) transpose(tile + i, v->rows, (first + i) * bytes, size);
     for (; i < count; i++)
         for (size_t lane = 0; lane < BYTES / bytes; lane++)
