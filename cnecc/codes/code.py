@@ -348,8 +348,8 @@ class ConvolutionalCode:
         precise: bool = False,
     ) -> Array:
         one_of(termination, "termination", encoding.TERMINATIONS)
-        seen = seen.unpunctured(self._puncturing(puncture))
-        message = decoding.decode(self._encoder, seen, termination, worker_count(workers), precise)
+        puncturing, count = self._puncturing(puncture), worker_count(workers)
+        message = decoding.decode(self._encoder, seen, termination, puncturing, count, precise)
         return from_segments(message, seen.batch)
 
     def stream_encoder(self, *, puncture: Any = None) -> StreamEncoder:

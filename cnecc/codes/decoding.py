@@ -1,5 +1,8 @@
 """Viterbi decoding of whole frames, with each way to end one."""
 
+import math
+from collections.abc import Iterator
+
 import numpy as np
 
 from .. import _limits
@@ -8,13 +11,14 @@ from .._typing import Array
 from .._workers import threads
 from ..algebra.filters import multiply
 from .encoding import multiply_cyclically
-from .observations import SYMBOLS, Observations, integer_costs
+from .observations import Observations, integer_costs
+from .puncturing import Puncturing
 from .realization import Realization
 
 ANY = -1  # as a state
 _LANES = 32
-_VALUES_AT_ONCE = 1 << 21
-_SOFT_VALUES_AT_ONCE = 1 << 19  # so that they are still in the cache once they are rounded
+_FEWEST_VALUES = 1 << 19  # in a chunk of a batch: below this, setting up the kernel shows
+_MOST_VALUES = 1 << 22
 
 
 def nearest_path(
@@ -86,13 +90,32 @@ def _decode_chunk(
             out[:] = multiply(out, encoder.denominator)[:, : out.shape[1]]
 
 
+def _chunks(frames: int, values: int, workers: int) -> Iterator[slice]:
+    """Runs of frames with so many values each. They shrink towards the end, so no thread waits."""
+    fewest, most = min(_FEWEST_VALUES // values, frames // workers), _MOST_VALUES // values
+    first = 0
+    while first < frames:
+        share = frames if workers == 1 else max((frames - first) // (2 * workers), fewest)
+        size = max(-(-min(share, most) // _LANES), 1) * _LANES
+        yield slice(first, first + size)
+        first += size
+
+
 def decode(
-    encoder: Realization, seen: Observations, termination: str, workers: int, precise: bool
+    encoder: Realization,
+    seen: Observations,
+    termination: str,
+    puncturing: Puncturing | None,
+    workers: int,
+    precise: bool,
 ) -> Array:
     """The messages, as [frame, time, symbol]."""
     frames, symbols = seen.values.shape[:2]
+    symbols = puncturing.steps(symbols) * encoder.n if puncturing else symbols
     steps, rest = divmod(symbols, encoder.n)
     tail = encoder.memory * (termination == "zero-tail")
+    if rest or steps <= tail:
+        seen.read()  # a bad symbol is the more telling fault
     if rest:
         raise InputError(
             f"received has {symbols} symbols, which is not whole segments of {encoder.n}"
@@ -103,20 +126,17 @@ def decode(
     if not message.size:
         return message
 
-    size = frames if workers == 1 else min(frames // workers, _VALUES_AT_ONCE // symbols)
-    if seen.kind != SYMBOLS:
-        size = min(size, _SOFT_VALUES_AT_ONCE // symbols)
-    if termination == "tail-biting":
-        size = min(size, _VALUES_AT_ONCE // max(symbols, encoder.branch_count // 64))
-    size = max(-(-size // _LANES), 1) * _LANES
+    def fill(chunk: slice) -> None:
+        rows = seen.read(chunk, puncturing)
+        _decode_chunk(encoder, seen.kind, termination, precise, rows, message[chunk])
 
-    def fill(first: int) -> None:
-        chunk = slice(first, first + size)
-        _decode_chunk(encoder, seen.kind, termination, precise, seen.values[chunk], message[chunk])
-
-    if workers == 1 or size >= frames:
-        list(map(fill, range(0, frames, size)))
+    values = symbols * math.prod(seen.values.shape[2:])
+    if termination == "tail-biting":  # it keeps a total for each state
+        values = max(values, encoder.branch_count // 32)
+    chunks = list(_chunks(frames, values, workers))
+    if workers == 1 or len(chunks) == 1:
+        list(map(fill, chunks))
     else:
         with threads(workers) as pool:
-            list(pool.map(fill, range(0, frames, size)))
+            list(pool.map(fill, chunks))
     return message

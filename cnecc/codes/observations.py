@@ -1,7 +1,8 @@
 """What a receiver saw, hard or soft, checked and turned into the decoder's integer costs."""
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from .puncturing import Puncturing
 from .realization import Realization
 
 SYMBOLS, LLRS, COSTS = range(3)
+ALL = slice(None)
 
 # Magnitudes more than 2^8 apart are brought that close: the greater still outweighs the lesser.
 _WIDEST_GAP = 8
@@ -21,20 +23,20 @@ _WIDEST_GAP = 8
 
 @dataclass(frozen=True)
 class Observations:
-    """Frames as [frame, symbol], or as [frame, symbol, value] where they hold costs."""
+    """Frames as they were given: [frame, symbol], or [frame, symbol, value] where they hold costs.
+
+    Whatever takes a pass over them is left to `read`, so that threads can share that work too.
+    """
 
     kind: int
     field: Field
     values: Array
     batch: tuple[int, ...]
+    erased: Array | None = None
 
     @classmethod
     def hard(cls, field: Field, received: Any, erasures: Any = None) -> "Observations":
-        if erasures is not None:  # whatever stands in an erased place is no concern of ours
-            symbols = numeric(received, "received")
-            blanked = np.where(_mask(erasures, symbols.shape), 0, symbols)
-            received = received if is_galois(received) else blanked
-        symbols = field.array(received, "received", "; for soft values, use decode_soft")
+        symbols = (field.array if is_galois(received) else numeric)(received, "received")
         return cls._of(SYMBOLS, field, symbols, erasures)
 
     @classmethod
@@ -55,48 +57,56 @@ class Observations:
     @classmethod
     def _of(cls, kind: int, field: Field, values: Array, erasures: Any) -> "Observations":
         shape = values.shape[:-1] if kind == COSTS else values.shape
-        frames = values.reshape(int(np.prod(shape[:-1])), *values.shape[len(shape) - 1 :])
-        seen = cls(kind, field, frames, shape[:-1])
-        if erasures is None:
-            return seen
-        frames = seen._widened().copy()
-        frames[_mask(erasures, shape).reshape(frames.shape[:2])] = seen._blank
-        return replace(seen, values=frames)
+        frames = values.reshape(math.prod(shape[:-1]), *values.shape[len(shape) - 1 :])
+        erased = None if erasures is None else _mask(erasures, shape).reshape(frames.shape[:2])
+        return cls(kind, field, frames, shape[:-1], erased)
 
-    @property
-    def _blank(self) -> int:
-        """The value that says nothing about a symbol."""
-        return self.field.order if self.kind == SYMBOLS else 0
+    def read(self, frames: slice = ALL, puncturing: Puncturing | None = None) -> Array:
+        """Those frames, checked, with a blank for each symbol that was erased or never sent."""
+        values = self._symbols(frames) if self.kind == SYMBOLS else self.values[frames]
+        blank = self.field.order if self.kind == SYMBOLS else 0
+        if blank and (self.erased is not None or puncturing):
+            values = values.astype(np.min_scalar_type(blank), copy=False)
+        if self.erased is not None:
+            values = values.copy()
+            values[self.erased[frames]] = blank
+        return puncturing.restore(values, blank) if puncturing else values
 
-    def _widened(self) -> Array:
-        hard = self.kind == SYMBOLS
-        return (
-            self.values.astype(np.min_scalar_type(self._blank), copy=False) if hard else self.values
-        )
-
-    def unpunctured(self, puncturing: Puncturing | None) -> "Observations":
-        if puncturing is None:
-            return self
-        return replace(self, values=puncturing.restore(self._widened(), self._blank))
+    def _symbols(self, frames: slice) -> Array:
+        symbols = self.values[frames]
+        if self.erased is not None:  # whatever stands in an erased place is no concern of ours
+            symbols = np.where(self.erased[frames], 0, symbols)
+        shaped = symbols.reshape(*self.batch, symbols.shape[1]) if frames == ALL else symbols
+        try:
+            checked = self.field.array(shaped, "received", "; for soft values, use decode_soft")
+        except InputError:
+            if frames != ALL:
+                self._symbols(ALL)  # fails too, and names the place in the caller's own array
+            raise
+        return checked.reshape(symbols.shape)
 
     def refuse_hard_bits(self) -> None:
         """As LLRs, bits would all say "0" or nothing, and decode to zeros."""
-        x = self.values
-        if self.kind != LLRS or not x.size:
+        if self.kind != LLRS or not self.values.size or not _are_bits(self.read(slice(1))[0, :64]):
             return
-        only_bits = all(((part == 0) | (part == 1)).all() for part in (x[0, :64], x))
-        if only_bits and (x.dtype.kind != "f" or x.min() < x.max()):
+        x = self.read()
+        if _are_bits(x) and (x.dtype.kind != "f" or x.min() < x.max()):
             raise InputError(
                 "the soft values are all 0 or 1, like hard bits: use decode for those, or pass "
                 "LLRs, positive for 0 and negative for 1"
             )
 
 
+def _are_bits(values: Array) -> bool:
+    return bool(((values == 0) | (values == 1)).all())
+
+
 def _mask(erasures: Any, shape: tuple[int, ...]) -> Array:
     mask = numeric(erasures, "erasures")
-    if mask.shape != shape[len(shape) - mask.ndim :] or not np.isin(mask, (0, 1)).all():
+    fits = mask.shape == shape[len(shape) - mask.ndim :]
+    if not fits or not (mask.dtype == bool or _are_bits(mask)):
         raise InputError(f"erasures must be true or false for each symbol, in the shape {shape}")
-    return np.broadcast_to(mask.astype(bool), shape)
+    return np.broadcast_to(mask.astype(bool, copy=False), shape)
 
 
 def integer_costs(
@@ -107,7 +117,7 @@ def integer_costs(
     Each soft frame gets the coarsest of three scales that loses little of it.
     """
     if kind == SYMBOLS:
-        yield slice(None), values, 1
+        yield ALL, values, 1
         return
     values = np.ascontiguousarray(values, np.float64)
     if kind == COSTS:

@@ -30,13 +30,17 @@ class Puncturing:
         """Which symbols of that many segments are sent, from segment `first` on."""
         return self._kept[(first + np.arange(steps)) % len(self._kept)].ravel()
 
-    def restore(self, symbols: Array, blank: float) -> Array:
-        """[frame, symbol, ...] with `blank` put back in the places that were not sent."""
-        periods, rest = divmod(symbols.shape[1], self.symbols_per_period)
+    def steps(self, symbols: int) -> int:
+        """How many segments it takes to send that many symbols."""
+        periods, rest = divmod(symbols, self.symbols_per_period)
         partial = [0, *np.cumsum(self._kept.sum(axis=1)).tolist()]
         if rest not in partial:
-            raise InputError(f"{symbols.shape[1]} symbols are not whole punctured segments")
-        mask = self.mask(periods * len(self._kept) + partial.index(rest))
+            raise InputError(f"{symbols} symbols are not whole punctured segments")
+        return periods * len(self._kept) + partial.index(rest)
+
+    def restore(self, symbols: Array, blank: float) -> Array:
+        """[frame, symbol, ...] with `blank` put back in the places that were not sent."""
+        mask = self.mask(self.steps(symbols.shape[1]))
         restored = np.full((len(symbols), len(mask), *symbols.shape[2:]), blank, symbols.dtype)
         restored[:, mask] = symbols
         return restored

@@ -191,16 +191,16 @@ class StreamDecoder(Stream):
     def _checked(self, chunk: Any) -> tuple[Array, tuple[int, ...]]:
         read = Observations.hard if self._kind == SYMBOLS else Observations.soft
         seen = read(self._encoder.field, chunk)
-        return seen.values, seen.batch
+        return seen.read(), seen.batch
 
     def _process(self, values: Array, last: bool) -> Array:
-        seen = Observations(self._kind, self._encoder.field, values, ())
+        seen = Observations(self._kind, self._encoder.field, values, (len(values),))
         # A few soft values may look like bits, but not many. Leading zeros tell nothing.
         if self._opening is not None and (self._opening.length or values.any()):
             self._opening.add(values)
             if last or self._opening.length >= 64:
                 replace(seen, values=self._opening.peek(self._opening.length)).refuse_hard_bits()
                 self._opening = None
-        values = seen.unpunctured(self._puncturing).values
+        values = seen.read(puncturing=self._puncturing)
         self._whole_segments(values, self._encoder.n)
         return self._window.push(values, last)

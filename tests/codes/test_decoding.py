@@ -207,6 +207,26 @@ def test_threads_change_nothing(rng):
     assert_array_equal(code.decode(received, workers=3), singly)
 
 
+@pytest.mark.parametrize("soft", [False, True])
+def test_threads_share_erasures_and_puncturing(rng, soft):
+    options = {"puncture": [[1, 0, 1], [1, 1, 0]]}
+    received = noisy(rng, NASA.encode(rng.integers(0, 2, (5, 40, 60)), **options), 2, 0.05)
+    erased = rng.random(received.shape) < 0.05
+    received = np.where(erased, 77, 1 - 2.0 * received if soft else received)
+    decode = NASA.decode_soft if soft else NASA.decode
+    together = decode(received, erasures=erased, workers=3, **options)
+    for i in np.ndindex(5, 40):
+        assert_array_equal(together[i], decode(received[i], erasures=erased[i], **options))
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+def test_a_bad_symbol_is_named_by_its_place_in_the_whole_batch(workers):
+    received = np.zeros((5, 40, 20), int)
+    received[4, 31, 7] = 2
+    with pytest.raises(InputError, match=r"received\[4, 31, 7\] = 2 is outside"):
+        SMALL.decode(received, workers=workers)
+
+
 @pytest.mark.parametrize("known", [300, 1000, 1e6])
 @pytest.mark.parametrize("unknown", [1, 5, 20])
 def test_large_llrs_of_known_bits_do_not_erase_the_rest(known, unknown):
