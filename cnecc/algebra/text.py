@@ -1,7 +1,8 @@
 """Polynomials, fractions and matrices of them, from text and to it."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple, TypeAlias
 
 from .. import _limits
@@ -32,13 +33,25 @@ def format_polynomial(coefficients: Sequence[int]) -> str:
     return "+".join(terms) or "0"
 
 
-def parse_matrix(text: str, field: Field) -> list[list[tuple[list[int], list[int]]]]:
-    """Each entry as the coefficients of a numerator and of a denominator."""
+@contextmanager
+def _reading(text: str) -> Iterator[list[list[list[_Token]]]]:
+    """The tokens of each entry of each row. An error in the block quotes the text."""
     try:
-        rows = _rows(_tokens(text))
-        return [[_Expression(entry, field).whole() for entry in row] for row in rows]
+        yield _rows(_tokens(text))
     except InputError as error:
         raise type(error)(f"cannot read {quoted(text)}: {error}") from None
+
+
+def parse_matrix(text: str, field: Field) -> list[list[tuple[list[int], list[int]]]]:
+    """Each entry as the coefficients of a numerator and of a denominator."""
+    with _reading(text) as rows:
+        return [[_Expression(entry, field).whole() for entry in row] for row in rows]
+
+
+def matrix_shape(text: str) -> tuple[int, int]:
+    """The numbers of rows and columns, for when the field is not known yet."""
+    with _reading(text) as rows:
+        return len(rows), max(map(len, rows))
 
 
 def _tokens(text: str) -> list[_Token]:

@@ -64,6 +64,7 @@ def design(
     built, joint = networks.load_network(
         *(network, source, sinks, field, dimension, directed, encoding, instantaneous),
         patterns=patterns,
+        code=code,
         errors=errors,
         k=1 if k is None else k,
         seed=seed,

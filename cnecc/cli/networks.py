@@ -5,6 +5,8 @@ from typing import Annotated, Any
 import typer
 
 from .._errors import InputError
+from ..algebra.text import matrix_shape
+from ..codes.bounds import read_rate
 from ..construction.joint import JointDesign, joint_design
 from ..construction.pattern_files import read_patterns
 from ..networks.network import Network
@@ -53,9 +55,10 @@ def load_network(
     encoding: str | None = None,
     instantaneous: bool = False,
     patterns: str | None = None,
+    code: str | None = None,
     **search: Any,
 ) -> tuple[Network, JointDesign | None]:
-    """The network, and the joint design that made its code if it had none."""
+    """The network, and the joint design that made its code if it had none, to fit `code`."""
     found, joint = read_any(name, directed, encoding), None
     if isinstance(found, Network):
         other = field not in (None, found.field.order) or dimension not in (None, found.n)
@@ -73,6 +76,9 @@ def load_network(
         instantaneous, found = instantaneous or found.instantaneous, found.topology
     if not source or not sinks:
         raise InputError(f"{name} is a topology, so it needs --source and one --sink or more")
+    if code is not None:
+        search["k"], n = read_rate(matrix_shape(code))
+        dimension = n if dimension is None else dimension
     if patterns is not None:
         search["patterns"] = read_patterns(patterns, found._edge_names(), encoding)
     joint = joint_design(found, source, sinks, field=field, dimension=dimension, **search)

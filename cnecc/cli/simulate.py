@@ -104,6 +104,7 @@ def simulate(
         directed,
         encoding,
         instantaneous,
+        code=codes[0],
         errors=errors,
         seed=seed,
     )

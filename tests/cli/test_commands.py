@@ -25,6 +25,7 @@ def test_analyze(cli):
         part in text for part in ("155, 117", "11, 0, 38, 0, 193", "2, 3, 3, 4, 4, 4, 4", "4/13")
     )
     assert cli("analyze", "1+z^40, 1+z^3+z^70", "--json").json["t_dfree"] is None
+    assert cli("analyze", "-1+z, 1", "--field", 3, "--json").json["generator"] == "2+z, 1"
 
 
 def test_design(cli):
@@ -153,6 +154,18 @@ def test_from_a_topology(cli):
     result = cli("design", "ring.csv", "--source", "a", "--sink", "spur")
     assert result.status == 1
     assert "e5 (d - spur)" in result.err
+
+
+@pytest.mark.parametrize(
+    ("code", "shape"), [("1+z^2, 1+z+z^2", (1, 2)), ("1+z, z, 1; z, 1, 1+z+z^2", (2, 3))]
+)
+def test_a_given_code_sets_the_dimension_of_a_topology(cli, code, shape):
+    Path("wide.csv").write_text("from,to,capacity\ns,t,4\n")
+    options = "wide.csv", "--source", "s", "--sink", "t", "--code", code
+    report = cli("design", *options, "--json").json
+    assert (report["k"], report["n"]) == shape
+    assert cli("simulate", *options, "--p", 0.01, "--symbols", 1000).status == 0
+    assert "dimension is 4" in cli("design", *options, "--dimension", 4).err
 
 
 @pytest.mark.parametrize("name", HOSTILE)

@@ -56,3 +56,16 @@ def test_damage_is_reported_and_nothing_is_lost(cli, butterfly):
     Path("cut").write_bytes(bytes(100))
     assert "end mark is damaged" in cli("decode", "d.json", "cut", "--sink", "T1", "-o", "out").err
     assert "absent: No such file" in cli("encode", "d.json", "absent", "-o", "out").err
+
+
+def test_a_bad_byte_far_into_the_stream_is_located(cli, butterfly):
+    butterfly.save("d.json")
+    Path("in").write_bytes(bytes(65_536 + 9) + b"\7")
+    assert "[65536:][9] = 7" in cli("decode", "d.json", "in", "--sink", "T1", "-o", "out").err
+
+
+def test_an_error_after_the_end_of_the_stream_is_reported(cli, butterfly):
+    butterfly.save("d.json")
+    Path("in").write_bytes(bytes(20))
+    result = cli("transmit", "d.json", "in", "--sink", "T1", "--error", "50,e1,1", "-o", "out")
+    assert "ended before time 50" in result.err

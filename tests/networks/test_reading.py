@@ -172,6 +172,7 @@ def test_the_zoo_loses_no_link(shared, name, nodes, links):
 
 
 @settings(max_examples=400)
+@pytest.mark.filterwarnings("ignore::cnecc.CneccWarning")
 @given(
     st.sampled_from(
         [NETWORK, LIST, GML, GRAPHML, json.dumps(cnecc.read_network("example1").to_dict())]
