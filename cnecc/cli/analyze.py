@@ -24,8 +24,9 @@ def _within_limits(compute: Callable[[], Any]) -> Any:
 
 def _properties(code: ConvolutionalCode, terms: int) -> dict[str, Any]:
     rate, has_octal = (code.k, code.n), code.field.order == 2 and not code.is_recursive
-    small = code.minimal_basic()._encoder.branch_count <= _SLOPE_BRANCHES
-    counted = code.minimal_basic() if code.is_catastrophic else code
+    basic = code.minimal_basic()
+    small = basic._encoder.branch_count <= _SLOPE_BRANCHES
+    counted = basic if code.is_catastrophic else code
     document = code.to_dict()
     return document | {
         "field": code.field.order,
@@ -36,7 +37,7 @@ def _properties(code: ConvolutionalCode, terms: int) -> dict[str, Any]:
         "basic": code.is_basic,
         "minimal": code.is_minimal,
         "recursive": code.is_recursive,
-        "minimal_basic": str(code.minimal_basic()),
+        "minimal_basic": str(basic),
         "systematic": str(code.systematic()),
         "parity_check": str(code.parity_check()),
         "octal": {name: code.to_octal(name) for name in CONVENTIONS} if has_octal else None,

@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import _limits
 from .._backend import kernels
+from .._typing import Array
 from .realization import Realization
 
 
@@ -23,9 +24,14 @@ class Spectrum:
     """The weights of their messages, added up."""
 
 
-def _search(encoder: Realization, what: str, terms: int, with_inputs: bool) -> Spectrum:
+def _outputs(encoder: Realization) -> Array:
+    """The encoder as the walks take it, if they can try all the branches of a state."""
     _limits.check("trellis_branches", encoder.field.order**encoder.k, "each state has {} branches")
-    outputs = encoder.places(encoder.numerator)
+    return encoder.places(encoder.numerator)
+
+
+def _search(encoder: Realization, what: str, terms: int, with_inputs: bool) -> Spectrum:
+    outputs = _outputs(encoder)
     inputs = encoder.places(encoder.denominator) if with_inputs else None
     with _limits.budgeted(what) as budget:
         found = kernels.spectrum(encoder.field, encoder.degrees, outputs, inputs, terms, *budget)
@@ -42,8 +48,7 @@ def spectrum(encoder: Realization, terms: int) -> Spectrum:
 
 
 def _capped(encoder: Realization, what: str, cap: int, count: int) -> list[int]:
-    _limits.check("trellis_branches", encoder.field.order**encoder.k, "each state has {} branches")
-    outputs = encoder.places(encoder.numerator)
+    outputs = _outputs(encoder)
     with _limits.budgeted(what) as budget:
         return kernels.column_distances(
             encoder.field, encoder.degrees, outputs, cap, count, *budget

@@ -49,6 +49,11 @@ class Realization:
         taps[: matrix.degree + 1] = matrix.coefficients
         return np.concatenate([taps[: degree + 1, i] for i, degree in enumerate(self.degrees)])
 
+    def _taps(self, matrix: PolynomialMatrix, places: list[tuple[int, int]]) -> Array:
+        """The rows of `places(matrix)` for those (age, row)."""
+        first = np.cumsum([0, *(degree + 1 for degree in self.degrees)])
+        return self.places(matrix)[[first[i] + age for age, i in places]]
+
     def feedback(self) -> Filter:
         """From a message u to w."""
         return Filter(self.denominator.adjugate(), self.denominator.determinant())
@@ -70,8 +75,7 @@ class Realization:
         q, digit = self.field.order, {cell: j for j, cell in enumerate(self._cells)}
         # A branch is the registers' whole contents: what falls off their ends, then the new state.
         places = [(degree, i) for i, degree in enumerate(self.degrees)] + self._cells
-        first_place = np.cumsum([0, *(degree + 1 for degree in self.degrees)])
-        images = self.places(self.numerator)[[first_place[i] + age for age, i in places]]
+        images = self._taps(self.numerator, places)
         basis, pivots = self.field.echelon(images)
 
         def number(weights: list[int]) -> Array:
@@ -107,8 +111,7 @@ class Realization:
             return np.asarray(product[0])
 
         def delayed(matrix: PolynomialMatrix) -> Array:
-            first = np.cumsum([0, *(degree + 1 for degree in self.degrees)])
-            return self.places(matrix)[[first[i] + age + 1 for age, i in cells]].astype(field.dtype)
+            return self._taps(matrix, [(age + 1, i) for age, i in cells]).astype(field.dtype)
 
         unit = np.eye(self.k, dtype=field.dtype)
         direct = field.echelon(np.hstack([self.denominator.coefficients[0], unit]))[0][:, self.k :]

@@ -1,6 +1,5 @@
 """Encoding and decoding streams of any length in constant memory."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -193,14 +192,17 @@ class StreamDecoder(Stream):
         seen = read(self._encoder.field, chunk)
         return seen.read(), seen.batch
 
+    def _seen(self, values: Array) -> Observations:
+        return Observations(self._kind, self._encoder.field, values, (1,))
+
     def _process(self, values: Array, last: bool) -> Array:
-        seen = Observations(self._kind, self._encoder.field, values, (len(values),))
         # A few soft values may look like bits, but not many. Leading zeros tell nothing.
         if self._opening is not None and (self._opening.length or values.any()):
             self._opening.add(values)
             if last or self._opening.length >= 64:
-                replace(seen, values=self._opening.peek(self._opening.length)).refuse_hard_bits()
+                self._seen(self._opening.peek(self._opening.length)).refuse_hard_bits()
                 self._opening = None
-        values = seen.read(puncturing=self._puncturing)
+        if self._puncturing:
+            values = self._seen(values).read(puncturing=self._puncturing)
         self._whole_segments(values, self._encoder.n)
         return self._window.push(values, last)

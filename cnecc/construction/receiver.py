@@ -60,8 +60,9 @@ class Receiver:
             factor = seen @ trellis.right_inverse()
         self.code = ConvolutionalCode(RationalMatrix.read(trellis, None))
         self._extra = factor.degree
-        common = factor.adjugate().entries_gcd()
-        self._undo = factor.adjugate() @ code._encoder.denominator // common
+        adjugate = factor.adjugate()
+        common = adjugate.entries_gcd()
+        self._undo = adjugate @ code._encoder.denominator // common
         self.divisor = factor.determinant() // common
 
     def undo(self) -> Filter:

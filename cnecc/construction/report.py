@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from .. import _limits
 from .._display import latex_formula, latex_table, latex_text, printable, text_table
 from ..codes.bounds import t_dfree_bound
+from ..codes.code import ConvolutionalCode
 
 if TYPE_CHECKING:
     from .design import Design
@@ -80,8 +81,9 @@ def _brief(value: object) -> str:
     return f"[{value}]" if len(str(value)) <= 90 else "(long; see the JSON)"
 
 
-def _pair(code: dict[str, Any]) -> str:
-    return ", ".join("?" if code[key] is None else str(code[key]) for key in ("d_free", "t_dfree"))
+def _distances(code: ConvolutionalCode | None) -> list[str]:
+    """d_free and T_dfree, with ? for one that is beyond the limits."""
+    return ["?" if x is None else str(x) for x in (code._figures if code else (None, None))]
 
 
 def _guarantee(design: "Design") -> str:
@@ -106,7 +108,7 @@ def _summary(design: "Design") -> list[tuple[str, str]]:
         return [*lines, ("code", "none found that can be decoded")]
     proof = "proven best" if design.proven_best else "not proven best"
     origin = "as given" if design._method == "given" else f"{proof}, by {design._method}"
-    d_free, t_dfree = _pair(code.to_dict()).split(", ")
+    d_free, t_dfree = _distances(code)
     d_free += "" if design.meets_requirement else " (too small)"
     return [
         *lines,
@@ -127,7 +129,7 @@ def _processing_table(design: "Design") -> Table:
 def _case_table(design: "Design") -> Table:
     rows: Table = [["sink", "output code G_O", "d_free, T_dfree", "m_T", "case"]]
     for sink in design.sinks.values():
-        case, figures = f"{sink.case}: {sink.reason}", _pair(sink.to_dict()["output_code"])
+        case, figures = f"{sink.case}: {sink.reason}", ", ".join(_distances(sink.output_code))
         rows.append([sink.name, _brief(sink.output_code), figures, sink.m, case])
     return rows
 

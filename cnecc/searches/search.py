@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import islice
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from .. import _limits, _shards
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 _NOMINAL_RATE = 10**9  # candidates a second on one core, for k = 1
 _WORTH_A_WARNING = 600  # seconds
 _TIE_BREAKS: dict[str, Callable[[ConvolutionalCode], Any]] = {
-    "spectrum": lambda code: (code.spectrum(4).events, code.spectrum(4).input_weights),
+    "spectrum": lambda code: attrgetter("events", "input_weights")(code.spectrum(4)),
     "slope": lambda code: -code.slope(),
 }
 
