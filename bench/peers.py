@@ -10,6 +10,7 @@ import shutil
 import subprocess
 from ctypes import c_char_p, c_int, c_uint, c_void_p
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -17,6 +18,7 @@ import pytest
 import cnecc
 
 GENERATORS = {5: ("23", "35"), 7: ("171", "133"), 9: ("753", "561")}
+SHARED = Path(__file__).parents[2] / "shared"
 VOLK_MOST_SYMBOLS = 2 * (10**6 + 6)
 
 

@@ -1,12 +1,11 @@
 import json
-from pathlib import Path
 
 import pytest
 
 import peers
 from processes import PYTHON, output, peak_bytes
 
-BASELINE = Path(__file__).parents[2] / "shared" / "baselines" / "search_baseline.c"
+BASELINE = peers.SHARED / "baselines" / "search_baseline.c"
 
 
 def searching(found, degree, d_free, workers):

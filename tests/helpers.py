@@ -13,6 +13,26 @@ from cnecc.algebra.field import as_field
 from cnecc.algebra.matrix import from_coefficients
 
 CNECC = [sys.executable, "-P", "-m", "cnecc"]
+# A statement on cnecc's names and a free `path`, and the limit that it passes.
+PAST_LIMITS = [
+    ("open(path, 'w').truncate(10**11); read_network(path)", "FILE_BYTES"),
+    ("open(path, 'w').write('[' * 10**6); read_network(path)", "NESTING"),
+    ("Polynomial('(' * 10**5 + 'z')", "NESTING"),
+    ("Polynomial('z^999999999999')", "DEGREE"),
+    ("Polynomial('((1+z)^1024)^99999')", "DEGREE"),
+    (
+        "Network({'e': {'from': 's', 'to': 'T', 'kernel': [1], 'delay': 10**12}}, 's', ['T'])",
+        "EDGES",
+    ),
+    ("combination_network(200, 100)", "EDGES"),
+    ("ConvolutionalCode('1, 1+z^40').decode([0] * 100)", "TRELLIS_BRANCHES"),
+    (
+        "design(combination_network(field=65521), 3, code='1, 1+z').error_vectors()",
+        "ERROR_VECTORS",
+    ),
+    ("search('1/2', 24)", "CANDIDATES"),
+    ("simulate('butterfly', '1, z', 0.1, symbols=10**12, frame_length=10**11)", "MEMORY"),
+]
 
 
 def run_python(script, *arguments, **environment):

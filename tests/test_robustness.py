@@ -11,7 +11,7 @@ import pytest
 import cnecc
 from cnecc._workers import Cancelled, threads
 
-from helpers import run_python
+from helpers import PAST_LIMITS, run_python
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="it needs Linux's resource limits")
 MAIN_JOB = """
@@ -63,28 +63,7 @@ def test_the_stub_lists_the_public_names():
 
 
 @linux
-@pytest.mark.parametrize(
-    ("statement", "name"),
-    [
-        ("open(path, 'w').truncate(10**11); read_network(path)", "FILE_BYTES"),
-        ("open(path, 'w').write('[' * 10**6); read_network(path)", "NESTING"),
-        ("Polynomial('(' * 10**5 + 'z')", "NESTING"),
-        ("Polynomial('z^999999999999')", "DEGREE"),
-        ("Polynomial('((1+z)^1024)^99999')", "DEGREE"),
-        (
-            "Network({'e': {'from': 's', 'to': 'T', 'kernel': [1], 'delay': 10**12}}, 's', ['T'])",
-            "EDGES",
-        ),
-        ("combination_network(200, 100)", "EDGES"),
-        ("ConvolutionalCode('1, 1+z^40').decode([0] * 100)", "TRELLIS_BRANCHES"),
-        (
-            "design(combination_network(field=65521), 3, code='1, 1+z').error_vectors()",
-            "ERROR_VECTORS",
-        ),
-        ("search('1/2', 24)", "CANDIDATES"),
-        ("simulate('butterfly', '1, z', 0.1, symbols=10**12, frame_length=10**11)", "MEMORY"),
-    ],
-)
+@pytest.mark.parametrize(("statement", "name"), PAST_LIMITS)
 def test_limits_refuse_before_memory_is_taken(tmp_path, statement, name):
     script = (
         "import resource, sys; resource.setrlimit(resource.RLIMIT_AS, (600 << 20,) * 2)\n"

@@ -111,6 +111,15 @@ def test_search(cli):
     assert [row["degree"] for row in cli(*table, "--json").json["rows"]] == [1, 2, 3]
 
 
+def test_a_terminal_gets_a_progress_bar(cli, monkeypatch):
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setenv("COLUMNS", "120")
+    result = cli("search", "--rate", "1/2", "--degree", 6, "--json")
+    assert all(part in result.err for part in ("degree 6", "100%", "left; d_free 10, T_dfree 24"))
+    assert result.json["exhaustive"]
+
+
 def test_mds(cli):
     report = cli("mds", "--rate", "1/2", "--degree", 2, "--json").json
     assert (report["field"], report["code"]["d_free"], report["enumerated"]) == (11, 6, True)

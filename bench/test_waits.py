@@ -1,0 +1,83 @@
+"""How long a user waits, where there is a ceiling and no peer."""
+
+import json
+import signal
+import subprocess
+import time
+from contextlib import contextmanager
+from functools import partial
+
+import pytest
+
+import cnecc
+
+import peers
+from helpers import CNECC, PAST_LIMITS
+from processes import output, peak_bytes
+
+
+@contextmanager
+def timed(spans):
+    start = time.perf_counter()
+    yield
+    spans.append(time.perf_counter() - start)
+
+
+def test_the_papers_separations(record):
+    spans, ternary = [], "1+z^2+z^4+z^5, 2+z+2z^2+2z^4+z^5"
+    for example in (("butterfly", 1, "1+z^2, 1+z+z^2"), ("combination", 2, ternary)):
+        with timed(spans):
+            report = cnecc.design(*example[:2], code=example[2]).to_dict()
+        found = [x for sink in report["sinks"].values() for x in sink["separations"].values()]
+        assert {each["kind"] for each in found} == {"exact"}
+    record("the paper's two designs, with all their exact separations", sum(spans), "s", 1)
+
+
+def test_joint_designs(record):
+    if not (folder := peers.SHARED / "topologies").is_dir():
+        pytest.skip("it needs the topologies in ../shared")
+    spans = []
+    for name, source, sinks, dimension in [
+        ("Abilene.gml", "Kansas City", ["Seattle", "New York"], 2),
+        ("Geant2012.gml", "DE", ["UK", "IT", "PL", "BG"], 2),
+        ("Geant2012.gml", "DE", ["UK", "IT"], 3),
+    ]:
+        options = [f"--source={source}", *(f"--sink={sink}" for sink in sinks), "--json"]
+        with timed(spans):
+            text = output(*CNECC, "design", folder / name, f"--dimension={dimension}", *options)
+        assert json.loads(text).items() >= {"t_s": 1, "field": 2}.items()
+    record("joint design to t_s = 1 on Abilene or Geant2012, slowest of three", max(spans), "s", 10)
+
+
+def test_memory_31(record):
+    """Massey and Costello's quick-look-in code."""
+    code, spans = "cnecc.ConvolutionalCode.from_octal('27373665667, 27373665665', 'lsb')", []
+    with timed(spans):
+        peak = peak_bytes(f"assert {code}.free_distance() == 23")
+    record("d_free at memory 31, whole process", spans[0], "s", 5)
+    record("its process", peak, "B", 1e9)
+
+
+@pytest.mark.filterwarnings("ignore:the code has d_free")
+def test_refusals(record, tmp_path):
+    spans, names = [], {name: getattr(cnecc, name) for name in cnecc.__all__}
+    for statement, _ in PAST_LIMITS:
+        with timed(spans), pytest.raises(cnecc.LimitError):
+            exec(statement, names | {"path": tmp_path / "f.json"})
+    record(f"refusal past a limit, slowest of {len(spans)}", max(spans), "s", 1)
+
+
+def test_ctrl_c(record):
+    spans = []
+    command = [*CNECC, "search", "--rate=1/2", "--degree=18"]
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job ignores it
+    with subprocess.Popen(command, stdout=subprocess.PIPE, preexec_fn=heed) as process:
+        try:
+            time.sleep(5)
+            with timed(spans):
+                process.send_signal(signal.SIGINT)
+                table = process.communicate(timeout=30)[0]
+        finally:
+            process.kill()
+    assert (process.returncode, b"not exhaustive" in table) == (130, True)
+    record("from Ctrl-C in a search to its exit", spans[0], "s", 1)
