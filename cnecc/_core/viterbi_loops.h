@@ -13,13 +13,18 @@ INLINE void price(const cn_trellis *t, int kind, const vec *received, vec *costs
             own[2 * j + 1] = positive_part(received[j], size);
             own[2 * j] = minus(own[2 * j + 1], received[j], size);
         }
-    else if (kind == CN_SYMBOLS)
-        for (size_t j = 0; j < t->n; j++) { /* the value q is an erasure, and costs nothing */
+    else if (kind == CN_SYMBOLS) {
+        /* The value q is an erasure, and costs nothing. A lane too narrow for q, as a byte is over
+           GF(256), holds no erasure, and would take each 0 for one. */
+        const vec marker = splat((uint32_t)t->q, size);
+        const vec erasable = splat((uint64_t)t->q >> 8 * size ? 0 : 1, size);
+        for (size_t j = 0; j < t->n; j++) {
             const vec y = received[j];
-            vec known = without(splat(1, size), equal(y, splat((uint32_t)t->q, size), size));
+            const vec known = without(splat(1, size), both(erasable, equal(y, marker, size)));
             for (uint32_t a = 0; a < t->q; a++)
                 own[j * t->q + a] = without(known, equal(y, splat(a, size), size));
         }
+    }
     const uint32_t *term = t->terms;
     for (size_t label = 0; label < t->labels; label++) {
         vec sum = symbols[*term++];

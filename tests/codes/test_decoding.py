@@ -251,3 +251,8 @@ def test_arrays_that_would_decode_wrongly_are_refused():
             code.decode_soft(wrapped)
     with pytest.raises(InputError, match="erasures"):
         code.decode(np.ma.masked_equal(word, 0))
+
+
+@pytest.mark.parametrize("q", [256, 65536])
+def test_a_zero_is_no_erasure_where_q_overflows_a_lane(core, q):
+    assert ConvolutionalCode("1, 1, 1", q).decode([0, 7, 0]).tolist() == [0]
