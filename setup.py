@@ -10,6 +10,7 @@ from setuptools.command.build_ext import build_ext
 from setuptools.errors import BaseError, CCompilerError
 
 CORE = Path("cnecc/_core")
+VECTOR = CORE / "vector"
 SANITIZE = os.environ.get("CNECC_SANITIZE") == "1"
 SHARED_RUNTIME = "cnecc._core._runtime"  # one copy of Cython's memoryview code for all kernels
 
@@ -37,12 +38,12 @@ class OptionalBuild(build_ext):
 
 
 def kernel(source: Path) -> Extension:
-    vector_code = sorted(CORE.glob("*.c")) if source.stem == "simd" else []
+    vector_code = sorted(VECTOR.glob("*.c")) if source.stem == "simd" else []
     return Extension(
         f"cnecc._core.{source.stem}",
         [path.as_posix() for path in (source, *vector_code)],
-        include_dirs=[CORE.as_posix()],
-        depends=[path.as_posix() for path in sorted(CORE.glob("*.h"))],
+        include_dirs=[VECTOR.as_posix()],
+        depends=[path.as_posix() for path in sorted(VECTOR.glob("*.h"))],
     )
 
 

@@ -5,11 +5,12 @@ from .field import Field
 from .joint import explain
 from .network import propagate_back, transmit
 from .polynomial import Poly
+from .quantize import quantize
 from .search import Scan
 from .separation import find_rival
 from .spectrum import spectrum
 from .streams import add_images, convolve, deconvolve
-from .viterbi import Trellis, quantize
+from .viterbi import Trellis
 from .weights import heaviest
 
 __all__ = [

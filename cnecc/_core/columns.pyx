@@ -1,4 +1,9 @@
-"""Column distances: the least weight into each state, a segment at a time."""
+"""Column distances: the least weight of a path that leaves the zero state, after each segment.
+
+This is the Viterbi algorithm on the all-zero word, with no decisions kept. A path is dropped once
+it weighs as much as one that is back in the zero state. T_dfree is the number of segments until the
+column distance reaches d_free.
+"""
 
 from libc.stdint cimport uint64_t
 from libc.string cimport memset

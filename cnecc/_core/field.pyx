@@ -1,4 +1,9 @@
-"""GF(p^m) by tables of logarithms."""
+"""Arithmetic in GF(p^m), by tables of logarithms to a primitive element α.
+
+A product adds logarithms. A sum is an exclusive or for p = 2, a sum modulo p for m = 1, and
+otherwise a look-up of Zech's logarithm, log(1 + α^i). `axpy` adds a multiple of one array of
+symbols to another, which is the inner loop of every encoder and polynomial product.
+"""
 
 from libc.stdlib cimport calloc, free
 

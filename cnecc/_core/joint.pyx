@@ -1,4 +1,9 @@
-"""Viterbi decoding over the joint states of a code and a network."""
+"""The fewest edge errors that explain what a sink received, by the Viterbi algorithm.
+
+The received stream is a sum of shifted rows: those of G_O for the message, at no cost, and those of
+F_T for the errors, each at its price. A state of the trellis is the part of that sum still to
+arrive, so it stands for the encoder and the network together.
+"""
 
 import numpy as np
 

@@ -1,4 +1,7 @@
-"""Signals through an acyclic network, forwards and backwards.
+"""Symbols through a network with linear local kernels, and the transfer functions of its edges.
+
+`transmit` moves the symbols along every edge, a network use at a time. `propagate_back` finds
+F(z)·B = (I − zK)⁻¹·B without inverting anything, in one pass from the last edge to the first.
 
 Edges are numbered in ancestral order. Edge e carries the sum of coefficients[i] times what edge
 feeders[i] carried `delay` steps before, for starts[e] <= i < starts[e + 1].

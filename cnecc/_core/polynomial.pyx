@@ -1,4 +1,8 @@
-"""Polynomials over GF(q): a bit a coefficient for GF(2), else one byte or two."""
+"""Polynomials over GF(q): schoolbook products, long division and Euclid's algorithm.
+
+Over GF(2) a coefficient is a bit, and 64 are multiplied at once by carry-less products. Over other
+fields it is one byte or two, and each step adds a multiple of a whole polynomial.
+"""
 
 from numbers import Integral
 from operator import index

@@ -1,4 +1,10 @@
-"""The inner loop of the search for generators. docs/search.md says why it loses no code."""
+"""The inner loop of the search for the generator of least T_dfree.
+
+A candidate is a choice of n columns, and meets three tests, each dearer than the last. The sieve
+adds up its columns' weights for some short inputs, and drops it if a codeword is too light. The
+beam follows a few of its lightest paths, and drops it if one stays light for too long. The walk
+computes its column distances exactly. docs/search.md says why no code is lost.
+"""
 
 import numpy as np
 

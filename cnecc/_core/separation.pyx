@@ -1,4 +1,9 @@
-"""The search for a rival: a detour from the sent codeword that is no further from the errors."""
+"""The search for a rival: a codeword that is no further from the received word than the sent one.
+
+A finite automaton produces every allowed sequence of errors e. A detour v from the zero state costs
+wt(e − v) − wt(e), which is a sum over its segments. So a rival is a path of cost 0 or less through
+pairs of an automaton state and an encoder state, and Bellman–Ford finds one if there is any.
+"""
 
 import numpy as np
 

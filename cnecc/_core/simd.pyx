@@ -1,4 +1,8 @@
-"""What every kernel shares: the chosen vector loops, aligned memory, and a check for Ctrl-C."""
+"""What every kernel shares: the vector loops, aligned memory, and a check for Ctrl-C.
+
+The loops in vector/ are compiled once for each instruction set. On import, this module takes the
+fastest set that the processor can run, and `loops()` hands it to the kernels.
+"""
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdlib cimport free, malloc

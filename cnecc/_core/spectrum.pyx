@@ -1,7 +1,10 @@
-"""The free distance and the distance spectrum, by a search from both ends of a detour.
+"""The free distance, and the distance spectrum: how many detours there are of each weight.
 
+A detour is a path that leaves the zero state and ends when it first returns. One tree of paths
+grows forwards from that state and one backwards into it, a unit of weight at a time, and they are
+joined at equal states. A detour of weight f + b is counted once: where its weight first reaches f.
 This is the BEAST of Bocharova, Handlery, Johannesson and Kudryashov, with the nodes of equal state
-and weight merged. A detour of weight f + b is counted once: where its weight first reaches f.
+and weight merged.
 """
 
 cimport cython

@@ -1,7 +1,9 @@
-"""An encoder's state space, walked without a table of its states.
+"""The states and branches of an encoder, for searches that cannot afford its whole trellis.
 
-The shift registers lie side by side in one word, each with a place for its input. So a step in
-either direction is a shift, and its output a linear function of that word.
+A state is the contents of the shift registers. They lie side by side in one 64-bit word, each with
+a place for its input, so a step in either direction is a shift. The segment that it sends is a
+linear function of that word, and is looked up a byte at a time. The states that a search has
+reached are kept in lists, with a hash table to merge those that are equal.
 """
 
 import numpy as np

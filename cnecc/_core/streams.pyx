@@ -1,4 +1,8 @@
-"""Linear filters on batches of streams, held as [frame, time, symbol]."""
+"""Linear filters over GF(q): feed-forward encoding, division by a polynomial, and adding errors.
+
+A batch of streams is an array [frame, time, symbol]. `convolve` makes each output as a sum of
+delayed and scaled inputs, a block of time at once. `deconvolve` is a feedback shift register.
+"""
 
 import numpy as np
 

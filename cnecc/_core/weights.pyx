@@ -1,4 +1,8 @@
-"""The heaviest combination of a few rows, by branch and bound on their supports."""
+"""The greatest Hamming weight of a combination of a few rows. On the rows of F_T·P_T it gives t_s.
+
+Rows are added heaviest first, by branch and bound. A branch ends once the union of the supports
+that it could still cover, or the sum of its rows' weights, is no more than the best weight found.
+"""
 
 import numpy as np
 

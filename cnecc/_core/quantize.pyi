@@ -1,0 +1,1 @@
+from .._reference.quantize import quantize as quantize
