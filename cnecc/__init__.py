@@ -20,15 +20,15 @@ _HOMES = {
     ".codes.mds": "mds_code",
     ".construction.design": "Design design read_design",
     ".construction.joint": "joint_design",
-    ".construction.separation": "Witness",
     ".networks.examples": "combination_network",
     ".networks.network": "Network",
-    ".networks.reading": "multicast_network read_network read_topology",
     ".plotting.network": "draw_network",
     ".plotting.rates": "plot_error_rates",
+    ".receivers.interface": "Witness",
     ".searches.search": "SearchResult search",
     ".simulation.results": "SimulationResult",
     ".simulation.simulate": "simulate",
+    ".topologies.reading": "multicast_network read_network read_topology",
 }
 _MODULES = {name: module for module, names in _HOMES.items() for name in names.split()}
 __all__ = sorted(["backend", *_MODULES])

@@ -16,17 +16,17 @@ from .construction.design import Design as Design
 from .construction.design import design as design
 from .construction.design import read_design as read_design
 from .construction.joint import joint_design as joint_design
-from .construction.separation import Witness as Witness
 from .networks.examples import combination_network as combination_network
 from .networks.network import Network as Network
-from .networks.reading import multicast_network as multicast_network
-from .networks.reading import read_network as read_network
-from .networks.reading import read_topology as read_topology
 from .plotting.network import draw_network as draw_network
 from .plotting.rates import plot_error_rates as plot_error_rates
+from .receivers.interface import Witness as Witness
 from .searches.search import SearchResult as SearchResult
 from .searches.search import search as search
 from .simulation.results import SimulationResult as SimulationResult
 from .simulation.simulate import simulate as simulate
+from .topologies.reading import multicast_network as multicast_network
+from .topologies.reading import read_network as read_network
+from .topologies.reading import read_topology as read_topology
 
 __version__: str

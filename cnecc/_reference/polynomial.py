@@ -103,7 +103,7 @@ class Poly:
         a, b = self, self._operand(other)
         while b:
             a, b = b, a % b
-        return a // a._like(a.coefficients[-1:]) if a else a
+        return a // self._like(a.coefficients[-1:]) if a else a
 
     def evaluate(self, x: int) -> int:
         """The value at the field element x."""

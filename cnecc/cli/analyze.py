@@ -7,7 +7,7 @@ import typer
 from .. import _limits
 from .._errors import InputError, LimitError, integer
 from ..codes.bounds import griesmer_bound, heller_bound, singleton_bound
-from ..codes.code import ConvolutionalCode
+from ..codes.code import ConvolutionalCode, encoder_of
 from ..codes.octal import CONVENTIONS
 from .common import AsJson, FieldOrder, labelled, show
 
@@ -25,7 +25,7 @@ def _within_limits(compute: Callable[[], Any]) -> Any:
 def _properties(code: ConvolutionalCode, terms: int) -> dict[str, Any]:
     rate, has_octal = (code.k, code.n), code.field.order == 2 and not code.is_recursive
     basic = code.minimal_basic()
-    small = basic._encoder.branch_count <= _SLOPE_BRANCHES
+    small = encoder_of(basic).branch_count <= _SLOPE_BRANCHES
     counted = basic if code.is_catastrophic else code
     document = code.to_dict()
     return document | {

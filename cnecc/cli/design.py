@@ -2,11 +2,12 @@ from typing import Annotated
 
 import typer
 
-from .._errors import NoSolutionError
 from ..construction import report
 from ..construction.design import design as construct
+from ..construction.design import plan_of
 from ..construction.joint import TRIALS
-from ..construction.pattern_files import read_patterns
+from ..networks.network import circuit_of
+from ..networks.pattern_files import read_patterns
 from . import networks
 from .common import AsJson, Seed, assignments, show
 
@@ -73,7 +74,7 @@ def design(
     )
     listed = joint.patterns if joint else None
     if patterns is not None and not joint:
-        listed = read_patterns(patterns, built._edge_names(), encoding)
+        listed = read_patterns(patterns, circuit_of(built).edge_names(), encoding)
     functions = assignments(processing, "--processing")
     result = construct(
         built, errors, patterns=listed, code=code, k=k, processing=functions, trellis=trellis
@@ -93,5 +94,4 @@ def design(
         lambda: result.to_dict() | extra,
         lambda: "\n\n".join(map(str, filter(None, parts))),
     )
-    if result.code is None:
-        raise NoSolutionError(report.no_code(result))
+    plan_of(result).require_code()

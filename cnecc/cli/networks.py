@@ -8,9 +8,11 @@ from .._errors import InputError
 from ..algebra.text import matrix_shape
 from ..codes.bounds import read_rate
 from ..construction.joint import JointDesign, joint_design
-from ..construction.pattern_files import read_patterns
+from ..networks.description import link_names
 from ..networks.network import Network
-from ..networks.reading import Uncoded, read_any
+from ..networks.network_file import Uncoded
+from ..networks.pattern_files import read_patterns
+from ..topologies.reading import read_any, topology_of
 
 NetworkName = Annotated[
     str,
@@ -73,13 +75,13 @@ def load_network(
         source, sinks = source or found.source, sinks or found.sinks
         field = found.field if field is None else field
         dimension = found.dimension if dimension is None else dimension
-        instantaneous, found = instantaneous or found.instantaneous, found.topology
+        instantaneous, found = instantaneous or found.instantaneous, topology_of(found)
     if not source or not sinks:
         raise InputError(f"{name} is a topology, so it needs --source and one --sink or more")
     if code is not None:
         search["k"], n = read_rate(matrix_shape(code))
         dimension = n if dimension is None else dimension
     if patterns is not None:
-        search["patterns"] = read_patterns(patterns, found._edge_names(), encoding)
+        search["patterns"] = read_patterns(patterns, link_names(found.links), encoding)
     joint = joint_design(found, source, sinks, field=field, dimension=dimension, **search)
     return joint.network.instantaneous() if instantaneous else joint.network, joint

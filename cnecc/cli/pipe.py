@@ -11,10 +11,11 @@ import typer
 
 from .._errors import InputError, integer, quoted, warn
 from .._files import replacing
-from ..construction.design import read_design
-from ..simulation import pipeline
+from ..construction.design_file import read_plan
+from ..networks.network import circuit_of
 from ..simulation.models import make_model, probability
-from .common import EdgeProbabilities, ErrorModel, SavedDesign, Seed, numbers_by_edge
+from ..transport import channel, unframed
+from .common import DECODERS, EdgeProbabilities, ErrorModel, SavedDesign, Seed, numbers_by_edge
 
 Input = Annotated[str, typer.Argument(metavar="[INPUT]", help="A file, or - for standard input.")]
 Output = Annotated[
@@ -42,7 +43,7 @@ def _error(text: str) -> tuple[int, str, int]:
 
 def encode(design: SavedDesign, source: Input = "-", output: Output = "-") -> None:
     """Encode a file into the symbols that the source sends."""
-    _filter(partial(pipeline.encode_bytes, read_design(design)), source, output)
+    _filter(partial(unframed.encode_bytes, read_plan(design)), source, output)
 
 
 def transmit(
@@ -66,14 +67,15 @@ def transmit(
     output: Output = "-",
 ) -> None:
     """Send encoded symbols through the network, with errors, and write what a sink receives."""
-    saved, rng = read_design(design), np.random.default_rng(integer(seed, "the seed"))
+    saved, rng = read_plan(design), np.random.default_rng(integer(seed, "the seed"))
     sampler = make_model(saved.network, model, numbers_by_edge(edge_p, "--edge-p"))
-    listed = pipeline.ListedErrors(saved.network._errors(map(_error, errors or ())))
-    at_random = pipeline.random_errors(sampler, probability(p or 0, "--p"), rng)
-    sources: list[pipeline.ErrorSource] = [listed, at_random]
+    listed = channel.ListedErrors(circuit_of(saved.network).error_rows(map(_error, errors or ())))
+    chance = probability(p or 0, "--p")
+    sampler.check(chance)
+    sources: list[channel.ErrorSource] = [listed, lambda _, uses: sampler.sample(rng, chance, uses)]
     if separation is not None:
-        sources.append(pipeline.spaced_errors(saved, integer(separation, "--separation", 1), rng))
-    _filter(partial(pipeline.transmit_bytes, saved, sink, sources), source, output)
+        sources.append(channel.spaced_errors(saved, integer(separation, "--separation", 1), rng))
+    _filter(partial(channel.transmit_bytes, saved, sink, sources), source, output)
     if len(listed.unused):
         warn(f"the stream ended before time {listed.unused[:, 0].min()}, so no error struck then")
 
@@ -85,11 +87,11 @@ def decode(
     decoder: Annotated[
         str,
         typer.Option(
-            metavar="auto|input|output|window|network",
+            metavar=DECODERS,
             help="network holds the whole stream in memory.",
         ),
     ] = "auto",
     output: Output = "-",
 ) -> None:
     """Decode what a sink received back into the file."""
-    _filter(partial(pipeline.decode_bytes, read_design(design), sink, decoder), source, output)
+    _filter(partial(unframed.decode_bytes, read_plan(design), sink, decoder), source, output)

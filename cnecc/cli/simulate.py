@@ -9,6 +9,7 @@ from ..plotting.rates import plot_error_rates
 from ..simulation.simulate import simulate as run
 from . import networks
 from .common import (
+    DECODERS,
     INTERRUPTED,
     AsJson,
     Checkpoint,
@@ -60,7 +61,7 @@ def simulate(
     model: ErrorModel = None,
     edge_p: EdgeProbabilities = None,
     decoder: Annotated[
-        str, typer.Option(metavar="auto|input|output|network", help="auto is the paper's rule.")
+        str, typer.Option(metavar=DECODERS, help="auto is the paper's rule.")
     ] = "auto",
     errors: Annotated[
         int, typer.Option(metavar="T", help="The errors that the paper's rule is applied for.")

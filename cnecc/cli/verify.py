@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from ..construction.design import read_design
-from ..construction.separation import Witness
+from ..receivers.interface import Witness
 from .common import AsJson, SavedDesign, labelled, show
 
 

@@ -87,7 +87,7 @@ class ConvolutionalCode:
         """Whether the generators are the same; `is_equivalent` compares the codes."""
         if not isinstance(other, ConvolutionalCode):
             return NotImplemented
-        return self._encoder.generator == other._encoder.generator
+        return self._encoder.generator == encoder_of(other).generator
 
     def __hash__(self) -> int:
         return hash(self._encoder.generator)
@@ -183,7 +183,7 @@ class ConvolutionalCode:
             other = ConvolutionalCode(other, self.field)
         if (self.field, self.k, self.n) != (other.field, other.k, other.n):
             return False
-        rows = self._encoder.numerator.rows + other._encoder.numerator.rows
+        rows = self._encoder.numerator.rows + encoder_of(other).numerator.rows
         return from_rows(rows).rank() == self.k
 
     def state_space(self) -> tuple[Array, Array, Array, Array]:
@@ -373,3 +373,13 @@ class ConvolutionalCode:
         kind = SYMBOLS if not soft else LLRS if self.field.order == 2 else COSTS
         window = SlidingWindow(self._encoder, kind, block, lookahead)
         return StreamDecoder(self._encoder, window, kind, self._puncturing(puncture))
+
+
+def encoder_of(code: ConvolutionalCode) -> Realization:
+    """A code's shift registers. They are for this package, so no member gives them to users."""
+    return code._encoder  # noqa: SLF001
+
+
+def remember_distances(code: ConvolutionalCode, d_free: int, t_dfree: int) -> None:
+    """Saves computing them again, where a search has found them."""
+    code._d_free, code._t_dfree = d_free, t_dfree  # noqa: SLF001

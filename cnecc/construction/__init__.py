@@ -1,1 +1,1 @@
-"""The paper's construction, its guarantees, and the joint design of network and code."""
+"""Choosing a code for a network, or both together; the design, its report and its file."""

@@ -1,45 +1,33 @@
 """The paper's construction: from a network and its errors to a code, decoders and a guarantee."""
 
 import os
-from collections.abc import Mapping
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .. import _limits
-from .._errors import InputError, NoSolutionError, integer, located, one_of, unknown, warn
-from .._files import (
-    FilePath,
-    check_format,
-    fields,
-    json_text,
-    parse_document,
-    read_text,
-    write_text,
-)
+from .._errors import InputError, integer, one_of, warn
+from .._files import FilePath, json_text, write_text
 from .._typing import Array
 from ..algebra.filters import from_segments, to_segments
 from ..algebra.matrix import PolynomialMatrix, from_coefficients
 from ..codes.bounds import read_rate
 from ..codes.code import ConvolutionalCode
 from ..codes.streaming import StreamEncoder
-from ..networks.network import ByEdge, Network
-from ..networks.reading import as_network, from_document
+from ..networks.circuit import ByEdge
+from ..networks.network import Network, circuit_of
+from ..networks.pattern_files import read_patterns
+from ..networks.patterns import ErrorPatterns
+from ..receivers.interface import SinkStream, Witness, message_length
+from ..receivers.processing import process_all
+from ..receivers.sink import TRELLIS_RULES
+from ..receivers.trellis import TRELLISES
 from ..searches.least import Choice, least_code
-from . import report
-from .bounds import Bounds, paper_bounds
-from .network_decoder import NetworkDecoder
-from .pattern_files import read_patterns
-from .patterns import ErrorPatterns
-from .processing import Processing, process_all
-from .receiver import SinkStream, message_length
-from .separation import Witness
-from .sink import TRELLISES, SinkDesign
-
-FORMAT = 1
-DECODERS = ("auto", *TRELLISES, "window", "network")
-TRELLIS_RULES = ("paper", "best", *TRELLISES)
+from ..topologies.reading import as_network
+from . import design_file, report
+from .bounds import Bounds
+from .plan import Plan, input_code
+from .sink import SinkDesign
 
 
 class Design:
@@ -55,49 +43,35 @@ class Design:
     """Whether it is proven that no code has less degree, or as much and less T_dfree."""
     sinks: dict[str, SinkDesign]
 
-    def __init__(
-        self,
-        network: Network,
-        patterns: ErrorPatterns,
-        processing: dict[str, Processing],
-        k: int,
-        choice: Choice | None,
-        rules: Mapping[str, str],
-    ) -> None:
-        self.network, self._patterns, self.k = network, patterns, k
-        self.t_s = max(each.t_processed for each in processing.values())
-        self.code, self._method, self.proven_best = choice or (None, "", False)
-        self.sinks = {
-            name: SinkDesign(network, name, patterns, each, self.code, rules[name])
-            for name, each in processing.items()
-        }
+    def __init__(self, plan: Plan) -> None:
+        self._plan, self.network, self.k, self.t_s = plan, plan.network, plan.k, plan.t_s
+        self.code, self.proven_best = plan.code, plan.proven_best
+        self.sinks = {name: SinkDesign(plan, name) for name in plan.processing}
 
     def __repr__(self) -> str:
         return f"<design with t_s = {self.t_s} and the code [{self.code}] on {self.network!r}>"
 
     def __str__(self) -> str:
-        return report.as_text(self)
+        return report.as_text(self._plan)
 
     def _repr_latex_(self) -> str:
-        return report.as_latex(self)
+        return report.as_latex(self._plan)
 
     def to_dict(self) -> dict[str, Any]:
         """The report, as the command line's JSON has it."""
-        return report.as_dict(self)
+        return report.as_dict(self._plan)
 
     @property
     def required_d_free(self) -> int:
-        return 2 * self.t_s + 1
+        return self._plan.required_d_free
 
     @property
     def meets_requirement(self) -> bool:
-        return self.code is not None and self.code.free_distance() >= self.required_d_free
+        return self._plan.meets_requirement
 
-    @cached_property
+    @property
     def bounds(self) -> Bounds:
-        r = max(sink.processing_function.weight for sink in self.sinks.values())
-        network = self.network
-        return paper_bounds(self.k, network.n, len(self.sinks), network.t_delay, r, self.t_s)
+        return self._plan.bounds
 
     @property
     def separation(self) -> int | None:
@@ -105,31 +79,15 @@ class Design:
 
         None where no separation is safe, or none could be proven.
         """
-        values = [sink.separation for sink in self.sinks.values()]
-        return None if None in values else max(filter(None, values))
-
-    def _sink(self, name: str | None) -> SinkDesign:
-        if name is None and len(self.sinks) == 1:
-            return next(iter(self.sinks.values()))
-        if name is None:
-            raise InputError(f"name a sink: {', '.join(self.sinks)}")
-        if str(name) not in self.sinks:
-            raise unknown("sink", name, self.sinks)
-        return self.sinks[str(name)]
-
-    @property
-    def _code(self) -> ConvolutionalCode:
-        if self.code is None:
-            raise NoSolutionError(report.no_code(self))
-        return self.code
+        return self._plan.separation
 
     # The sets of the construction, listed on request
 
     def error_vectors(self) -> Array:
         """W_Φ, a row for each vector and a column for each edge."""
         count = len(self.network.edges)
-        groups = self._patterns.sets or [range(count)]
-        vectors = dict.fromkeys(self._patterns.vectors(self.network.field, groups))
+        groups = self._plan.patterns.sets or [range(count)]
+        vectors = dict.fromkeys(self._plan.patterns.vectors(self.network.field, groups))
         _limits.check("memory", 2 * len(vectors) * count, "the error vectors take {} bytes")
         rows = np.zeros((len(vectors), count), self.network.field.dtype)
         for row, vector in zip(rows, vectors, strict=True):
@@ -137,24 +95,24 @@ class Design:
                 row[edge] = value
         return rows
 
-    def _images(self, sink: str, by: PolynomialMatrix | None) -> set[PolynomialMatrix]:
-        field = self.network.field
-        images, _ = self._patterns.images(field, self.network._circuit.images(sink, by))
+    def _images(self, sink: str, processed: bool) -> set[PolynomialMatrix]:
+        field, rows = self.network.field, self._plan.processing[sink].images(processed)
+        images, _ = self._plan.patterns.images(field, rows)
         return {from_coefficients(field, image[:, None]) for image in images}
 
     def sink_errors(self, sink: str) -> set[PolynomialMatrix]:
         """W_T: the errors as that sink sees them, each a row of n polynomials."""
-        return self._images(self._sink(sink).name, None)
+        return self._images(self._plan.sink_name(sink), processed=False)
 
     def source_errors(self) -> set[PolynomialMatrix]:
         """W_s: the errors after processing, at all sinks."""
-        return {w for name, sink in self.sinks.items() for w in self._images(name, sink.processing)}
+        return {w for sink in self.sinks for w in self._images(sink, processed=True)}
 
     # Sending and receiving
 
     def encode(self, message: Any) -> Array:
         """The zero-terminated word for the source to send."""
-        return self._code.encode(message)
+        return self._plan.require_code().encode(message)
 
     def decode(
         self,
@@ -178,30 +136,18 @@ class Design:
 
         `length` is the message's number of segments, if the stream was cut or ran on.
         """
-        code, own = self._code, self._sink(sink)
-        if one_of(decoder, "decoder", DECODERS) != "network" and costs is not None:
-            raise InputError('only the "network" decoder takes costs')
-        symbols = code.field.array(received, "received")
-        segments = to_segments(symbols, code.n, "received")
-        length = message_length(
-            segments.shape[1], code.memory + self.network._circuit.depth, length
-        )
-        _limits.check("memory", len(segments) * length * code.n, "that length takes {} bytes")
-        if decoder == "network":
-            message = NetworkDecoder(self.network, own.name, code, costs).decode(segments, length)
-        else:
-            receiver = own._receiver(decoder if decoder in TRELLISES else own.trellis)
-            message = receiver.decode(segments, length, self._by_window(own, decoder))
-        return code.field.like(from_segments(message, symbols.shape[:-1]), received)
-
-    def _by_window(self, sink: SinkDesign, decoder: str) -> bool:
-        if decoder == "auto":
-            return sink.separation_on(sink.trellis).kind == "window"
-        return decoder == "window"
+        receiver, field = self._plan.sink(sink).receiver(decoder).priced(costs), self.network.field
+        symbols = field.array(received, "received")
+        segments = to_segments(symbols, self.network.n, "received")
+        length = message_length(segments.shape[1], receiver.overhead, length)
+        size = len(segments) * length * self.network.n
+        _limits.check("memory", size, "that length takes {} bytes")
+        message = receiver.decode(segments, length)
+        return field.like(from_segments(message, symbols.shape[:-1]), received)
 
     def stream_encoder(self) -> StreamEncoder:
         """An encoder to `push` chunks through and then `flush`."""
-        return self._code.stream_encoder()
+        return self._plan.require_code().stream_encoder()
 
     def stream_decoder(
         self,
@@ -216,12 +162,7 @@ class Design:
         `decoder` is as in `decode`, but for "network", which needs whole frames. `block` and
         `lookahead` are as in `ConvolutionalCode.stream_decoder`; the window decoder has its own.
         """
-        own, _ = self._sink(sink), self._code
-        one_of(decoder, "stream decoder", DECODERS[:-1])
-        receiver = own._receiver(decoder if decoder in TRELLISES else own.trellis)
-        if self._by_window(own, decoder):
-            block, lookahead = 1, receiver.window - 1
-        return SinkStream(receiver, receiver.sliding(block, lookahead))
+        return self._plan.sink(sink).receiver(decoder).stream(block, lookahead)
 
     def verify(
         self, separation: int, sink: str | None = None, *, trellis: str | None = None
@@ -231,13 +172,10 @@ class Design:
         It looks at every sink, unless one is named. With a `trellis`, it asks about Viterbi
         decoding on that one.
         """
-        separation, _ = integer(separation, "the separation", 1), self._code
-        for own in self.sinks.values() if sink is None else [self._sink(sink)]:
-            chosen = own.trellis if trellis is None else one_of(trellis, "trellis", TRELLISES)
-            by_window = trellis is None and self._by_window(own, "auto")
-            if by_window and separation >= (own.separation or 0):
-                continue
-            if witness := own._safety(chosen).witness(separation):
+        separation = integer(separation, "the separation", 1)
+        decoder = "auto" if trellis is None else one_of(trellis, "trellis", TRELLISES)
+        for name in self.sinks if sink is None else [sink]:
+            if witness := self._plan.sink(name).receiver(decoder).witness(separation):
                 return witness
         return None
 
@@ -245,73 +183,19 @@ class Design:
 
     def save(self, path: FilePath) -> None:
         """Writes the design as JSON, with its network, for `read_design`."""
-        write_text(path, json_text(self._document()))
-
-    def _document(self) -> dict[str, Any]:
-        patterns, edges = self._patterns, self.network.edges
-        return {
-            "format": FORMAT,
-            "kind": "design",
-            "network": self.network.to_dict(),
-            "errors": patterns.most,
-            "patterns": [[edges[e] for e in each] for each in patterns.sets] or None,
-            "k": self.k,
-            "code": self.code and str(self.code),
-            "method": self._method,
-            "proven_best": self.proven_best,
-            "processing": {
-                name: str(sink.processing_function) for name, sink in self.sinks.items()
-            },
-            "trellis": {name: sink.trellis for name, sink in self.sinks.items()},
-        }
+        write_text(path, json_text(design_file.to_document(self._plan)))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _from_document, (self._document(),)
-
-
-def input_code(network: Network, given: Any) -> ConvolutionalCode:
-    """The user's code, once it is known to fit the network."""
-    code = ConvolutionalCode(given, network.field)
-    if code.n != network.n:
-        raise InputError(
-            f"the code {code} has {code.n} outputs, and the network's dimension is {network.n}"
-        )
-    if code.is_catastrophic:
-        raise InputError(
-            f"the input code {code} is catastrophic, so a few errors could cause endless ones; "
-            f"{code.minimal_basic()} generates the same code and is not"
-        )
-    return code
+        return _from_document, (design_file.to_document(self._plan),)
 
 
 def _from_document(document: Any) -> Design:
-    check_format(document, FORMAT)
-    if not isinstance(document, dict) or document.get("kind") != "design":
-        raise InputError("is not a saved design; `cnecc design --output` writes one")
-    required = ("format", "kind", "network", "k", "code", "processing", "trellis")
-    table = fields(document, required, ("errors", "patterns", "method", "proven_best"))
-    network = from_document(table["network"])
-    if not isinstance(network, Network):
-        raise InputError("its network has no kernels")
-    patterns = ErrorPatterns.of(network, table.get("errors"), table.get("patterns"))
-    choice, given = None, table["trellis"]
-    if table["code"] is not None:
-        code = input_code(network, table["code"])
-        choice = Choice(code, str(table.get("method", "given")), table.get("proven_best") is True)
-    k, _ = read_rate((choice.code.k if choice else table["k"], network.n))
-    rules = {
-        s: one_of(given.get(s) if isinstance(given, dict) else given, "trellis", TRELLIS_RULES)
-        for s in network.sinks
-    }
-    return Design(
-        network, patterns, process_all(network, patterns, table["processing"]), k, choice, rules
-    )
+    return Design(design_file.from_document(document))
 
 
 def read_design(path: FilePath) -> Design:
     """The design that `Design.save` wrote. Its weights and separations are computed afresh."""
-    with located(path):
-        return _from_document(parse_document(read_text(path)))
+    return Design(design_file.read_plan(path))
 
 
 def design(
@@ -342,7 +226,7 @@ def design(
     network = as_network(network)
     rules = dict.fromkeys(network.sinks, one_of(trellis, "trellis", TRELLIS_RULES))
     if isinstance(patterns, str | os.PathLike):
-        patterns = read_patterns(patterns, network._edge_names())
+        patterns = read_patterns(patterns, circuit_of(network).edge_names())
     failing = ErrorPatterns.of(network, errors, patterns)
     choice = None if code is None else Choice(input_code(network, code), "given", False)
     if choice and k not in (None, choice.code.k):
@@ -351,7 +235,12 @@ def design(
     processed = process_all(network, failing, processing)
     t_s = max(each.t_processed for each in processed.values())
     choice = choice or least_code(network.field, k, n, 2 * t_s + 1)
-    result = Design(network, failing, processed, k, choice, rules)
-    for caveat in report.caveats(result):
+    plan = Plan(network, failing, processed, k, choice, rules)
+    for caveat in report.caveats(plan):
         warn(caveat)
-    return result
+    return Design(plan)
+
+
+def plan_of(design: Design) -> Plan:
+    """What stands behind a design. It is for this package, so no member gives it to users."""
+    return design._plan  # noqa: SLF001

@@ -11,14 +11,15 @@ from typing import Any, TypeAlias
 from .._errors import integer, seconds_or_none, unknown
 from ..algebra.field import FieldLike
 from ..codes.bounds import read_rate
-from ..networks.network import Network
-from ..networks.reading import read_topology
-from ..networks.topology import Topology
+from ..networks.description import link_names
+from ..networks.network import Network, circuit_of
+from ..networks.pattern_files import read_patterns
+from ..networks.patterns import ErrorPatterns, pattern_names
+from ..receivers.processing import Processing, process_all
 from ..searches.least import least_code
-from .design import Design
-from .pattern_files import read_patterns
-from .patterns import ErrorPatterns, pattern_names
-from .processing import Processing, process_all
+from ..topologies.reading import read_topology
+from ..topologies.topology import Topology
+from .plan import Plan
 
 TRIALS = 300
 _FINALISTS = 12
@@ -74,7 +75,7 @@ class JointDesign:
 
 
 def _on_links(patterns: Any, graph: Topology) -> Names:
-    names = graph._edge_names()
+    names = link_names(graph.links)
     if isinstance(patterns, str | os.PathLike):
         patterns = read_patterns(patterns, names)
     listed = pattern_names(patterns)
@@ -84,7 +85,7 @@ def _on_links(patterns: Any, graph: Topology) -> Names:
 
 
 def _in_use(patterns: Names | None, network: Network) -> Names | None:
-    used = set(network._edge_names())
+    used = set(circuit_of(network).edge_names())
     return patterns and [[name for name in pattern if name in used] for pattern in patterns]
 
 
@@ -113,7 +114,7 @@ class _Candidate:
         return (
             score.t_s,
             score.non_monomial,
-            score.memory + network._circuit.depth,
+            score.memory + circuit_of(network).depth,
             len(network.edges),
         )
 
@@ -121,7 +122,7 @@ class _Candidate:
         network = self.network
         choice = least_code(network.field, k, network.n, 2 * self.score.t_s + 1)
         rules = dict.fromkeys(network.sinks, "paper")
-        separation = Design(network, self.patterns, self.processing, k, choice, rules).separation
+        separation = Plan(network, self.patterns, self.processing, k, choice, rules).separation
         self.score = replace(self.score, separation=separation)
 
 
@@ -146,7 +147,7 @@ def joint_design(
 
     One seed gives one result, unless `time_limit` seconds cut the trials.
     """
-    from ..networks.multicast import Multicast
+    from ..topologies.multicast import Multicast
 
     seconds, graph = seconds_or_none(time_limit) or math.inf, read_topology(topology)
     if patterns is not None:

@@ -1,1 +1,1 @@
-"""Networks: graphs, network codes, transfer matrices and their files."""
+"""A network with its kernels: its matrices, its error patterns and their images, its file."""

@@ -1,18 +1,23 @@
 """A network as arrays: its unit edges in ancestral order, and what passes along them."""
 
-from collections.abc import Mapping, Sequence
+from collections import ChainMap
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from .. import _limits
 from .._backend import kernels
-from .._errors import InputError, unknown
+from .._errors import InputError, integer, located, quoted, unknown
 from .._typing import Array
 from ..algebra.field import Field
 from ..algebra.filters import multiply
 from ..algebra.matrix import PolynomialMatrix, from_coefficients
 from .description import Combination, Edge
+
+ByEdge: TypeAlias = Mapping[str, float] | Sequence[float]
+NO_ERRORS = np.zeros((0, 3), np.int64)
 
 
 def _indices(values: list[int]) -> Array:
@@ -29,7 +34,7 @@ class Circuit:
         outputs: Mapping[str, list[Combination]],
         delay: int,
     ) -> None:
-        self.field, self.delay = field, delay
+        self.field, self.edges, self.delay = field, edges, delay
         self.index: dict[str, int] = {}
         starts, feeders, entries, columns = [0], [], [], []
         coefficients: list[int] = []
@@ -49,6 +54,7 @@ class Circuit:
                 starts.append(len(feeders))
                 self._levels.append(max((self._levels[i] + delay for i in incoming), default=0))
                 self.index[name], kernel = len(self.index), {name: 1}
+        self.units = tuple(self.index)
         self.depth = max(self._levels)
         self.graph = _indices(starts), _indices(feeders), _indices(coefficients)
         self.entries = _indices(entries)
@@ -115,3 +121,64 @@ class Circuit:
         return kernels.transmit(
             self.field, *self.graph, self.delay, self.entries, sent, in_order, watched, steps
         )
+
+    @cached_property
+    def strands(self) -> dict[str, list[str]]:
+        """The edges e#1, e#2, ... of each link e that has a capacity."""
+        links: dict[str, list[str]] = {}
+        for edge in self.edges:
+            link, mark, number = edge.name.rpartition("#")
+            if mark and number.isdecimal() and link not in self.index:
+                links.setdefault(link, []).append(edge.name)
+        return links
+
+    def edge_names(self) -> list[str]:
+        """All that a pattern may name: the unit edges, and the links that have strands."""
+        return [*self.units, *self.strands]
+
+    def by_edge(self, values: Any, what: str) -> dict[int, Any]:
+        """A value for each unit edge that has one, from a list for all, or from a map by name.
+
+        A link's value goes to all its strands and hops, but for those that have their own.
+        """
+        if not isinstance(values, Mapping):
+            if np.shape(values) != (len(self.units),):
+                raise InputError(f"{what} must map edges to values, or list all {len(self.units)}")
+            return dict(enumerate(values))
+        delays = {edge.name: edge.delay for edge in self.edges}
+        covered = []
+        for name, value in values.items():
+            ends = {e: self.edge(e) for e in self.strands.get(str(name), [str(name)])}
+            units = [last - hop for e, last in ends.items() for hop in range(delays.get(e, 1))]
+            covered.append(dict.fromkeys(units, value))
+        return dict(ChainMap(*sorted(covered, key=len)))
+
+    def error_rows(self, errors: Iterable[tuple[int, str, int]]) -> Array:
+        """A user's errors, checked, as rows (time, number of the edge, value)."""
+        if not isinstance(errors, Iterable):
+            raise InputError(f"errors are a list of (time, edge, value), not {quoted(errors)}")
+        rows = []
+        for error in errors:
+            with located(f"error {quoted(error)}"):
+                if not isinstance(error, tuple | list) or len(error) != 3:
+                    raise InputError("an error is (time, edge, value)")
+                time, value = integer(error[0], "the time"), integer(error[2], "the value")
+                if value >= self.field.order:
+                    raise InputError(f"the value {value} is outside {self.field}")
+                _limits.check("memory", time, "running that long takes {} bytes")
+                rows.append((time, self.edge(error[1]), value))
+        return np.array(rows, np.int64).reshape(-1, 3)
+
+    def transmit(self, words: Array, errors: Array) -> dict[str, Array]:
+        """What each sink outputs, as [frame, time, symbol]."""
+        taps = self._taps
+        watched = np.concatenate([edges for edges, _ in taps.values()])
+        usual = words.shape[1] + self.depth
+        steps = max(usual, int(errors[:, 0].max(initial=-1)) + 1 + self.depth)
+        carried = self.run(words, errors, watched, steps)
+        late = np.flatnonzero(carried[:, usual:].any(axis=(0, 2)))
+        carried = carried[:, : usual + late[-1] + 1 if late.size else usual]
+        parts = np.split(carried, np.cumsum([len(edges) for edges, _ in taps.values()]), axis=2)
+        return {
+            sink: multiply(part, taps[sink][1]) for sink, part in zip(taps, parts, strict=False)
+        }

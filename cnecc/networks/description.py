@@ -30,6 +30,11 @@ class Link(NamedTuple):
         return [f"{self.name}#{i + 1}" for i in range(self.capacity)]
 
 
+def link_names(links: Iterable[Link]) -> list[str]:
+    """Of the links and their strands."""
+    return list(dict.fromkeys(name for link in links for name in (link.name, *link.strands)))
+
+
 class Edge(NamedTuple):
     """One symbol a step. The kernel is a column of A out of the source, else a combination."""
 

@@ -1,26 +1,23 @@
 """A network together with its linear network code."""
 
-from collections import ChainMap
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from .. import _limits
-from .._errors import InputError, integer, located, quoted
+from .._errors import InputError, located, quoted
 from .._files import FilePath, json_text, write_text
 from .._typing import Array
 from ..algebra.field import Field, FieldLike, as_field
-from ..algebra.filters import from_segments, multiply, to_segments
+from ..algebra.filters import from_segments, to_segments
 from ..algebra.matrix import PolynomialMatrix, from_coefficients
-from .circuit import Circuit
+from .circuit import NO_ERRORS, Circuit
+from .cuts import capacities, least_cut
 from .description import Combination, KernelReader, Link, known_node, read_links, sink_names
-from .topology import Topology
 
 FORMAT = 1
-ByEdge: TypeAlias = Mapping[str, float] | Sequence[float]
 
 
 class Network:
@@ -53,11 +50,11 @@ class Network:
         links, kernels = read_links(edges)
         self._source = known_node(source, "source", links, "tail")
         reader = KernelReader(own, links)
-        self._edges = []
+        declared = []
         for link in links:
             with located(f"edge {link.name}"):
-                self._edges += reader.edges(link, kernels.get(link.name), self._source)
-        sizes = {len(e.kernel): e.name for e in reversed(self._edges) if e.tail == self._source}
+                declared += reader.edges(link, kernels.get(link.name), self._source)
+        sizes = {len(e.kernel): e.name for e in reversed(declared) if e.tail == self._source}
         if len(sizes) > 1:
             found = " and ".join(f"{name} has {size}" for size, name in sizes.items())
             raise InputError(f"kernels out of the source need one length, but {found}")
@@ -67,7 +64,7 @@ class Network:
         for sink, outputs in zip(names, given, strict=True):
             with located(f"sink {sink}"):
                 self._outputs[sink] = reader.outputs(outputs, sink, min(sizes))
-        self._circuit = Circuit(own, self._edges, self._outputs, 0 if instantaneous else 1)
+        self._circuit = Circuit(own, declared, self._outputs, 0 if instantaneous else 1)
         self._transfers = {sink: self._circuit.transfer(sink) for sink in names}
         for sink, transfer in self._transfers.items():
             if transfer.rank() < self.n:
@@ -106,10 +103,10 @@ class Network:
     def sinks(self) -> tuple[str, ...]:
         return tuple(self._outputs)
 
-    @cached_property
+    @property
     def edges(self) -> tuple[str, ...]:
         """The unit edges in ancestral order, which is that of every matrix."""
-        return tuple(self._circuit.index)
+        return self._circuit.units
 
     @property
     def is_instantaneous(self) -> bool:
@@ -162,7 +159,7 @@ class Network:
         """For each edge, its column of A·F(z), written as a row."""
         impulses = np.eye(self.n, dtype=self.field.dtype)[:, None]
         carried = self._circuit.run(
-            impulses, self._errors(()), np.arange(len(self.edges)), self._circuit.depth + 1
+            impulses, NO_ERRORS, np.arange(len(self.edges)), self._circuit.depth + 1
         )
         return {
             edge: from_coefficients(self.field, carried[:, :, e].T[:, None])
@@ -171,57 +168,11 @@ class Network:
 
     def min_cut(self, sink: str | None = None) -> int:
         """The most edge-disjoint paths to that sink, or the least of those numbers over all."""
-        graph = Topology.of_links(Link(e.name, e.tail, e.head) for e in self._edges)
+        graph = capacities(Link(e.name, e.tail, e.head) for e in self._circuit.edges)
         if sink is not None:
             self._circuit.taps(sink)
         sinks = self.sinks if sink is None else [str(sink)]
-        return min(graph.min_cut(self.source, each) for each in sinks)
-
-    @cached_property
-    def _strands(self) -> dict[str, list[str]]:
-        """The edges e#1, e#2, ... of each link e that has a capacity."""
-        links: dict[str, list[str]] = {}
-        for edge in self._edges:
-            link, mark, number = edge.name.rpartition("#")
-            if mark and number.isdecimal() and link not in self._circuit.index:
-                links.setdefault(link, []).append(edge.name)
-        return links
-
-    def _edge_names(self) -> list[str]:
-        """All that a pattern may name: the unit edges, and the links that have strands."""
-        return [*self.edges, *self._strands]
-
-    def _by_edge(self, values: Any, what: str) -> dict[int, Any]:
-        """A value for each unit edge that has one, from a list for all, or from a map by name.
-
-        A link's value goes to all its strands and hops, but for those that have their own.
-        """
-        if not isinstance(values, Mapping):
-            if np.shape(values) != (len(self.edges),):
-                raise InputError(f"{what} must map edges to values, or list all {len(self.edges)}")
-            return dict(enumerate(values))
-        delays = {edge.name: edge.delay for edge in self._edges}
-        covered = []
-        for name, value in values.items():
-            ends = {e: self._circuit.edge(e) for e in self._strands.get(str(name), [str(name)])}
-            units = [last - hop for e, last in ends.items() for hop in range(delays.get(e, 1))]
-            covered.append(dict.fromkeys(units, value))
-        return dict(ChainMap(*sorted(covered, key=len)))
-
-    def _errors(self, errors: Iterable[tuple[int, str, int]]) -> Array:
-        if not isinstance(errors, Iterable):
-            raise InputError(f"errors are a list of (time, edge, value), not {quoted(errors)}")
-        rows = []
-        for error in errors:
-            with located(f"error {quoted(error)}"):
-                if not isinstance(error, tuple | list) or len(error) != 3:
-                    raise InputError("an error is (time, edge, value)")
-                time, value = integer(error[0], "the time"), integer(error[2], "the value")
-                if value >= self.field.order:
-                    raise InputError(f"the value {value} is outside {self.field}")
-                _limits.check("memory", time, "running that long takes {} bytes")
-                rows.append((time, self._circuit.edge(error[1]), value))
-        return np.array(rows, np.int64).reshape(-1, 3)
+        return min(least_cut(graph, self.source, each)[0] for each in sinks)
 
     def transmit(
         self, word: Any, errors: Iterable[tuple[int, str, int]] | None = None
@@ -233,25 +184,11 @@ class Network:
         as long as the network's longest path takes to empty, or further if a late error needs it.
         """
         symbols = self.field.array(word, "word")
-        struck = self._errors(() if errors is None else errors)
-        outputs = self._transmit(to_segments(symbols, self.n, "word"), struck)
+        struck = self._circuit.error_rows(() if errors is None else errors)
+        outputs = self._circuit.transmit(to_segments(symbols, self.n, "word"), struck)
         return {
             sink: self.field.like(from_segments(streams, symbols.shape[:-1]), word)
             for sink, streams in outputs.items()
-        }
-
-    def _transmit(self, words: Array, errors: Array) -> dict[str, Array]:
-        circuit = self._circuit
-        taps = {sink: circuit.taps(sink) for sink in self.sinks}
-        watched = np.concatenate([edges for edges, _ in taps.values()])
-        usual = words.shape[1] + circuit.depth
-        steps = max(usual, int(errors[:, 0].max(initial=-1)) + 1 + circuit.depth)
-        carried = circuit.run(words, errors, watched, steps)
-        late = np.flatnonzero(carried[:, usual:].any(axis=(0, 2)))
-        carried = carried[:, : usual + late[-1] + 1 if late.size else usual]
-        parts = np.split(carried, np.cumsum([len(edges) for edges, _ in taps.values()]), axis=2)
-        return {
-            sink: multiply(part, taps[sink][1]) for sink, part in zip(taps, parts, strict=False)
         }
 
     def to_dict(self) -> dict[str, Any]:
@@ -273,7 +210,7 @@ class Network:
                     **({"delay": edge.delay} if edge.delay > 1 else {}),
                     "kernel": [*edge.kernel] if isinstance(edge.kernel, tuple) else {**edge.kernel},
                 }
-                for edge in self._edges
+                for edge in self._circuit.edges
             },
         }
 
@@ -283,3 +220,8 @@ class Network:
 
         as_text = json_text if Path(path).suffix.lower() == ".json" else tomli_w.dumps
         write_text(path, as_text(self.to_dict()))
+
+
+def circuit_of(network: Network) -> Circuit:
+    """The arrays behind a network. They are for this package, so no member gives them to users."""
+    return network._circuit  # noqa: SLF001

@@ -7,11 +7,11 @@ import numpy as np
 from .._display import printable, with_superscripts
 from .._errors import LimitError
 from .._files import FilePath
-from ..construction.patterns import ErrorPatterns
-from ..construction.processing import process_all
 from ..networks.description import Edge
-from ..networks.network import Network
-from ..networks.reading import as_network
+from ..networks.network import Network, circuit_of
+from ..networks.patterns import ErrorPatterns
+from ..receivers.processing import process_all
+from ..topologies.reading import as_network
 from .canvas import COLOURS, PLAIN, canvas
 from .layout import Position, layered
 
@@ -27,7 +27,7 @@ _CENTRED: dict[str, Any] = {"ha": "center", "va": "center", **PLAIN}
 def _error_weights(network: Network) -> dict[str, int]:
     """The greatest weight, at any sink and after its processing, of an error on each edge."""
     processed = process_all(network, ErrorPatterns(0))
-    images = (network._circuit.images(sink, each.matrix) for sink, each in processed.items())
+    images = (each.images(processed=True) for each in processed.values())
     weights = np.max([np.count_nonzero(rows, axis=(1, 2)) for rows in images], axis=0)
     return dict(zip(network.edges, weights.tolist(), strict=True))
 
@@ -62,7 +62,7 @@ def draw_network(network: Network | FilePath, path: FilePath | None = None) -> "
     Each edge shows its name and global kernel. Those whose single errors weigh t_s stand out.
     """
     network = as_network(network)
-    edges = network._edges
+    edges = circuit_of(network).edges
     if len(edges) > _MOST_EDGES:
         raise LimitError(f"{len(edges)} edges are too many to picture; the most is {_MOST_EDGES}")
     weights, kernels = _error_weights(network), network.global_kernels()

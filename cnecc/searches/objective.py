@@ -27,7 +27,7 @@ class Objective:
     degree: int
     ties: bool
 
-    def _allowed_by(self, rival: Find, d_free: int, ties: bool) -> int:
+    def allowed_by(self, rival: Find, d_free: int, ties: bool) -> int:
         """The greatest T_dfree at which a code of that d_free is not beaten by the rival."""
         if d_free == rival.d_free:
             return rival.t_dfree - (not ties)
@@ -38,11 +38,11 @@ class Objective:
     def _any(self, d_free: int) -> int:
         return t_dfree_bound(d_free, self.degree) if self.floor <= d_free <= self.ceiling else 0
 
-    def _limit(self, rivals: list[Find], d_free: int) -> int:
-        return min([self._any(d_free), *(self._allowed_by(r, d_free, self.ties) for r in rivals)])
+    def limit(self, rivals: list[Find], d_free: int) -> int:
+        return min([self._any(d_free), *(self.allowed_by(r, d_free, self.ties) for r in rivals)])
 
     def limits(self, best: "Best") -> Array:
-        return np.array([self._limit(best.rivals, d) for d in range(self.ceiling + 2)], np.int64)
+        return np.array([self.limit(best.rivals, d) for d in range(self.ceiling + 2)], np.int64)
 
 
 class Best:
@@ -68,12 +68,12 @@ class Best:
         return [find for group in self.groups for find in group]
 
     def offer(self, find: Find) -> None:
-        if find.t_dfree > self._objective._limit(self.rivals, find.d_free):
+        if find.t_dfree > self._objective.limit(self.rivals, find.d_free):
             return
         self._groups = {
             (d_free, t_dfree): group
             for (d_free, t_dfree), group in self._groups.items()
-            if t_dfree <= self._objective._allowed_by(find, d_free, ties=True)
+            if t_dfree <= self._objective.allowed_by(find, d_free, ties=True)
         }
         group = self._groups.setdefault((find.d_free, find.t_dfree), [])
         group.append(find)

@@ -13,7 +13,7 @@ from .._files import FilePath
 from .._shards import Progress
 from ..algebra.field import FieldLike, as_field
 from ..codes.bounds import RateLike, griesmer_bound, read_rate
-from ..codes.code import ConvolutionalCode
+from ..codes.code import ConvolutionalCode, remember_distances
 from .classes import inequivalent
 from .job import SearchJob
 from .objective import Objective
@@ -114,7 +114,7 @@ def conclude(
         except KeyboardInterrupt:
             interrupted = True
         for code in tied:
-            code._d_free, code._t_dfree = group[0].d_free, group[0].t_dfree
+            remember_distances(code, group[0].d_free, group[0].t_dfree)
         if tie_break:
             tied.sort(key=_TIE_BREAKS[tie_break])
         best = tied[0]

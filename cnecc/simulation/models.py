@@ -10,7 +10,8 @@ import numpy as np
 
 from .._errors import InputError, located, one_of, quoted
 from .._typing import Array
-from ..networks.network import ByEdge, Network
+from ..networks.circuit import ByEdge
+from ..networks.network import Network, circuit_of
 
 Sampler: TypeAlias = Callable[
     [np.random.Generator, Network, float, int], Iterable[tuple[int, str, int]]
@@ -126,7 +127,7 @@ class UserModel:
 
     def sample(self, rng: np.random.Generator, p: float, uses: int) -> Array:
         with located("the sampler"):
-            errors = self.network._errors(self.sampler(rng, self.network, p, uses))
+            errors = circuit_of(self.network).error_rows(self.sampler(rng, self.network, p, uses))
             if errors[:, 0].max(initial=0) >= uses:
                 raise InputError(f"it gave the time {errors[:, 0].max()}, in {uses} network uses")
         return errors
@@ -137,7 +138,7 @@ class UserModel:
 
 def make_model(network: Network, model: str | Sampler | None, edge_p: ByEdge | None) -> Model:
     edges, order = len(network.edges), network.field.order
-    given = {} if edge_p is None else network._by_edge(edge_p, "edge_p")
+    given = {} if edge_p is None else circuit_of(network).by_edge(edge_p, "edge_p")
     if given and model not in (None, "independent"):
         raise InputError('only the "independent" model takes probabilities for edges')
     if callable(model):

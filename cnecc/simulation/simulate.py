@@ -9,23 +9,24 @@ import numpy as np
 
 from .. import _limits, _shards
 from .._backend import kernels
-from .._errors import InputError, integer, one_of
+from .._errors import InputError, integer
 from .._files import FilePath
 from .._shards import Progress
 from .._typing import Array
 from .._workers import check_cancelled
 from ..algebra.filters import fitted, multiply
 from ..algebra.matrix import PolynomialMatrix
-from ..codes.code import ConvolutionalCode
+from ..codes.code import ConvolutionalCode, encoder_of
 from ..codes.encoding import encode
-from ..construction.design import input_code
-from ..construction.network_decoder import NetworkDecoder, edge_costs
-from ..construction.patterns import ErrorPatterns
-from ..construction.processing import process_all
-from ..construction.receiver import Receiver
-from ..construction.sink import TRELLISES, SinkDesign
-from ..networks.network import ByEdge, Network
-from ..networks.reading import as_network
+from ..construction.plan import input_code
+from ..networks.circuit import ByEdge
+from ..networks.network import Network, circuit_of
+from ..networks.patterns import ErrorPatterns
+from ..receivers.interface import Receiver
+from ..receivers.network import edge_costs
+from ..receivers.processing import process_all
+from ..receivers.sink import Sink
+from ..topologies.reading import as_network
 from .models import Model, Sampler, make_model, probability
 from .results import Point, SimulationResult
 from .statistics import Tally, frame_interval, symbol_interval
@@ -33,7 +34,6 @@ from .statistics import Tally, frame_interval, symbol_interval
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-DECODERS = ("auto", *TRELLISES, "network")
 _SEGMENTS_A_SHARD = 1 << 18
 
 
@@ -47,9 +47,8 @@ class Channel:
 
     @classmethod
     def to(cls, network: Network, sink: str) -> "Channel":
-        return cls(
-            network.transfer_matrix(sink), network._circuit.images(sink), network._circuit.depth
-        )
+        circuit = circuit_of(network)
+        return cls(network.transfer_matrix(sink), circuit.images(sink), circuit.depth)
 
     def carry(self, words: Array, errors: Array) -> Array:
         """y = x·M_T + w·F_T, for errors in rows (frame, time, edge, value)."""
@@ -63,7 +62,7 @@ class Channel:
 @dataclass(frozen=True)
 class _Experiment:
     code: ConvolutionalCode
-    sinks: list[tuple[Channel, Receiver | NetworkDecoder]]
+    sinks: list[tuple[Channel, Receiver]]
     model: Model
     length: int
     seed: int
@@ -77,7 +76,7 @@ class _Experiment:
         message = rng.integers(0, field.order, (frames, self.length, self.code.k), field.dtype)
         while (silent := np.flatnonzero(~message.any(axis=(1, 2)))).size:
             message[silent] = rng.integers(0, field.order, message[silent].shape, field.dtype)
-        words, tallies = encode(self.code._encoder, message, "zero-tail"), []
+        words, tallies = encode(encoder_of(self.code), message, "zero-tail"), []
         for channel, decoder in self.sinks:
             check_cancelled()
             wrong = decoder.decode(channel.carry(words, errors), self.length) != message
@@ -139,26 +138,9 @@ class _Job:
         )
 
 
-def _decoders(
-    network: Network,
-    codes: list[ConvolutionalCode],
-    decoder: str,
-    patterns: ErrorPatterns,
-    costs: Any,
-) -> Iterator[list[Receiver | NetworkDecoder]]:
-    if one_of(decoder, "decoder", DECODERS) == "network":
-        for code in codes:
-            yield [NetworkDecoder(network, sink, code, costs) for sink in network.sinks]
-        return
-    if costs is not None:
-        raise InputError('only the "network" decoder takes costs')
-    processed, rule = process_all(network, patterns), "paper" if decoder == "auto" else decoder
-    for code in codes:
-        sinks = [
-            SinkDesign(network, name, patterns, each, code, rule)
-            for name, each in processed.items()
-        ]
-        yield [sink._receiver(sink.trellis) for sink in sinks]
+def _receiver(sink: Sink, decoder: str, costs: ByEdge | None) -> Receiver:
+    """Here "auto" is the paper's rule alone: no separation is computed to choose by."""
+    return sink.receiver(sink.trellis if decoder == "auto" else decoder).priced(costs)
 
 
 def _point(experiment: _Experiment, p: float, sink: str, tally: Tally) -> Point:
@@ -232,11 +214,12 @@ def simulate(
     _limits.check("memory", 64 * length * network.n, "a frame takes {} bytes")
 
     channels = [Channel.to(network, sink) for sink in network.sinks]
-    decoders = _decoders(network, checked, decoder, ErrorPatterns.of(network, errors, None), costs)
-    experiments = [
-        _Experiment(code, list(zip(channels, own, strict=True)), sampler, length, seed)
-        for code, own in zip(checked, decoders, strict=True)
-    ]
+    processed = process_all(network, ErrorPatterns.of(network, errors, None)).values()
+    experiments = []
+    for code in checked:
+        receivers = [_receiver(Sink(each, code), decoder, costs) for each in processed]
+        sinks = list(zip(channels, receivers, strict=True))
+        experiments.append(_Experiment(code, sinks, sampler, length, seed))
     task = {
         "kind": "simulation",
         "network": _shards.digest(network.to_dict()),

@@ -7,8 +7,8 @@ import pytest
 import cnecc
 from cnecc import NoSolutionError
 from cnecc.algebra.field import as_field
-from cnecc.networks.linear_codes import assign_kernels
-from cnecc.networks.routing import Router
+from cnecc.topologies.linear_codes import assign_kernels
+from cnecc.topologies.routing import Router
 
 
 def bare(network):
@@ -29,7 +29,7 @@ def layered_graph(rng, sinks):
 
 @pytest.mark.parametrize("q", [2, 3, 4, 5, 7])
 def test_the_deterministic_algorithm_never_fails_with_as_many_elements_as_sinks(q, monkeypatch):
-    monkeypatch.setattr("cnecc.networks.linear_codes._RANDOM_TRIES", 0)
+    monkeypatch.setattr("cnecc.topologies.linear_codes._RANDOM_TRIES", 0)
     rng = random.Random(q)
     for seed in range(20):
         graph, sinks = layered_graph(rng, q)

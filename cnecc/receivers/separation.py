@@ -6,9 +6,7 @@ states and those of an automaton that produces every allowed sequence of errors.
 """
 
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 
@@ -17,46 +15,12 @@ from .._backend import kernels
 from .._errors import LimitError
 from .._typing import Array
 from ..algebra.field import Field
-from ..networks.network import Network
-from .patterns import ErrorPatterns, ErrorVector
-from .receiver import Receiver
+from ..networks.network import circuit_of
+from ..networks.patterns import ErrorVector
+from .interface import Witness
+from .trellis import TrellisReceiver
 
 _STEPS_A_MOVE = 128  # what building one move of the automaton costs, in branches of the kernel
-
-
-@dataclass(frozen=True)
-class Separation:
-    value: int | None
-    """In network uses. None if none is safe, or if none is known."""
-    kind: Literal["exact", "window", "unknown"]
-    """"exact": the least that is safe for Viterbi decoding of whole frames. "window": that was
-    beyond the limits, and this is a bound for the window decoder. "unknown": nor does that apply.
-    """
-
-    def __str__(self) -> str:
-        if self.value is None:
-            return "none is safe" if self.kind == "exact" else "not known"
-        return str(self.value) if self.kind == "exact" else f"{self.value} (window decoder's bound)"
-
-
-@dataclass(frozen=True)
-class Witness:
-    """Errors under which the sent codeword is not the only nearest one.
-
-    Encode `message`, transmit it with `errors`, and decode at `sink` on that `trellis`. Any other
-    message of the same length serves too, with itself added to the rival.
-    """
-
-    sink: str
-    trellis: str
-    errors: list[tuple[int, str, int]]
-    """(time, edge, value), as `Network.transmit` takes them."""
-    message: list[int]
-    rival: list[int]
-    """What the decoder gives if it takes the rival's path."""
-    sent_distance: int
-    rival_distance: int
-    """From what the decoder sees to each of the two paths. If they are equal it is a tie."""
 
 
 class _Automaton:
@@ -100,18 +64,17 @@ class _Automaton:
         return moves[::-1]
 
 
-class Safety:
-    """The questions of separation at one sink, on one trellis."""
+class Rivals:
+    """The search for codewords that are as near as the sent one, on a receiver's trellis."""
 
-    def __init__(
-        self, network: Network, sink: str, patterns: ErrorPatterns, receiver: Receiver
-    ) -> None:
-        self._network, self._sink = network, sink
-        self._patterns, self._receiver = patterns, receiver
-        images = network._circuit.images(sink, receiver.front)
+    def __init__(self, receiver: TrellisReceiver) -> None:
+        self._receiver, processing = receiver, receiver.processing
+        self._network, self._sink = processing.network, processing.sink
+        self._patterns = patterns = processing.patterns
+        images = processing.images(processed=receiver.trellis == "input")
         failing = sorted(set().union(*patterns.sets)) if patterns.sets else slice(None)
         powers = np.flatnonzero(images[failing].any(axis=(0, 2))).tolist() or [0]
-        self._lowest, self._spread = powers[0], powers[-1] - powers[0]
+        self._lowest, self.spread = powers[0], powers[-1] - powers[0]
         self._rows = images[:, powers[0] : powers[-1] + 1]
 
     @cached_property
@@ -121,7 +84,7 @@ class Safety:
     @cached_property
     def _trellis(self) -> tuple[Array, Array, Array]:
         """target[state, input], label[state, input], and the labels' segments."""
-        branches = self._receiver.code._encoder.branches()
+        branches = self._receiver.encoder.branches()
         target, label = np.empty((2, *branches.source.shape), np.int64)
         target[branches.source, branches.inputs] = np.arange(len(target))[:, None]
         label[branches.source, branches.inputs] = branches.label
@@ -132,7 +95,7 @@ class Safety:
     ) -> tuple[_Automaton, list[tuple[int, int]] | None]:
         """`spent` is the automaton moves of earlier tries, which share one budget with this."""
         with _limits.budgeted("the exact separation") as (steps, memory):
-            allowed = steps // max(self._receiver.code._encoder.branch_count, _STEPS_A_MOVE)
+            allowed = steps // max(self._receiver.encoder.branch_count, _STEPS_A_MOVE)
             most_moves = min(allowed, 3 * allowed // 2 - spent)
             if most_moves < 2:
                 raise OverflowError("the trellis is too large")
@@ -146,7 +109,8 @@ class Safety:
             )
         return automaton, path
 
-    def _least_safe(self) -> int | None:
+    def least_safe_separation(self) -> int | None:
+        """None if even a single error has a rival."""
         spent = 0
 
         def is_safe(separation: int | None) -> bool:
@@ -157,7 +121,7 @@ class Safety:
 
         if not is_safe(None):
             return None
-        unsafe, safe = 0, self._spread + 1
+        unsafe, safe = 0, self.spread + 1
         while not is_safe(safe):
             unsafe, safe = safe, 2 * safe
         while safe - unsafe > 1:
@@ -166,35 +130,19 @@ class Safety:
             unsafe, safe = (unsafe, probe) if is_safe(probe) else (probe, safe)
         return safe
 
-    def window_bound(self, weight: int) -> int | None:
-        """For images of at most that weight: so far apart, no window holds parts of two errors."""
-        receiver = self._receiver
-        corrects = receiver.code.free_distance() > 2 * weight
-        return receiver.window + self._spread if corrects else None
-
-    def separation(self, weight: int) -> Separation:
-        try:
-            return Separation(self._least_safe(), "exact")
-        except LimitError:
-            try:
-                bound = self.window_bound(weight)
-            except LimitError:
-                bound = None
-            return Separation(bound, "window" if bound else "unknown")
-
     def witness(self, separation: int) -> Witness | None:
         """Errors at least that far apart that defeat the decoder, if there are any."""
         automaton, path = self._rival(None)
         if path is None:
             with suppress(LimitError):  # the least safe one is cheaper to try than an extreme one
-                if separation >= (least := self._least_safe() or 0):
+                if separation >= (least := self.least_safe_separation() or 0):
                     return None
                 separation = least - 1
             automaton, path = self._rival(separation)
         if path is None:
             return None
         network, receiver = self._network, self._receiver
-        field, encoder = network.field, receiver.code._encoder
+        field, encoder = network.field, receiver.encoder
         history = automaton.history(path[0][0])
         start = len(history) + self._lowest - receiver.delay  # of the detour, in the message
         wait = max(receiver.divisor.delay - start, 0)
@@ -203,18 +151,18 @@ class Safety:
             for time, move in enumerate([*history, *(move for move, _ in path)])
             for edge, value in self._images[1][automaton.causes[move][1]]
         ]
-        length = wait + max(start, len(history)) + len(path) + self._spread
+        length = wait + max(start, len(history)) + len(path) + self.spread
         inputs = np.zeros((1, receiver.word_length(length), encoder.k), field.dtype)
         for time, (_, u) in enumerate(path, wait + start):
             inputs[0, time] = u // field.order ** np.arange(encoder.k) % field.order
         silence = np.zeros((1, length + receiver.overhead, network.n), field.dtype)
-        seen = receiver.word(
-            network._transmit(silence, network._errors(errors))[self._sink], length
-        )
-        rival = receiver.code.encode(inputs.ravel(), termination="truncated")
+        circuit = circuit_of(network)
+        received = circuit.transmit(silence, circuit.error_rows(errors))[self._sink]
+        seen = receiver.word(received, length)
+        rival = receiver.trellis_code.encode(inputs.ravel(), termination="truncated")
         return Witness(
             sink=self._sink,
-            trellis="output" if receiver.front is None else "input",
+            trellis=receiver.trellis,
             errors=errors,
             message=[0] * (length * encoder.k),
             rival=receiver.message(inputs, length).ravel().tolist(),

@@ -13,7 +13,7 @@ def replay(design, witness, message):
     """The distances from what the decoder sees to the sent path and to the rival's."""
     network, field = design.network, design.network.field
     receiver, length = (
-        design.sinks[witness.sink]._receiver(witness.trellis),
+        design._plan.sink(witness.sink).receiver(witness.trellis),
         len(message) // design.k,
     )
 
@@ -37,7 +37,7 @@ def test_the_safe_separation_is_safe_and_the_least(rng, q, n, k, trellis):
         design = quiet_design(network, k=k, trellis=trellis)
         sink, separation = design.sinks["T0"], design.separation
         assert sink.separation_on(trellis).kind == "exact"
-        bound = sink._safety(trellis).window_bound(sink._weights[trellis])
+        bound = design._plan.sink("T0").receiver("window").separation.value
         for spacing, decoder in ((separation, "auto"), (bound, "window")):
             for _ in range(8 if spacing else 0):
                 message = rng.integers(0, q, 60 * k)
@@ -59,7 +59,9 @@ def test_the_safe_separation_is_safe_and_the_least(rng, q, n, k, trellis):
         if witness.rival_distance < witness.sent_distance:
             received = network.transmit(design.encode(witness.message), witness.errors)["T0"]
             assert design.decode(received).any()
-        if sink._receiver(trellis).divisor.weight == 1:  # else the rival's path is no message's
+        if (
+            design._plan.sink("T0").receiver(trellis).divisor.weight == 1
+        ):  # else the rival's path is no message's
             message = rng.integers(0, q, len(witness.message), np.uint8)
             assert replay(design, witness, message) == [
                 witness.sent_distance,

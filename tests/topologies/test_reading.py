@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import cnecc
 from cnecc import InputError
-from cnecc.networks.reading import read_any
+from cnecc.topologies.reading import read_any
 
 from helpers import quiet_design
 
@@ -60,7 +60,10 @@ def test_files_as_people_save_them(file, save):
     assert cnecc.read_network(file(save(NETWORK))) == network
     assert cnecc.read_network(file(save(json.dumps(network.to_dict(), indent=1)))) == network
     assert cnecc.read_topology(file(save(LIST))).links == cnecc.read_topology(file(LIST)).links
-    assert cnecc.design(network, patterns=file(save("a\nb, c\n")))._patterns.sets == ((0,), (2, 3))
+    assert cnecc.design(network, patterns=file(save("a\nb, c\n")))._plan.patterns.sets == (
+        (0,),
+        (2, 3),
+    )
 
 
 def test_a_legacy_code_page_is_never_guessed_silently(file):

@@ -8,9 +8,10 @@ from typing import Any
 
 from .._errors import InputError, LimitError, NoSolutionError, integer
 from ..algebra.field import Field, FieldLike, as_field, prime_powers
-from .description import Link
+from ..networks.cuts import capacities, least_cut, links_out_of
+from ..networks.description import Link
+from ..networks.network import Network
 from .linear_codes import Vector, assign_kernels
-from .network import Network
 from .routing import Arc, Blocked, Router, Routes
 from .topology import Topology
 
@@ -45,14 +46,15 @@ class Multicast:
         self._field, self.first = self._least_field(routes, given)
 
     def _widest_routes(self, dimension: int | None) -> Routes:
-        cuts = {sink: self._topology._cut(self._source, sink) for sink in self._sinks}
+        graph = capacities(self._topology.links, self._topology.nodes)
+        cuts = {sink: least_cut(graph, self._source, sink) for sink in self._sinks}
         sink = min(cuts, key=lambda name: cuts[name][0])
         self.min_cut, near = cuts[sink]
         if self.min_cut < (dimension or 2):
             need = f"dimension {dimension} needs {dimension}" if dimension else "a code needs 2"
             raise NoSolutionError(
                 f"the min-cut from {self._source} to {sink} is {self.min_cut}, and {need}; "
-                f"the links that limit it: {_listed(self._topology._leaving(near))}"
+                f"the links that limit it: {_listed(links_out_of(near, self._topology.links))}"
             )
         if (dimension or self.min_cut) > _LARGEST_DIMENSION:
             raise LimitError(
@@ -103,7 +105,7 @@ class Multicast:
         kernels, outputs = found
         needed = {arc for arcs in outputs.values() for arc in arcs}
         edges: dict[str, Any] = {}
-        for link in self._topology.links if self._topology._keep_idle else ():
+        for link in self._topology.links if self._topology.keep_idle else ():
             for strand in range(link.capacity):
                 arc = Arc(link, strand, link.tail, link.head)
                 edges[_name(arc)] = _edge(arc, [0] * self._n if arc.tail == self._source else {})

@@ -11,8 +11,11 @@ from .._backend import kernels
 from .._errors import InputError, NoSolutionError, quoted
 from .._typing import Array
 from ..algebra.filters import fitted, multiply
-from ..codes.code import ConvolutionalCode
-from ..networks.network import ByEdge, Network
+from ..codes.code import ConvolutionalCode, encoder_of
+from ..networks.circuit import ByEdge
+from ..networks.network import Network, circuit_of
+from .interface import Receiver, SinkStream
+from .processing import Processing
 
 # Explanations of equal cost are common. The likelier is the one whose errors more edges could have
 # caused, so each row is made cheaper by a hair for the number of its edges.
@@ -52,7 +55,7 @@ def _delayed(streams: Array, delays: Array) -> Array:
 
 def edge_costs(network: Network, costs: ByEdge | None) -> Array:
     prices = np.ones(len(network.edges))
-    for edge, cost in network._by_edge({} if costs is None else costs, "costs").items():
+    for edge, cost in circuit_of(network).by_edge({} if costs is None else costs, "costs").items():
         if not (isinstance(cost, Real) and float(cost) > 0):
             name = network.edges[edge]
             raise InputError(f"the cost of {name} must be a number above 0, not {quoted(cost)}")
@@ -60,7 +63,7 @@ def edge_costs(network: Network, costs: ByEdge | None) -> Array:
     return prices
 
 
-class NetworkDecoder:
+class NetworkReceiver(Receiver):
     """What a sink receives is a sum of shifted rows: those of G_O for the message, and those of F_T
     for the errors. The joint state is the part of that sum still to arrive.
 
@@ -68,17 +71,15 @@ class NetworkDecoder:
     earliest time that any of them could cause it, at the least of their costs.
     """
 
+    streams = False
+
     def __init__(
-        self,
-        network: Network,
-        sink: str,
-        code: ConvolutionalCode,
-        costs: ByEdge | None,
+        self, processing: Processing, code: ConvolutionalCode, costs: ByEdge | None = None
     ) -> None:
-        field, self._code = network.field, code
-        self.overhead = code.memory + network._circuit.depth
-        output = (code._encoder.numerator @ network.transfer_matrix(sink)).coefficients
-        images, prices = network._circuit.images(sink), edge_costs(network, costs)
+        super().__init__(processing, code)
+        field, sink = code.field, processing.sink
+        output = (encoder_of(code).numerator @ processing.transfer).coefficients
+        images, prices = processing.images(processed=False), edge_costs(processing.network, costs)
         live = images.any(axis=(1, 2)) & (prices < math.inf)
         span = max(len(output), images.shape[1])
         rows = np.concatenate([fitted(r, span) for r in (output.transpose(1, 0, 2), images[live])])
@@ -103,7 +104,7 @@ class NetworkDecoder:
         self._tabulate(np.array(shapes), sink)
 
     def _tabulate(self, shapes: Array, sink: str) -> None:
-        field, (count, span, n) = self._code.field, shapes.shape
+        field, (count, span, n) = self.code.field, shapes.shape
         q = field.order
 
         def advanced(vectors: Array) -> Array:
@@ -137,7 +138,7 @@ class NetworkDecoder:
         self._origin[leaving, field.span(advanced(basis)[:, pivots]) @ places] = np.arange(states)
 
     def decode(self, received: Array, length: int) -> Array:
-        field, k = self._code.field, self._code.k
+        field, k = self.code.field, self.code.k
         steps = max(received.shape[1], length + self.overhead)
         segments = _delayed(fitted(received, steps), self._delays)
         rows, _, states = self._before.shape
@@ -156,4 +157,14 @@ class NetworkDecoder:
             raise NoSolutionError("no errors on the edges of finite cost explain what was received")
         starts = [min(openings)[0] for openings in self._openings[:k]]
         w = np.stack([coefficients[:, s : s + length, i] for i, s in enumerate(starts)], axis=2)
-        return multiply(w.astype(field.dtype), self._code._encoder.denominator)[:, :length]
+        return multiply(w.astype(field.dtype), encoder_of(self.code).denominator)[:, :length]
+
+    def stream(self, block: int | None = None, lookahead: int | None = None) -> SinkStream:
+        raise InputError("the network decoder needs whole frames")
+
+    @property
+    def operations(self) -> int:
+        return self._before.size
+
+    def priced(self, costs: ByEdge | None) -> Receiver:
+        return NetworkReceiver(self.processing, self.code, costs)

@@ -12,7 +12,7 @@ from functools import reduce
 from typing import TypeAlias
 
 from ..algebra.field import Field
-from .description import Link, ancestral_order
+from ..networks.description import Link, ancestral_order
 from .routing import Arc, Routes
 
 Vector: TypeAlias = list[int]

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 import networkx as nx
 
-from .description import Link
+from ..networks.cuts import capacities, links_out_of
+from ..networks.description import Link
 from .topology import Topology
 
 
@@ -46,7 +47,7 @@ class Router:
                 arcs = self._graph.get_edge_data(a, b, {"arcs": []})["arcs"]
                 arcs += [Arc(link, i, a, b) for i in range(min(link.capacity, n))]
                 self._graph.add_edge(a, b, arcs=arcs)
-        self._acyclic = nx.is_directed_acyclic_graph(topology._capacities)
+        self._acyclic = nx.is_directed_acyclic_graph(capacities(topology.links))
 
     def _begin(self, rng: random.Random) -> None:
         noise = rng.choice((0.5, 2, 8))
@@ -87,7 +88,7 @@ class Router:
             nodes = nx.dijkstra_path(self._graph, self._source, sink, weight)
         except nx.NetworkXNoPath:
             near = nx.single_source_dijkstra_path_length(self._graph, self._source, weight=weight)
-            raise Blocked(sink, self._topology._leaving(set(near))) from None
+            raise Blocked(sink, links_out_of(set(near), self._topology.links)) from None
         return [best[1] for a, b in pairwise(nodes) if (best := cheapest(self._graph[a][b]))]
 
     def _disjoint_paths(self, sink: str, discount: float) -> list[list[Arc]]:

@@ -6,7 +6,7 @@ from typing import Any
 from .. import _limits
 from .._errors import InputError, located, unknown, warn
 from .._files import check_nesting, parse_rows
-from .description import Link
+from ..networks.description import Link
 from .topology import Topology, link_size
 
 _COLUMNS = {

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from .. import _limits
 from .._errors import InputError, located, quoted, unknown
-from .description import Link
+from ..networks.cuts import capacities, least_cut
+from ..networks.description import Link
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -35,7 +36,7 @@ class Topology:
 
         With `keep_idle`, links that carry nothing stay in its networks, so their names stay valid.
         """
-        self._keep_idle = keep_idle
+        self.keep_idle = keep_idle
         repeats = Counter(labels.values())
         self._labels = dict(labels)
         self._names = {i: s if repeats[s] == 1 else f"{s} (id {i})" for i, s in labels.items()}
@@ -106,24 +107,7 @@ class Topology:
 
     @cached_property
     def _capacities(self) -> "nx.DiGraph[str]":
-        import networkx as nx
-
-        graph: nx.DiGraph[str] = nx.DiGraph()
-        graph.add_nodes_from(self.nodes)
-        for link in self.links:
-            ends = link.tail, link.head
-            for a, b in [ends] if link.directed else [ends, ends[::-1]]:
-                held = graph.get_edge_data(a, b, {"capacity": 0})["capacity"]
-                graph.add_edge(a, b, capacity=held + link.capacity)
-        return graph
-
-    def _cut(self, source: str, sink: str) -> tuple[int, set[str]]:
-        import networkx as nx
-
-        size, (near, _) = nx.minimum_cut(
-            self._capacities, source, sink, flow_func=nx.flow.edmonds_karp
-        )
-        return int(size), near
+        return capacities(self.links, self.nodes)
 
     def min_cut(self, source: str, sink: str) -> int:
         """The most link-disjoint paths between two nodes, using each link any way it allows."""
@@ -132,16 +116,4 @@ class Topology:
         )
         if source == sink:
             raise InputError("the source and the sink must be different nodes")
-        return self._cut(source, sink)[0]
-
-    def _edge_names(self) -> list[str]:
-        """Of the links and their strands."""
-        return list(dict.fromkeys(x for link in self.links for x in (link.name, *link.strands)))
-
-    def _leaving(self, near: set[str]) -> list[Link]:
-        return [
-            link
-            for link in self.links
-            if (link.tail in near) != (link.head in near)
-            and (link.tail in near or not link.directed)
-        ]
+        return least_cut(self._capacities, source, sink)[0]

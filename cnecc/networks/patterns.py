@@ -15,7 +15,7 @@ from .._backend import kernels
 from .._errors import InputError, integer, located, quoted
 from .._typing import Array
 from ..algebra.field import Field
-from ..networks.network import Network
+from .network import Network, circuit_of
 
 ErrorVector: TypeAlias = tuple[tuple[int, int], ...]  # (edge, value) for each edge in error
 
@@ -56,11 +56,11 @@ class ErrorPatterns:
             return cls(1 if errors is None else integer(errors, "errors"))
         if errors is not None:
             raise InputError("give either a number of errors or their patterns, not both")
-        sets = []
+        circuit, sets = circuit_of(network), []
         for names in pattern_names(patterns):
             with located(f"pattern {quoted(names)}"):
-                strands = (s for name in names for s in network._strands.get(name, [name]))
-                sets.append(tuple(sorted(set(map(network._circuit.edge, strands)))))
+                strands = (s for name in names for s in circuit.strands.get(name, [name]))
+                sets.append(tuple(sorted(set(map(circuit.edge, strands)))))
         return cls(None, tuple(dict.fromkeys(sets)))
 
     def heaviest(self, field: Field, images: Array) -> int:

@@ -1,61 +1,20 @@
-"""Networks and topologies from files, built-in names and networkx graphs."""
+"""Whatever users name as a network: a file of any kind, a built-in name or a networkx graph."""
 
 import os
 import re
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any
 
 from .._errors import InputError, located, quoted, unknown
-from .._files import FilePath, check_format, fields, is_json, parse_document, read_text
+from .._files import FilePath, is_json, parse_document, read_text
 from ..algebra.field import FieldLike
-from .description import known_node, read_links, sink_names
-from .examples import BUILT_IN
+from ..networks.examples import BUILT_IN
+from ..networks.network import Network
+from ..networks.network_file import Uncoded, from_document
 from .graph_files import is_graph_markup, parse_topology
-from .network import FORMAT, Network
 from .topology import Topology
 
 _TOML_LINE = re.compile(r"""(?m)^[ \t]*(\[+[\w."' ]+\]+[ \t]*(#|$)|[\w."']+[ \t]*=[ \t]*["'{\[])""")
-
-
-class Uncoded(NamedTuple):
-    """A network file with no kernels."""
-
-    topology: Topology
-    source: str
-    sinks: list[str]
-    field: int | None
-    dimension: int | None
-    instantaneous: bool
-
-
-def from_document(document: object) -> Network | Uncoded:
-    check_format(document, FORMAT)
-    table = fields(document, ("source", "sinks", "edges"), ("format", "field", "instantaneous"))
-    edges, sinks, instantaneous = table["edges"], table["sinks"], table.get("instantaneous", False)
-    if not isinstance(instantaneous, bool):
-        raise InputError(f"instantaneous must be true or false, not {quoted(instantaneous)}")
-
-    def has_kernel(edge: object) -> bool:
-        if isinstance(edge, Mapping):
-            return any(str(key).strip().lower() == "kernel" for key in edge)
-        return isinstance(edge, list) and len(edge) == 3
-
-    if isinstance(edges, Mapping) and any(map(has_kernel, edges.values())):
-        if "field" not in table:
-            raise InputError("the key 'field' is missing")
-        return Network(edges, table["source"], sinks, table["field"], instantaneous=instantaneous)
-    links, _ = read_links(edges)
-    source = known_node(table["source"], "source", links, "tail")
-    names = sink_names(sinks, source, links)
-    outputs = sinks if isinstance(sinks, Mapping) else {}
-    listed = {str(sink): given for sink, given in outputs.items() if isinstance(given, list)}
-    for sink, given in listed.items():
-        entering = [x for link in links if link.head == sink for x in (link.name, *link.strands)]
-        if strangers := [x for x in given if isinstance(x, str) and x not in entering]:
-            raise unknown(f"edge into {sink}", strangers[0], entering)
-    dimension = min((len(given) for given in listed.values() if len(given) > 1), default=None)
-    topology = Topology.of_links(links, keep_idle=True)
-    return Uncoded(topology, source, names, table.get("field"), dimension, instantaneous)
 
 
 def read_any(
@@ -76,6 +35,10 @@ def read_any(
         return parse_topology(text, directed)
 
 
+def topology_of(uncoded: Uncoded) -> Topology:
+    return Topology.of_links(uncoded.links, keep_idle=True)
+
+
 def read_network(name: FilePath, *, encoding: str | None = None) -> Network:
     """The network in a TOML or JSON file, or the built-in "butterfly", "combination" or "example1".
 
@@ -86,8 +49,8 @@ def read_network(name: FilePath, *, encoding: str | None = None) -> Network:
         raise InputError(f"{name} is a bare topology, and needs a source and sinks")
     if isinstance(found, Network):
         return found
-    topology, source, sinks, field, dimension, instantaneous = found
-    network = multicast_network(topology, source, sinks, field=field, dimension=dimension)
+    _, source, sinks, field, dimension, instantaneous = found
+    network = multicast_network(topology_of(found), source, sinks, field=field, dimension=dimension)
     return network.instantaneous() if instantaneous else network
 
 
@@ -113,7 +76,7 @@ def read_topology(source: Any, *, directed: bool = False, encoding: str | None =
     found = read_any(source, directed, encoding)
     if isinstance(found, Network):
         raise InputError(f"{source} has a network code already; read it with read_network")
-    return found.topology if isinstance(found, Uncoded) else found
+    return topology_of(found) if isinstance(found, Uncoded) else found
 
 
 def multicast_network(

@@ -1,0 +1,128 @@
+"""What every receiver offers. Designs, simulations, `verify` and the file filters use no more."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from .._errors import InputError, NoSolutionError, integer
+from .._typing import Array
+from ..codes.code import ConvolutionalCode
+from ..codes.streaming import Stream
+from ..networks.circuit import ByEdge
+from ..networks.network import circuit_of
+from .processing import Processing
+
+
+@dataclass(frozen=True)
+class Separation:
+    value: int | None
+    """In network uses. None if none is safe, or if none is known."""
+    kind: Literal["exact", "window", "unknown"]
+    """"exact": the least that is safe for Viterbi decoding of whole frames. "window": that was
+    beyond the limits, and this is a bound for the window decoder. "unknown": nor does that apply.
+    """
+
+    def __str__(self) -> str:
+        if self.value is None:
+            return "none is safe" if self.kind == "exact" else "not known"
+        return str(self.value) if self.kind == "exact" else f"{self.value} (window decoder's bound)"
+
+
+@dataclass(frozen=True)
+class Witness:
+    """Errors under which the sent codeword is not the only nearest one.
+
+    Encode `message`, transmit it with `errors`, and decode at `sink` on that `trellis`. Any other
+    message of the same length serves too, with itself added to the rival.
+    """
+
+    sink: str
+    trellis: str
+    errors: list[tuple[int, str, int]]
+    """(time, edge, value), as `Network.transmit` takes them."""
+    message: list[int]
+    rival: list[int]
+    """What the decoder gives if it takes the rival's path."""
+    sent_distance: int
+    rival_distance: int
+    """From what the decoder sees to each of the two paths. If they are equal it is a tie."""
+
+
+UNKNOWN = Separation(None, "unknown")
+
+
+class Cost(NamedTuple):
+    latency: int
+    """The most network uses from sending a symbol until the default stream gives it out."""
+    operations: int
+    """The work for each network use, in branches of a trellis."""
+
+
+class Receiver(ABC):
+    """One way for one sink to decode one code. Its arrays are [frame, time, symbol]."""
+
+    streams = True
+
+    def __init__(self, processing: Processing, code: ConvolutionalCode) -> None:
+        self.processing, self.code = processing, code
+        self.overhead = code.memory + circuit_of(processing.network).depth
+        """The segments by which the tail and the network's delay lengthen a frame."""
+
+    @abstractmethod
+    def decode(self, received: Array, length: int) -> Array:
+        """The message of each frame, which has `length` segments."""
+
+    @abstractmethod
+    def stream(self, block: int | None = None, lookahead: int | None = None) -> "SinkStream":
+        """A decoder for one frame of any length, in constant memory."""
+
+    @property
+    @abstractmethod
+    def operations(self) -> int:
+        """See `Cost`."""
+
+    @property
+    def cost(self) -> Cost:
+        return Cost(self.stream().latency, self.operations)
+
+    @property
+    def separation(self) -> Separation:
+        """How far apart errors must be for `decode` to correct them all, as far as is proven."""
+        return UNKNOWN
+
+    def witness(self, separation: int) -> Witness | None:
+        """None if it is proven that all errors so far apart are corrected, else some that fail."""
+        raise NoSolutionError("no separation is proven for this decoder")
+
+    def priced(self, costs: ByEdge | None) -> "Receiver":
+        """The same receiver, told what an error on each edge costs."""
+        if costs is not None:
+            raise InputError('only the "network" decoder takes costs')
+        return self
+
+
+class SinkStream(Stream):
+    """Decodes what a sink receives, chunk by chunk and in constant memory. See `Stream`."""
+
+    latency: int
+    """A message segment comes out at most so many network uses after it was sent."""
+
+    def __init__(self, code: ConvolutionalCode) -> None:
+        super().__init__(code.n)
+        self._code = code
+
+    def _checked(self, chunk: object) -> tuple[Array, tuple[int, ...]]:
+        symbols = self._code.field.array(chunk, "received")
+        return symbols[None], symbols.shape[:-1]
+
+
+def message_length(steps: int, overhead: int, length: int | None) -> int:
+    """The segments of message in so many received, of which `overhead` are tail and delay."""
+    if length is not None:
+        return integer(length, "length")
+    if steps < overhead:
+        raise InputError(
+            f"received has {steps} segments, fewer than the {overhead} that the code's tail and "
+            "the network's delay take alone"
+        )
+    return steps - overhead

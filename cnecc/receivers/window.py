@@ -1,0 +1,55 @@
+"""The window receiver of the paper's Proposition 1. From the state that it knows, it takes the
+nearest path over T_dfree segments, keeps that path's first input, and slides on by one.
+
+Proof of its bound. A path with a wrong first input differs from the sent one in d_free symbols or
+more of the window. So if d_free ≥ 2t + 1, and the window holds t wrong symbols at most, the first
+input is right. Errors that are T_dfree + (highest power − lowest power) apart, over all their
+images, never share a window.
+"""
+
+from functools import cached_property
+
+from .._errors import LimitError
+from .._typing import Array
+from ..codes import distance
+from ..codes.observations import SYMBOLS
+from ..codes.streaming import SlidingWindow
+from .interface import UNKNOWN, Separation, SinkStream, Witness
+from .separation import Rivals
+from .trellis import TrellisReceiver, TrellisStream
+
+
+class WindowReceiver(TrellisReceiver):
+    @cached_property
+    def window(self) -> int:
+        """The segments that it looks at: T_dfree, if H is basic."""
+        return distance.time_to_reach(self.encoder, self.trellis_code.free_distance())
+
+    def _sliding(self) -> SlidingWindow:
+        return SlidingWindow(self.encoder, SYMBOLS, 1, self.window - 1)
+
+    def path(self, words: Array) -> Array:
+        return self._sliding().push(words, last=True)
+
+    def stream(self, block: int | None = None, lookahead: int | None = None) -> SinkStream:
+        """Its block and its lookahead are those of the proof, whatever is asked for."""
+        return TrellisStream(self, self._sliding())
+
+    @property
+    def operations(self) -> int:
+        return self.window * self.encoder.branch_count
+
+    @cached_property
+    def separation(self) -> Separation:
+        weight = self.processing.t_processed if self.trellis == "input" else self.processing.t
+        try:
+            with self.processing.share():
+                if self.trellis_code.free_distance() <= 2 * weight:
+                    return UNKNOWN
+                return Separation(self.window + Rivals(self).spread, "window")
+        except LimitError:
+            return UNKNOWN
+
+    def witness(self, separation: int) -> Witness | None:
+        bound = self.separation.value
+        return None if bound and separation >= bound else Rivals(self).witness(separation)

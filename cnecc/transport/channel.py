@@ -1,0 +1,63 @@
+"""A file of symbols through the network, with errors, in constant memory."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import IO
+
+import numpy as np
+
+from .._typing import Array
+from ..algebra.filters import fitted, to_segments
+from ..construction.plan import Plan
+from ..networks.circuit import NO_ERRORS
+from ..networks.network import circuit_of
+from .symbols import CHUNK, read_symbols, stored
+
+ErrorSource = Callable[[int, int], Array]
+"""From the first of some network uses, and their number, to rows (use among them, edge, value)."""
+
+
+class ListedErrors:
+    """Errors at given times. `unused` holds those that the stream has not reached."""
+
+    def __init__(self, errors: Array) -> None:
+        self.unused = errors
+
+    def __call__(self, first: int, uses: int) -> Array:
+        due = self.unused[:, 0] < first + uses
+        errors, self.unused = self.unused[due], self.unused[~due]
+        return np.asarray(errors - (first, 0, 0))
+
+
+def spaced_errors(plan: Plan, separation: int, rng: np.random.Generator) -> ErrorSource:
+    """An error on a whole random pattern of the design, at every multiple of the separation."""
+    patterns, edges, order = plan.patterns, len(plan.network.edges), plan.network.field.order
+
+    def pattern() -> Iterable[int]:
+        if patterns.most is None:
+            return patterns.sets[rng.integers(len(patterns.sets))]
+        return rng.choice(edges, min(patterns.most, edges), replace=False)
+
+    def source(first: int, uses: int) -> Array:
+        times = range(-first % separation, uses, separation)
+        places = np.array([(time, edge) for time in times for edge in pattern()], np.int64)
+        return np.column_stack([places.reshape(-1, 2), rng.integers(1, order, len(places))])
+
+    return source
+
+
+def transmit_bytes(
+    plan: Plan, sink: str | None, sources: list[ErrorSource], file: IO[bytes]
+) -> Iterator[bytes]:
+    """By linearity each chunk can be sent alone, and what it leaves in flight added to the next."""
+    network, name, time = plan.network, plan.sink_name(sink), 0
+    circuit = circuit_of(network)
+    in_flight = np.zeros((1, circuit.depth, network.n), network.field.dtype)
+    for symbols in read_symbols(file, network.field, CHUNK * network.n):
+        words = to_segments(symbols, network.n, "the last chunk of the stream")
+        uses = words.shape[1]
+        errors = np.concatenate([NO_ERRORS, *(source(time, uses) for source in sources)])
+        received = circuit.transmit(words, errors)[name]
+        received = network.field.sums(received, fitted(in_flight, received.shape[1]))
+        in_flight, time = received[:, uses:], time + uses
+        yield stored(received[:, :uses])
+    yield stored(in_flight)
