@@ -45,3 +45,10 @@ def test_simulation_checkpoint(tmp_path):
         (10**6, 2154),
     ]
     assert result.complete
+
+
+def test_a_design_whose_saved_trellis_cannot_run():
+    design, message = cnecc.read_design(STORED / "design-1-large-trellis.json"), [0, 256, 0, 0, 9]
+    assert (design.sinks["T"].trellis, design.separation) == ("input", 4)
+    received = design.network.transmit(design.encode(message), [(0, "a", 7), (4, "b", 256)])["T"]
+    assert design.decode(received).tolist() == message

@@ -7,20 +7,24 @@ import numpy as np
 from .._typing import Array
 
 
-def explain(before: Array, origin: Array, costs: Array, received: Array) -> tuple[Array, Array]:
-    """The cheapest coefficients [frame, time, row] that produce each frame, and what they cost.
+def explain(
+    before: Array, origin: Array, costs: Array, received: Array, start: int, end: int
+) -> tuple[Array, Array, Array]:
+    """The cheapest coefficients [frame, time, row] that produce each frame, what they cost, and
+    the state after each step.
 
     A state is what is still on its way to the sink. In one step each row in turn is added to it
     some c times, which takes state before[row, c, s] to s and costs costs[time, row] unless c = 0.
     Then segment y leaves, which takes state origin[y, s] to s; that is -1 where none does. Frames
-    begin and end in state 0. Of equal choices the least c wins.
+    run from the state `start` to the state `end`, or to the cheapest if that is -1. Of equal
+    choices the least c, and the least last state, wins.
     """
     rows, _, states = before.shape
     sources = before.transpose(0, 2, 1).tolist()
     coefficients = np.zeros((*received.shape, rows), np.uint16)
-    totals = np.zeros(len(received))
+    totals, path = np.zeros(len(received)), np.zeros(received.shape, np.int32)
     for frame, segments in enumerate(received.tolist()):
-        metrics = [0.0] + [math.inf] * (states - 1)
+        metrics = [0.0 if s == start else math.inf for s in range(states)]
         chosen = {}
         for t, y in enumerate(segments):
             for row, cost in enumerate(costs[t].tolist()):
@@ -31,10 +35,12 @@ def explain(before: Array, origin: Array, costs: Array, received: Array) -> tupl
                 metrics = [min(offer) for offer in offers]
                 chosen[t, row] = [offer.index(min(offer)) for offer in offers]
             metrics = [metrics[s] if s >= 0 else math.inf for s in origin[y].tolist()]
-        totals[frame], state = metrics[0], 0
-        for t in reversed(range(len(segments) if metrics[0] < math.inf else 0)):
+        state = metrics.index(min(metrics)) if end == -1 else end
+        totals[frame] = metrics[state]
+        for t in reversed(range(len(segments) if metrics[state] < math.inf else 0)):
+            path[frame, t] = state
             state = origin[segments[t], state]
             for row in reversed(range(rows)):
                 coefficients[frame, t, row] = c = chosen[t, row][state]
                 state = sources[row][state][c]
-    return coefficients, totals
+    return coefficients, totals, path

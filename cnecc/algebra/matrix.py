@@ -262,6 +262,14 @@ def from_coefficients(field: Field, coefficients: Array) -> PolynomialMatrix:
     return from_rows([trusted(field, entry) for entry in row] for row in rows)
 
 
+def delays(field: Field, powers: Sequence[int]) -> PolynomialMatrix:
+    """The diagonal matrix that delays each stream by its own number of steps."""
+    zero, size = trusted(field, []), len(powers)
+    return from_rows(
+        [monomial(field, power) if i == j else zero for j in range(size)]
+        for i, power in enumerate(powers)
+    )
+
+
 def identity(field: Field, size: int) -> PolynomialMatrix:
-    zero, one = trusted(field, []), trusted(field, [1])
-    return from_rows([one if i == j else zero for j in range(size)] for i in range(size))
+    return delays(field, [0] * size)

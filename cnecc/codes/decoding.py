@@ -43,13 +43,25 @@ def nearest_path(
     return w
 
 
+def _checkpoints(encoder: Realization, memory: int) -> tuple[int, int]:
+    """Along a long frame the kernel saves all metrics: every so many steps, in so many bytes."""
+    states = encoder.branch_count // encoder.field.order**encoder.k
+    return max(memory // (64 * encoder.branch_count), 16), 8 * states
+
+
+def longest_frame(encoder: Realization) -> int:
+    """The most steps that can be decoded at once within the memory limit."""
+    memory = _limits.limit("memory")
+    interval, size = _checkpoints(encoder, memory)
+    return memory // size * interval
+
+
 def _memory_for(encoder: Realization, steps: int) -> int:
     """The memory limit, once it is clear that the metrics saved along a frame fit in it."""
-    memory, branches = _limits.limit("memory"), encoder.branch_count
-    _limits.check("trellis_branches", branches, "the trellis has {} branches a step")
-    pieces = steps // max(memory // (64 * branches), 16)
-    states = branches // encoder.field.order**encoder.k
-    _limits.check("memory", 8 * states * pieces, "decoding this frame takes {} bytes")
+    encoder.check_size()
+    memory = _limits.limit("memory")
+    interval, size = _checkpoints(encoder, memory)
+    _limits.check("memory", steps // interval * size, "decoding this frame takes {} bytes")
     return memory
 
 

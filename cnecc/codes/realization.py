@@ -70,8 +70,11 @@ class Realization:
             state = state * self.field.order + w[:, -1 - age, row]
         return state
 
-    def branches(self) -> Branches:
+    def check_size(self) -> None:
         _limits.check("trellis_branches", self.branch_count, "the trellis has {} branches a step")
+
+    def branches(self) -> Branches:
+        self.check_size()
         q, digit = self.field.order, {cell: j for j, cell in enumerate(self._cells)}
         # A branch is the registers' whole contents: what falls off their ends, then the new state.
         places = [(degree, i) for i, degree in enumerate(self.degrees)] + self._cells

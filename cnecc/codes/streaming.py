@@ -7,13 +7,18 @@ import numpy as np
 from .._errors import InputError, integer
 from .._typing import Array
 from ..algebra.filters import Filter
-from .decoding import nearest_path
+from .decoding import longest_frame, nearest_path
 from .observations import SYMBOLS, Observations
 from .puncturing import Puncturing
 from .realization import Realization
 
 DEFAULT_BLOCK = 1 << 16
 _SEGMENTS_AT_ONCE = 1 << 16  # in a batch of windows
+
+
+def ample_lookahead(delay_elements: int) -> int:
+    """Segments within which the survivors of so large a trellis all but always merge."""
+    return 32 * (delay_elements + 2)
 
 
 class Backlog:
@@ -51,9 +56,11 @@ class SlidingWindow:
         self, encoder: Realization, kind: int, block: int | None, lookahead: int | None
     ) -> None:
         self._encoder, self._kind = encoder, kind
-        self._block = DEFAULT_BLOCK if block is None else integer(block, "block", 1)
-        ample = 32 * (sum(encoder.degrees) + 2)
+        ample = ample_lookahead(sum(encoder.degrees))
         self._lookahead = ample if lookahead is None else integer(lookahead, "lookahead")
+        room = max(longest_frame(encoder) - self._lookahead - encoder.memory, 1)
+        self._block = min(DEFAULT_BLOCK, room) if block is None else integer(block, "block", 1)
+        self._most_blocks = room // self._block
         self._backlog, self._message = Backlog(), Filter(encoder.denominator)
         self._recent: Array | None = None
         self._stride = 2 if 2 * (self._block + self._lookahead) < _SEGMENTS_AT_ONCE else 1
@@ -71,6 +78,7 @@ class SlidingWindow:
         while (waiting := self._backlog.length // n) > (encoder.memory if last else self.latency):
             span = self._block + self._lookahead
             count = min((waiting - encoder.memory - span) // self._block + 1, self._stride)
+            count = min(count, self._most_blocks)
             if count > 1 and len(values):
                 decided.append(self._many_blocks(self._recent, count))
             else:

@@ -40,7 +40,9 @@ class Design:
     code: ConvolutionalCode | None
     """The input code; None if none that can be decoded was found."""
     proven_best: bool
-    """Whether it is proven that no code has less degree, or as much and less T_dfree."""
+    """Whether it is proven that no code with d_free ≥ 2·t_s + 1 has less degree, or as much and
+    less T_dfree. Another code may still have a lesser separation.
+    """
     sinks: dict[str, SinkDesign]
 
     def __init__(self, plan: Plan) -> None:
@@ -159,8 +161,9 @@ class Design:
     ) -> SinkStream:
         """A sink's decoder to `push` chunks through and then `flush`, in constant memory.
 
-        `decoder` is as in `decode`, but for "network", which needs whole frames. `block` and
-        `lookahead` are as in `ConvolutionalCode.stream_decoder`; the window decoder has its own.
+        It takes the whole of what the sink received, from the first network use to the end of the
+        zero tail. `decoder` is as in `decode`. `block` and `lookahead` are as in
+        `ConvolutionalCode.stream_decoder`; the window decoder has its own.
         """
         return self._plan.sink(sink).receiver(decoder).stream(block, lookahead)
 

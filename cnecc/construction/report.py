@@ -14,6 +14,10 @@ from .plan import Plan
 Table: TypeAlias = list[list[object]]
 
 
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if names[5:] else "")
+
+
 def caveats(plan: Plan) -> list[str]:
     found = []
     if plan.code is not None and not plan.meets_requirement:
@@ -22,10 +26,20 @@ def caveats(plan: Plan) -> list[str]:
             f"{plan.required_d_free}"
         )
     if spreading := [name for name, each in plan.processing.items() if each.function.weight > 1]:
-        more = f" and {len(spreading) - 5} more" if spreading[5:] else ""
         found.append(
-            f"the processing function is not a monomial at {', '.join(spreading[:5])}{more}: on "
-            "the input trellis one wrong decision there can spread through the rest of the message"
+            f"the processing function is not a monomial at {_some(spreading)}: on the input "
+            "trellis one wrong decision there can spread through the rest of the frame"
+        )
+    sinks, limit = plan.sinks.values(), "CNECC_MAX_TRELLIS_BRANCHES"
+    if moved := [s.name for s in sinks if s.rule in TRELLISES and s.trellis != s.rule]:
+        found.append(
+            f"the trellis asked for is too large to run at {_some(moved)} ({limit}), so the other "
+            "is used"
+        )
+    if stuck := [s.name for s in sinks if not any(s.receiver(t).runs for t in TRELLISES)]:
+        found.append(
+            f"both trellises are too large to run at {_some(stuck)} ({limit}), so nothing is "
+            "promised"
         )
     return found
 
@@ -108,13 +122,15 @@ def _summary(plan: Plan) -> list[tuple[str, str]]:
     ]
     if code is None:
         return [*lines, ("code", "none found that can be decoded")]
-    proof = "proven best" if plan.proven_best else "not proven best"
-    origin = "as given" if plan.method == "given" else f"{proof}, by {plan.method}"
+    origin = "as given" if plan.method == "given" else f"by {plan.method}"
+    least = f"degree, and then T_dfree, of the codes with d_free >= {plan.required_d_free}"
+    proof = [("proven", f"it has the least {least}")] * plan.proven_best
     d_free, t_dfree = _distances(code)
     d_free += "" if plan.meets_requirement else " (too small)"
     return [
         *lines,
         ("code", f"[{code}], rate {code.k}/{code.n}, degree {code.degree} ({origin})"),
+        *proof,
         ("distances", f"d_free {d_free}, T_dfree {t_dfree}"),
         ("guarantee", _guarantee(plan)),
     ]
@@ -139,8 +155,10 @@ def _case_table(plan: Plan) -> Table:
 def _separation_table(plan: Plan) -> Table:
     rows: Table = [["sink", "decodes on", "safe separation", "on the other trellis"]]
     for sink in plan.sinks.values():
-        own = plan.separation_at(sink.name)
-        other = plan.separation_at(sink.name, other_than(sink.trellis))
+        own, other = (
+            plan.separation_at(sink.name, each) if sink.receiver(each).runs else "too large to run"
+            for each in (sink.trellis, other_than(sink.trellis))
+        )
         remark = ", which is better" if sink.is_beaten_on(sink.trellis) else ""
         rows.append([sink.name, f"{sink.trellis} trellis", own, f"{other}{remark}"])
     return rows

@@ -1,16 +1,20 @@
 """What every receiver offers. Designs, simulations, `verify` and the file filters use no more."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from .._errors import InputError, NoSolutionError, integer
+from .._errors import InputError, LimitError, NoSolutionError, integer
 from .._typing import Array
+from ..algebra.filters import fitted
 from ..codes.code import ConvolutionalCode
-from ..codes.streaming import Stream
+from ..codes.streaming import Backlog, Stream
 from ..networks.circuit import ByEdge
 from ..networks.network import circuit_of
 from .processing import Processing
+
+_FRAMES_AT_ONCE = 32  # enough to fill the Viterbi decoder's lanes
 
 
 @dataclass(frozen=True)
@@ -61,8 +65,6 @@ class Cost(NamedTuple):
 class Receiver(ABC):
     """One way for one sink to decode one code. Its arrays are [frame, time, symbol]."""
 
-    streams = True
-
     def __init__(self, processing: Processing, code: ConvolutionalCode) -> None:
         self.processing, self.code = processing, code
         self.overhead = code.memory + circuit_of(processing.network).depth
@@ -73,8 +75,29 @@ class Receiver(ABC):
         """The message of each frame, which has `length` segments."""
 
     @abstractmethod
+    def decode_series(self, chunks: Iterable[Array], length: int, period: int) -> Iterator[Array]:
+        """The messages, in batches, of frames that were sent one every `period` network uses.
+
+        The chunks are pieces of one stream. Frames have `length` segments, and are far enough apart
+        that they never overlap at the sink. `separation` holds here as it does for `decode`, and
+        the memory taken is constant.
+        """
+
+    @abstractmethod
     def stream(self, block: int | None = None, lookahead: int | None = None) -> "SinkStream":
         """A decoder for one frame of any length, in constant memory."""
+
+    @abstractmethod
+    def check(self) -> None:
+        """Raises LimitError if it is too large to run."""
+
+    @property
+    def runs(self) -> bool:
+        try:
+            self.check()
+        except LimitError:
+            return False
+        return True
 
     @property
     @abstractmethod
@@ -87,7 +110,10 @@ class Receiver(ABC):
 
     @property
     def separation(self) -> Separation:
-        """How far apart errors must be for `decode` to correct them all, as far as is proven."""
+        """How far apart errors must be for `decode` to correct them all, as far as is proven.
+
+        A receiver that cannot run promises nothing.
+        """
         return UNKNOWN
 
     def witness(self, separation: int) -> Witness | None:
@@ -126,3 +152,17 @@ def message_length(steps: int, overhead: int, length: int | None) -> int:
             "the network's delay take alone"
         )
     return steps - overhead
+
+
+def in_periods(pieces: Iterable[Array], period: int, slack: int) -> Iterator[Array]:
+    """One stream as batches of frames of `period` segments.
+
+    What is left at the end is filled up with zeros, or dropped if it is `slack` segments or fewer.
+    """
+    waiting = Backlog()
+    for piece in pieces:
+        waiting.add(piece)
+        if (count := waiting.length // period) >= _FRAMES_AT_ONCE:
+            yield waiting.take(count * period).reshape(count, period, -1)
+    if (count := -((slack - waiting.length) // period)) > 0:
+        yield fitted(waiting.take(count * period), count * period).reshape(count, period, -1)

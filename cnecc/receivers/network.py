@@ -1,56 +1,31 @@
-"""The decoder that knows the network: the message that needs the fewest edge errors."""
+"""The network receiver: the message that needs the fewest edge errors, or the cheapest ones.
+
+It needs no processing matrix and no division. No separation is proven for it.
+"""
 
 import math
-from collections import Counter
+from collections.abc import Iterable, Iterator
+from functools import cached_property
 from numbers import Real
 
 import numpy as np
 
 from .. import _limits
-from .._backend import kernels
-from .._errors import InputError, NoSolutionError, quoted
+from .._errors import InputError, integer, quoted
 from .._typing import Array
-from ..algebra.filters import fitted, multiply
+from ..algebra.filters import Filter, fitted
+from ..algebra.matrix import delays
+from ..algebra.polynomial import monomial
 from ..codes.code import ConvolutionalCode, encoder_of
+from ..codes.decoding import ANY
+from ..codes.streaming import DEFAULT_BLOCK, Backlog, ample_lookahead
 from ..networks.circuit import ByEdge
 from ..networks.network import Network, circuit_of
-from .interface import Receiver, SinkStream
+from .interface import Receiver, SinkStream, in_periods, message_length
+from .joint_trellis import JointTrellis, delayed
 from .processing import Processing
 
-# Explanations of equal cost are common. The likelier is the one whose errors more edges could have
-# caused, so each row is made cheaper by a hair for the number of its edges.
-_NUDGE = 2.0**-28
-
-
-def _extents(rows: Array) -> tuple[Array, Array]:
-    """The lowest and the highest power in each column of each row; ±inf where it has none."""
-    powers = np.arange(rows.shape[1])[:, None]
-    return np.where(rows, powers, np.inf).min(axis=1), np.where(rows, powers, -np.inf).max(axis=1)
-
-
-def _aligning_delays(rows: Array) -> Array:
-    """Delays for the sink's outputs that leave little in flight, and so few states."""
-    first, last = _extents(rows)
-
-    def in_flight(delays: Array) -> float:
-        starts = (first + delays).min(axis=1, keepdims=True)
-        return float((last + delays - starts).max(axis=0).sum())
-
-    best = np.zeros(rows.shape[2], int)
-    units, span = np.eye(len(best), dtype=int), rows.shape[1]
-    moves = [step * unit for step in range(-span, span) for unit in units]
-    while True:
-        better = min((best + move for move in moves), key=in_flight)
-        if in_flight(better) >= in_flight(best):
-            return np.asarray(best - best.min())
-        best = better
-
-
-def _delayed(streams: Array, delays: Array) -> Array:
-    result = np.zeros((len(streams), streams.shape[1] + delays.max(), len(delays)), streams.dtype)
-    for j, delay in enumerate(delays):
-        result[:, delay : delay + streams.shape[1], j] = streams[:, :, j]
-    return result
+_WINDOW_BYTES = 1 << 26  # of a stream's decisions, unless its lookahead needs more
 
 
 def edge_costs(network: Network, costs: ByEdge | None) -> Array:
@@ -64,107 +39,114 @@ def edge_costs(network: Network, costs: ByEdge | None) -> Array:
 
 
 class NetworkReceiver(Receiver):
-    """What a sink receives is a sum of shifted rows: those of G_O for the message, and those of F_T
-    for the errors. The joint state is the part of that sum still to arrive.
-
-    Edges whose images differ only by a factor and a delay share one row, which is open from the
-    earliest time that any of them could cause it, at the least of their costs.
-    """
-
-    streams = False
-
     def __init__(
         self, processing: Processing, code: ConvolutionalCode, costs: ByEdge | None = None
     ) -> None:
         super().__init__(processing, code)
-        field, sink = code.field, processing.sink
-        output = (encoder_of(code).numerator @ processing.transfer).coefficients
-        images, prices = processing.images(processed=False), edge_costs(processing.network, costs)
-        live = images.any(axis=(1, 2)) & (prices < math.inf)
-        span = max(len(output), images.shape[1])
-        rows = np.concatenate([fitted(r, span) for r in (output.transpose(1, 0, 2), images[live])])
-        self._delays = _aligning_delays(rows)
-        rows = _delayed(rows.astype(field.dtype), self._delays)
-
-        shapes: list[Array] = []
-        self._openings: list[Counter[tuple[int, float]]] = []  # for each shape, (from when, cost)
-        known: dict[bytes, int] = {}
-        row_costs = [0.0] * code.k + prices[live].tolist()
-        for i, (row, cost) in enumerate(zip(rows, row_costs, strict=True)):
-            start = int(row.any(axis=1).argmax())
-            shape = np.roll(row, -start, axis=0)
-            index = len(shapes)
-            if i >= code.k:
-                shape = field.products(shape, field.inverses(shape[shape != 0][0]))
-                index = known.setdefault(shape.tobytes(), index)
-            if index == len(shapes):
-                shapes.append(shape)
-                self._openings.append(Counter())
-            self._openings[index][start, cost] += 1
-        self._tabulate(np.array(shapes), sink)
-
-    def _tabulate(self, shapes: Array, sink: str) -> None:
-        field, (count, span, n) = self.code.field, shapes.shape
-        q = field.order
-
-        def advanced(vectors: Array) -> Array:
-            return np.pad(vectors[:, n:], ((0, 0), (0, n)))
-
-        # The reachable states: the least space that holds the shapes and is closed under time.
-        basis = shapes.reshape(count, span * n)
-        pivots: list[int] = []
-        for _ in range(span):
-            dimension = len(pivots)
-            basis, pivots = field.echelon(np.vstack([basis, advanced(basis)]))
-            what = f"code and network have {{}} joint states or more at {sink}"
-            _limits.check("joint_states", q ** len(pivots), what)
-            if len(pivots) == dimension:
-                break
-        states = q ** len(pivots)
-        _limits.check("memory", 4 * states * (count * q + q**n), "the joint trellis takes {} bytes")
-
-        # In an echelon basis, a vector's coordinates are its entries at the pivots.
-        digits = field.span(np.eye(len(pivots), dtype=field.dtype))
-        places = q ** np.arange(len(pivots))
-        self._before = np.array(
-            [
-                [field.differences(digits, field.products(shape, c)) @ places for c in range(q)]
-                for shape in shapes.reshape(count, -1)[:, pivots]
-            ],
-            np.int32,
-        )
-        self._origin = np.full((q**n, states), -1, np.int32)
-        leaving = field.span(basis[:, :n]) @ q ** np.arange(n)
-        self._origin[leaving, field.span(advanced(basis)[:, pivots]) @ places] = np.arange(states)
-
-    def decode(self, received: Array, length: int) -> Array:
-        field, k = self.code.field, self.code.k
-        steps = max(received.shape[1], length + self.overhead)
-        segments = _delayed(fitted(received, steps), self._delays)
-        rows, _, states = self._before.shape
-        size = segments.shape[1] * rows * (2 * states + 8)
-        _limits.check("memory", size, "decoding this frame takes {} bytes")
-        costs = np.full((segments.shape[1], rows), np.inf)
-        for row, openings in enumerate(self._openings):
-            causes = Counter[float]()
-            for (start, cost), count in sorted(openings.items()):
-                causes[cost] += count
-                open_times = costs[start : start + (length if row < k else steps), row]
-                np.minimum(open_times, cost * (1 - _NUDGE * math.log(causes[cost])), out=open_times)
-        numbers = segments @ field.order ** np.arange(segments.shape[2], dtype=np.int64)
-        coefficients, totals = kernels.explain(self._before, self._origin, costs, numbers)
-        if np.isinf(totals).any():
-            raise NoSolutionError("no errors on the edges of finite cost explain what was received")
-        starts = [min(openings)[0] for openings in self._openings[:k]]
-        w = np.stack([coefficients[:, s : s + length, i] for i, s in enumerate(starts)], axis=2)
-        return multiply(w.astype(field.dtype), encoder_of(self.code).denominator)[:, :length]
-
-    def stream(self, block: int | None = None, lookahead: int | None = None) -> SinkStream:
-        raise InputError("the network decoder needs whole frames")
-
-    @property
-    def operations(self) -> int:
-        return self._before.size
+        self._prices = edge_costs(processing.network, costs)
 
     def priced(self, costs: ByEdge | None) -> Receiver:
         return NetworkReceiver(self.processing, self.code, costs)
+
+    @cached_property
+    def trellis(self) -> JointTrellis:
+        return JointTrellis(self.processing, self.code, self._prices)
+
+    def check(self) -> None:
+        _ = self.trellis  # only building it tells its size
+
+    @property
+    def operations(self) -> int:
+        return self.trellis.operations
+
+    def undo(self) -> Filter:
+        """From the message rows' coefficients, each as late as its row shows, to the message."""
+        field, starts = self.code.field, self.trellis.starts
+        in_step = delays(field, [max(starts) - start for start in starts])
+        return Filter(in_step @ encoder_of(self.code).denominator, monomial(field, max(starts)))
+
+    def decode(self, received: Array, length: int) -> Array:
+        uses = max(received.shape[1], length + self.overhead)
+        segments = delayed(fitted(received, uses), self.trellis.delays)
+        coefficients, _ = self.trellis.explain(segments, lambda times: times < length, uses)
+        return self.undo()(coefficients)[:, :length]
+
+    def stream(self, block: int | None = None, lookahead: int | None = None) -> SinkStream:
+        return _NetworkStream(self, block, lookahead)
+
+    def decode_series(self, chunks: Iterable[Array], length: int, period: int) -> Iterator[Array]:
+        stream = _NetworkStream(self, None, None, length, period)
+
+        def messages() -> Iterator[Array]:
+            yield from (stream.advance(chunk, last=False) for chunk in chunks)
+            yield stream.advance(np.zeros((1, 0, self.code.n), self.code.field.dtype), last=True)
+
+        return (frames[:, :length] for frames in in_periods(messages(), period, 0))
+
+
+class _NetworkStream(SinkStream):
+    """From the known state, explains block + lookahead steps and keeps the first `block`.
+
+    The source has an input in the first `length` of every `period` network uses.
+    """
+
+    def __init__(
+        self,
+        receiver: NetworkReceiver,
+        block: int | None,
+        lookahead: int | None,
+        length: int = 1,
+        period: int = 1,
+    ) -> None:
+        super().__init__(receiver.code)
+        self._receiver, self._trellis = receiver, receiver.trellis
+        self._length, self._period = length, period
+        trellis, lag = self._trellis, int(self._trellis.delays.max())
+        ample = ample_lookahead(trellis.dimension)
+        room = max(_WINDOW_BYTES // trellis.bytes_a_step, 4 * ample)
+        room = min(room, _limits.limit("memory") // trellis.bytes_a_step)
+        wanted = min(ample, room // 2) if lookahead is None else integer(lookahead, "lookahead")
+        self._lookahead = max(wanted, receiver.overhead + lag)  # the tail is never decided early
+        usual = min(max(room - self._lookahead, 1), DEFAULT_BLOCK)
+        self._block = usual if block is None else integer(block, "block", 1)
+        self.latency = self._block - 1 + self._lookahead + max(trellis.starts)
+        self._align = Filter(delays(receiver.code.field, trellis.delays.tolist()))
+        self._undo, self._waiting = receiver.undo(), Backlog()
+        self._uses = self._decided = self._state = self._sent = 0
+
+    def _process(self, values: Array, last: bool) -> Array:
+        segments = self._whole_segments(values, self._receiver.code.n)
+        if last:
+            message_length(self._uses + segments.shape[1], self._receiver.overhead, None)
+        return self.advance(segments, last)
+
+    def advance(self, segments: Array, last: bool) -> Array:
+        self._uses += segments.shape[1]
+        lag, span = int(self._trellis.delays.max()), self._block + self._lookahead
+        self._waiting.add(self._align(segments))
+        code = self._receiver.code
+        found = [np.zeros((1, 0, code.k), code.field.dtype)]
+        while self._waiting.length >= span:
+            found.append(self._decide(span, self._block, math.inf))
+        if last:
+            self._waiting.add(self._align(fitted(segments[:, :0], lag)))
+            if rest := self._waiting.length:
+                found.append(self._decide(rest, rest, self._uses))
+        length = max(self._uses - self._receiver.overhead, 0)
+        message = self._undo(np.concatenate(found, axis=1))[:, : length - self._sent]
+        self._sent += message.shape[1]
+        return message
+
+    def _decide(self, span: int, count: int, uses: float) -> Array:
+        """`uses` is the length of the whole stream, or infinite while that is not known."""
+
+        def sending(times: Array) -> Array:
+            return (times % self._period < self._length) & (times < uses - self._receiver.overhead)
+
+        segments, end = self._waiting.peek(span), ANY if uses == math.inf else 0
+        found, states = self._trellis.explain(
+            segments, sending, uses, self._decided, self._state, end
+        )
+        self._waiting.take(count)
+        self._decided, self._state = self._decided + count, int(states[0, count - 1])
+        return found[:, :count]

@@ -94,6 +94,7 @@ class Rivals:
         self, separation: int | None, spent: int = 0
     ) -> tuple[_Automaton, list[tuple[int, int]] | None]:
         """`spent` is the automaton moves of earlier tries, which share one budget with this."""
+        self._receiver.check()
         with _limits.budgeted("the exact separation") as (steps, memory):
             allowed = steps // max(self._receiver.encoder.branch_count, _STEPS_A_MOVE)
             most_moves = min(allowed, 3 * allowed // 2 - spent)

@@ -61,11 +61,18 @@ class Sink:
         return judge(self.processing, self.code)
 
     @cached_property
-    def trellis(self) -> str:
+    def preferred_trellis(self) -> str:
+        """The one that the rule asks for."""
         if self.rule in TRELLISES:
             return self.rule
         papers = "output" if self.verdict.case == "A" else "input"
         return other_than(papers) if self.rule == "best" and self.is_beaten_on(papers) else papers
+
+    @cached_property
+    def trellis(self) -> str:
+        """The preferred one, unless only the other is small enough to run."""
+        both = self.preferred_trellis, other_than(self.preferred_trellis)
+        return next((each for each in both if self.receiver(each).runs), both[0])
 
     def is_beaten_on(self, trellis: str) -> bool:
         """Whether the other trellis has a lesser separation."""

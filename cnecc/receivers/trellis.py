@@ -6,6 +6,8 @@ output trellis (Case A) it takes the stream as it comes, and sees G_O = G_I·M_T
 """
 
 from abc import abstractmethod
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -16,7 +18,7 @@ from ..algebra.polynomial import monomial
 from ..algebra.rational import RationalMatrix
 from ..codes.code import ConvolutionalCode, encoder_of
 from ..codes.streaming import Backlog, SlidingWindow
-from .interface import Receiver, SinkStream, message_length
+from .interface import Receiver, SinkStream, in_periods, message_length
 from .processing import Processing
 
 TRELLISES = ("input", "output")
@@ -73,9 +75,24 @@ class TrellisReceiver(Receiver):
     def message(self, inputs: Array, length: int) -> Array:
         return self.undo()(fitted(inputs, length + self.divisor.delay))
 
-    def decode(self, received: Array, length: int) -> Array:
-        word = self.word(received, length)
+    def _from_word(self, word: Array, length: int) -> Array:
         return self.message(self.path(from_segments(word, (len(word),))), length)
+
+    def decode(self, received: Array, length: int) -> Array:
+        return self._from_word(self.word(received, length), length)
+
+    def decode_series(self, chunks: Iterable[Array], length: int, period: int) -> Iterator[Array]:
+        """The stream is processed before it is cut, so an error that straddles two frames leaves
+        just its own image in them, as the proofs assume.
+        """
+        field, n = self.code.field, self.code.n
+        front = Filter(self.front or identity(field, n), monomial(field, self.delay))
+        processed = map(front, chain(chunks, [np.zeros((1, self.delay, n), field.dtype)]))
+        for frames in in_periods(processed, period, slack=period - length):
+            yield self._from_word(fitted(frames, self.word_length(length)), length)
+
+    def check(self) -> None:
+        self.encoder.check_size()
 
 
 class TrellisStream(SinkStream):

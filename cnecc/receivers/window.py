@@ -43,6 +43,7 @@ class WindowReceiver(TrellisReceiver):
     def separation(self) -> Separation:
         weight = self.processing.t_processed if self.trellis == "input" else self.processing.t
         try:
+            self.check()
             with self.processing.share():
                 if self.trellis_code.free_distance() <= 2 * weight:
                     return UNKNOWN
@@ -51,5 +52,14 @@ class WindowReceiver(TrellisReceiver):
             return UNKNOWN
 
     def witness(self, separation: int) -> Witness | None:
+        """Below its bound, errors that defeat Viterbi decoding on the same trellis."""
         bound = self.separation.value
-        return None if bound and separation >= bound else Rivals(self).witness(separation)
+        if bound and separation >= bound:
+            return None
+        if witness := Rivals(self).witness(separation):
+            return witness
+        raise LimitError(
+            f"sink {self.processing.sink} has the window decoder, which is not proven safe at "
+            f"{separation}. Viterbi on its {self.trellis} trellis is: name that decoder, or raise "
+            "CNECC_MAX_STEPS until the design takes it"
+        )

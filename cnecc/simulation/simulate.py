@@ -140,7 +140,9 @@ class _Job:
 
 def _receiver(sink: Sink, decoder: str, costs: ByEdge | None) -> Receiver:
     """Here "auto" is the paper's rule alone: no separation is computed to choose by."""
-    return sink.receiver(sink.trellis if decoder == "auto" else decoder).priced(costs)
+    receiver = sink.receiver(sink.trellis if decoder == "auto" else decoder).priced(costs)
+    receiver.check()
+    return receiver
 
 
 def _point(experiment: _Experiment, p: float, sink: str, tally: Tally) -> Point:

@@ -13,10 +13,9 @@ import numpy as np
 from .._errors import warn
 from .._typing import Array
 from ..algebra.field import Field
-from ..algebra.filters import to_segments
 from ..codes.streaming import Backlog
 from ..construction.plan import Plan
-from ..receivers.interface import Receiver, message_length
+from ..receivers.interface import Receiver
 from .symbols import CHUNK, read_blocks, read_symbols, stored
 
 
@@ -36,15 +35,9 @@ def encode_bytes(plan: Plan, file: IO[bytes]) -> Iterator[bytes]:
 
 
 def _message(receiver: Receiver, chunks: Iterator[Array]) -> Iterator[Array]:
-    if not receiver.streams:
-        symbols = np.concatenate([np.zeros(0, np.uint8), *chunks])
-        received = to_segments(symbols, receiver.code.n, "received")
-        length = message_length(received.shape[1], receiver.overhead, None)
-        yield receiver.decode(received, length).ravel()
-    else:
-        stream = receiver.stream()
-        yield from map(stream.push, chunks)
-        yield stream.flush()
+    stream = receiver.stream()
+    yield from map(stream.push, chunks)
+    yield stream.flush()
 
 
 def decode_bytes(plan: Plan, sink: str | None, decoder: str, file: IO[bytes]) -> Iterator[bytes]:

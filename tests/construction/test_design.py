@@ -47,7 +47,7 @@ def test_every_decoder_inverts_any_network(rng, q, degrees, n):
         for sink, received in network.transmit(design.encode(message)).items():
             for decoder in DECODERS:
                 assert_array_equal(design.decode(received, sink, decoder=decoder), message)
-            for decoder in DECODERS[:-1]:
+            for decoder in DECODERS:
                 stream = design.stream_decoder(sink, decoder=decoder, block=3, lookahead=30)
                 assert_array_equal(in_chunks(rng, stream, received, 9), message)
 
@@ -158,3 +158,14 @@ def test_the_report_makes_no_false_promise(butterfly):
     assert "errors 7 or more network uses apart" in str(butterfly)
     assert "errors 6" not in str(butterfly)
     assert r"\begin{bmatrix} z & z^{3} \\ 0 & z^{4} \end{bmatrix}" in butterfly._repr_latex_()
+
+
+def test_the_report_says_what_is_proven_of_its_code():
+    network = cnecc.combination_network(4, 3, 3)
+    design = cnecc.design(network)
+    assert design.proven_best
+    assert "best" not in str(design).split("\n\n")[0]
+    assert "the least degree, and then T_dfree, of the codes with d_free >= 5" in str(design)
+    rival = quiet_design(network, code="1+2z+2z^2, 2z, 1+2z+z^2")
+    assert rival.separation < design.separation
+    assert "proven " not in str(rival)

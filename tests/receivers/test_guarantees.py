@@ -176,3 +176,14 @@ def test_verify_accepts_the_window_bound(monkeypatch):
     assert design.verify(design.separation) is None
     with pytest.raises(cnecc.LimitError):
         design.verify(design.separation - 1)
+
+
+def test_verify_does_not_vouch_for_the_window_decoder_by_what_viterbi_can_do(monkeypatch):
+    """The report's share of these steps is too few for the exact separation, and all are enough."""
+    monkeypatch.setenv("CNECC_MAX_STEPS", "3e4")
+    design = cnecc.design("butterfly")
+    assert (design.to_dict()["separation_kind"], design.separation) == ("window", 10)
+    assert design.verify(7, trellis="input") is None
+    assert design.verify(6).sink == "T1"
+    with pytest.raises(cnecc.LimitError, match="window decoder, which is not proven safe at 7"):
+        design.verify(7)

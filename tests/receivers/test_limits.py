@@ -1,0 +1,86 @@
+"""A design chooses, and promises for, only decoders that run within the limits."""
+
+import networkx as nx
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+import cnecc
+
+from helpers import in_chunks, quiet_design, random_network, spaced_errors
+
+CODE = "1, 254+z, 255+z"
+
+
+def parallel_paths(q, delays):
+    units = np.eye(len(delays), dtype=int).tolist()
+    edges = {
+        f"e{i}": {"from": "s", "to": "T", "kernel": unit, "delay": int(delay)}
+        for i, (unit, delay) in enumerate(zip(units, delays, strict=True))
+    }
+    return cnecc.Network(edges, "s", ["T"], q)
+
+
+def networks(rng, q):
+    """Dense random kernels; a random code on a random graph; and paths of unequal delay."""
+    yield random_network(rng, q, int(rng.integers(2, 5)), relays=int(rng.integers(1, 3)))
+    links = [("s", "a"), ("s", "b"), ("a", "b"), *((v, t) for v in "sab" for t in "TU")]
+    graph = nx.DiGraph((a, b, {"delay": rng.integers(1, 3)}) for a, b in links)
+    yield cnecc.multicast_network(graph, "s", ["T", "U"], field=q, seed=int(rng.integers(99)))
+    yield parallel_paths(q, rng.integers(1, 4, 3))
+
+
+@pytest.mark.parametrize("q", [2, 3, 4, 9, 16, 127, 128, 251, 256, 257, 1024])
+@pytest.mark.parametrize("trellis", ["paper", "best", "output"])
+def test_whatever_is_promised_survives_a_replay(q, trellis):
+    rng, replayed = np.random.default_rng([q, len(trellis)]), 0
+    for network in networks(rng, q):
+        design = quiet_design(network, trellis=trellis)
+        if design.separation is None:
+            continue
+        assert design.verify(design.separation) is None
+        length = 4 * design.separation
+        message = rng.choice([0, 1, q - 1], length, p=[0.8, 0.1, 0.1])
+        errors = spaced_errors(rng, network, design.separation, length)
+        for sink, received in network.transmit(design.encode(message), errors).items():
+            assert_array_equal(design.decode(received, sink, length=length), message)
+        replayed += 1
+    assert replayed
+
+
+def test_the_papers_trellis_gives_way_where_it_cannot_run():
+    sink = cnecc.design(parallel_paths(257, [3, 1, 1]), code=CODE).sinks["T"]
+    assert (sink.case, sink.trellis, sink.separation) == ("A", "input", 4)
+    assert sink.separation_on("output").value is None
+
+
+def test_a_trellis_that_was_asked_for_gives_way_with_a_warning():
+    with pytest.warns(cnecc.CneccWarning, match="asked for is too large to run at T"):
+        design = cnecc.design(parallel_paths(257, [3, 1, 1]), code=CODE, trellis="output")
+    assert design.sinks["T"].trellis == "input"
+    assert "too large to run" in str(design).split("on the other trellis")[1]
+    with pytest.raises(cnecc.LimitError, match="TRELLIS_BRANCHES"):
+        design.verify(100, trellis="output")
+
+
+def test_nothing_is_promised_where_neither_trellis_can_run():
+    with pytest.warns(cnecc.CneccWarning, match="both trellises are too large"):
+        design = cnecc.design(parallel_paths(257, [1, 1, 1]), code="1, 254+z^2, 255+z^2")
+    assert design.separation is None
+    with pytest.raises(cnecc.LimitError, match="TRELLIS_BRANCHES"):
+        design.verify(100)
+
+
+def test_a_simulation_takes_the_trellis_that_runs():
+    result = cnecc.simulate(parallel_paths(257, [3, 1, 1]), CODE, 0, symbols=20)
+    assert [(point.symbols, point.errors) for point in result.points] == [(20, 0)]
+
+
+@pytest.mark.parametrize("decoder", ["input", "window", "network"])
+def test_streams_keep_within_the_memory_limit(rng, butterfly, monkeypatch, decoder):
+    message = rng.integers(0, 2, 70_000)
+    received = butterfly.network.transmit(butterfly.encode(message))["T1"]
+    assert butterfly.separation  # found with all the memory
+    monkeypatch.setenv("CNECC_MAX_MEMORY", "1e4" if decoder != "network" else "1e5")
+    stream = butterfly.stream_decoder("T1", decoder=decoder)
+    assert_array_equal(in_chunks(rng, stream, received, 10**5), message)
