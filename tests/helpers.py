@@ -9,10 +9,13 @@ from itertools import product
 import numpy as np
 
 import cnecc
-from cnecc.algebra.field import as_field
+from cnecc import _reference
+from cnecc.algebra.field import _modulus, as_field
 from cnecc.algebra.matrix import from_coefficients
 
 CNECC = [sys.executable, "-P", "-m", "cnecc"]
+TYPE_CHANGES = [127, 128, 251, 256, 257, 65521, 65536]  # orders at which a storage type gives out
+FILLS = ["noise", "zeros", "tops", "runs"]
 # A statement on cnecc's names and a free `path`, and the limit that it passes.
 PAST_LIMITS = [
     ("open(path, 'w').truncate(10**11); read_network(path)", "FILE_BYTES"),
@@ -33,6 +36,17 @@ PAST_LIMITS = [
     ("search('1/2', 24)", "CANDIDATES"),
     ("simulate('butterfly', '1, z', 0.1, symbols=10**12, frame_length=10**11)", "MEMORY"),
 ]
+SKEWED = cnecc.Network(  # two paths of unequal length add up, so det M_T has the factor 1+z
+    {
+        "a": ("s", "u", [1, 0]),
+        "b": ("s", "v", [1, 0]),
+        "c": ("u", "v", "a"),
+        "d": ("v", "T", {"b": 1, "c": 1}),
+        "e": ("s", "T", [0, 1]),
+    },
+    "s",
+    ["T"],
+)
 
 
 def run_python(script, *arguments, **environment):
@@ -41,6 +55,11 @@ def run_python(script, *arguments, **environment):
     return subprocess.run(
         command, env=os.environ | environment, capture_output=True, text=True, timeout=120
     )
+
+
+def plain_field(order):
+    field = as_field(order)
+    return _reference.Field(field.characteristic, _modulus(field.characteristic, field.degree))
 
 
 def random_matrix(rng, q, degrees, n):
@@ -62,6 +81,17 @@ def random_code(rng, q, degrees, n, catastrophic=False):
 
 def all_messages(q, length):
     return np.array(list(product(range(q), repeat=length)))
+
+
+def extreme(rng, q, shape, fill):
+    """Symbols of one of the FILLS: noise, nearly all 0, nearly all q − 1, or runs of all three."""
+    noise = rng.integers(0, q, shape)
+    if fill == "runs":
+        which = np.repeat(rng.integers(3, size=noise.size // 5 + 1), 5)[: noise.size]
+        noise = np.choose(which.reshape(noise.shape), [0, q - 1, noise])
+    elif fill != "noise":
+        noise = np.where(rng.random(shape) < 0.15, noise, 0 if fill == "zeros" else q - 1)
+    return noise.astype(np.min_scalar_type(q - 1))
 
 
 def noisy(rng, word, q, p):

@@ -1,9 +1,12 @@
-"""Files as format 1 wrote them. Every later version must open them; never write them again."""
+"""Files as each format wrote them. Every later version must open them; never write them again."""
 
 import shutil
 from pathlib import Path
 
+import pytest
+
 import cnecc
+from cnecc.cli import main
 
 STORED = Path(__file__).parent / "stored"
 
@@ -52,3 +55,32 @@ def test_a_design_whose_saved_trellis_cannot_run():
     assert (design.sinks["T"].trellis, design.separation) == ("input", 4)
     received = design.network.transmit(design.encode(message), [(0, "a", 7), (4, "b", 256)])["T"]
     assert design.decode(received).tolist() == message
+
+
+def filtered(command, design, source, tmp_path, *options):
+    with pytest.raises(SystemExit) as stop:
+        main([command, str(design), str(source), *options, "-o", str(tmp_path / "out")])
+    assert stop.value.code == 0
+    return (tmp_path / "out").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("design", "stream", "sink"),
+    [("1", "1", "T1"), ("2", "2", "T1"), ("2-ternary", "2-ternary", "T3")],
+)
+def test_streams_also_after_their_design_is_saved_again(tmp_path, design, stream, sink):
+    text = b"Errors seven uses apart are always corrected.\n" * (1 if stream == "1" else 6)
+    (tmp_path / "text").write_bytes(text)
+    cnecc.read_design(stored := STORED / f"design-{design}.json").save(tmp_path / "again.json")
+    sent, received = (STORED / f"stream-{stream}-{x}.bin" for x in ("sent", f"at-{sink}"))
+    for path in (stored, tmp_path / "again.json"):
+        assert filtered("encode", path, tmp_path / "text", tmp_path) == sent.read_bytes()
+        assert filtered("decode", path, received, tmp_path, "--sink", sink) == text
+
+
+def test_a_new_design_can_have_the_first_stream_format(tmp_path):
+    cnecc.design("butterfly", stream_format=1).save(design := tmp_path / "d.json")
+    received = STORED / "stream-1-at-T1.bin"
+    for decoder in ("auto", "network"):
+        found = filtered("decode", design, received, tmp_path, "--sink=T1", "--decoder", decoder)
+        assert found == b"Errors seven uses apart are always corrected.\n"

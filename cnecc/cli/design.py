@@ -6,6 +6,7 @@ from ..construction import report
 from ..construction.design import design as construct
 from ..construction.design import plan_of
 from ..construction.joint import TRIALS
+from ..construction.plan import STREAM_FORMAT
 from ..networks.network import circuit_of
 from ..networks.pattern_files import read_patterns
 from . import networks
@@ -43,6 +44,9 @@ def design(
     instantaneous: networks.Instantaneous = False,
     sets: Annotated[bool, typer.Option("--sets", help="List W_T and W_s too.")] = False,
     output: Annotated[str | None, typer.Option(metavar="FILE", help="Save the design.")] = None,
+    stream_format: Annotated[
+        int, typer.Option(metavar="1|2", help="How files are encoded; 1 has no checksums.")
+    ] = STREAM_FORMAT,
     source: networks.Source = None,
     sinks: networks.Sinks = None,
     field: networks.ChosenField = None,
@@ -77,7 +81,14 @@ def design(
         listed = read_patterns(patterns, circuit_of(built).edge_names(), encoding)
     functions = assignments(processing, "--processing")
     result = construct(
-        built, errors, patterns=listed, code=code, k=k, processing=functions, trellis=trellis
+        built,
+        errors,
+        patterns=listed,
+        code=code,
+        k=k,
+        processing=functions,
+        trellis=trellis,
+        stream_format=stream_format,
     )
     extra = {"topology": joint.to_dict()} if joint else {}
     if sets:

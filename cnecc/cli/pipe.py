@@ -9,13 +9,21 @@ from typing import IO, Annotated
 import numpy as np
 import typer
 
-from .._errors import InputError, integer, quoted, warn
+from .._errors import InputError, NoSolutionError, integer, quoted, warn
 from .._files import replacing
 from ..construction.design_file import read_plan
 from ..networks.network import circuit_of
 from ..simulation.models import make_model, probability
-from ..transport import channel, unframed
-from .common import DECODERS, EdgeProbabilities, ErrorModel, SavedDesign, Seed, numbers_by_edge
+from ..transport import channel, framed, unframed
+from .common import (
+    DECODERS,
+    EdgeProbabilities,
+    ErrorModel,
+    SavedDesign,
+    Seed,
+    complain,
+    numbers_by_edge,
+)
 
 Input = Annotated[str, typer.Argument(metavar="[INPUT]", help="A file, or - for standard input.")]
 Output = Annotated[
@@ -43,7 +51,9 @@ def _error(text: str) -> tuple[int, str, int]:
 
 def encode(design: SavedDesign, source: Input = "-", output: Output = "-") -> None:
     """Encode a file into the symbols that the source sends."""
-    _filter(partial(unframed.encode_bytes, read_plan(design)), source, output)
+    plan = read_plan(design)
+    stage = unframed.encode_bytes if plan.stream_format == 1 else framed.encode_bytes
+    _filter(partial(stage, plan), source, output)
 
 
 def transmit(
@@ -88,10 +98,25 @@ def decode(
         str,
         typer.Option(
             metavar=DECODERS,
-            help="network holds the whole stream in memory.",
+            help="auto is the one that the guarantee is for.",
         ),
     ] = "auto",
     output: Output = "-",
 ) -> None:
-    """Decode what a sink received back into the file."""
-    _filter(partial(unframed.decode_bytes, read_plan(design), sink, decoder), source, output)
+    """Decode what a sink received back into the file. If any of it is damaged, exit with 1."""
+    plan = read_plan(design)
+    receiver = plan.sink(sink).receiver(decoder)
+    receiver.check()
+    if plan.stream_format == 1:
+        _filter(partial(unframed.decode_bytes, receiver), source, output)
+        return
+    decoding = framed.Decoding(plan, receiver, complain)
+    _filter(decoding, source, output)
+    errors = f"{decoding.corrected} symbol error{'s' * (decoding.corrected != 1)}"
+    print(f"corrected {errors} in {decoding.uses} network uses", file=sys.stderr)
+    if decoding.faults:
+        doubt = "; no frame was sound, so check --sink, the design and its stream format"
+        raise NoSolutionError(
+            f"the file did not arrive whole, and {decoding.written} bytes were written"
+            + doubt * (not decoding.sound_frames)
+        )

@@ -6,16 +6,17 @@ from functools import cached_property, partial
 from typing import Any
 
 from .._display import latex_formula
-from .._errors import InputError, LimitError, integer, one_of
+from .._errors import InputError, LimitError, integer, one_of, warn
 from .._typing import Array
 from .._workers import worker_count
 from ..algebra.field import Field, FieldLike
 from ..algebra.filters import from_segments, to_segments
 from ..algebra.matrix import PolynomialMatrix, from_rows
 from ..algebra.rational import RationalMatrix
-from . import decoding, distance, encoding, octal
+from . import decoding, distance, encoding, octal, streaming
 from .bounds import read_rate
 from .distance import Spectrum
+from .misreading import misreading
 from .observations import COSTS, LLRS, SYMBOLS, Observations
 from .puncturing import Puncturing
 from .realization import Realization
@@ -334,10 +335,17 @@ class ConvolutionalCode:
         cost for each value of each symbol, in an array of shape (..., symbols, q). Each frame is
         scaled and rounded to 8 bits and a sign, or more where that would lose its small values.
         `precise` gives every frame about 26 bits, and takes several times as long.
+
+        It warns if the values are not LLRs but levels from 0 up, or 1 − 2·word wrapped to 255.
         """
         seen = Observations.soft(self.field, llr, erasures)
         seen.refuse_hard_bits()
-        return self._decode(seen, termination, puncture, workers, precise)
+        message = self._decode(seen, termination, puncture, workers, precise)
+        start = decoding.ANY if termination == "tail-biting" else 0
+        tail = encoding.tail_length(self._encoder, termination)
+        if advice := misreading(self._encoder, seen, self._puncturing(puncture), start, tail):
+            warn(advice)
+        return message
 
     def _decode(
         self,
@@ -352,9 +360,15 @@ class ConvolutionalCode:
         message = decoding.decode(self._encoder, seen, termination, puncturing, count, precise)
         return from_segments(message, seen.batch)
 
-    def stream_encoder(self, *, puncture: Any = None) -> StreamEncoder:
-        """An encoder to `push` chunks through and then `flush`; it gives what `encode` would."""
-        return StreamEncoder(self._encoder, self._puncturing(puncture))
+    def stream_encoder(
+        self, *, puncture: Any = None, termination: str = "zero-tail"
+    ) -> StreamEncoder:
+        """An encoder to `push` chunks through and then `flush`; it gives what `encode` would.
+
+        `termination` is "zero-tail", or "truncated" for no tail.
+        """
+        one_of(termination, "stream termination", streaming.TERMINATIONS)
+        return StreamEncoder(self._encoder, self._puncturing(puncture), termination)
 
     def stream_decoder(
         self,
@@ -363,15 +377,26 @@ class ConvolutionalCode:
         puncture: Any = None,
         block: int | None = None,
         lookahead: int | None = None,
+        termination: str = "zero-tail",
+        start: str = "zero",
     ) -> StreamDecoder:
         """A decoder to `push` chunks through and then `flush`, in constant memory.
+
+        By default the stream must be whole: from the zero state, and to the end of a zero tail. Use
+        termination="truncated" if it has no tail or was cut off, and start="unknown" if it was
+        joined late, at the start of a segment and of a period of the puncturing.
 
         It decides `block` segments at a time (65,536) after looking `lookahead` further (32 for
         each delay element, and 64 more). With block=1 and lookahead=t_dfree() − 1 it is the window
         decoder of the paper's Proposition 1.
         """
+        one_of(termination, "stream termination", streaming.TERMINATIONS)
+        if one_of(start, "start", streaming.STARTS) == "unknown" and self.is_catastrophic:
+            raise InputError(
+                f"{self} is catastrophic, so from an unknown start several messages give one stream"
+            )
         kind = SYMBOLS if not soft else LLRS if self.field.order == 2 else COSTS
-        window = SlidingWindow(self._encoder, kind, block, lookahead)
+        window = SlidingWindow(self._encoder, kind, block, lookahead, termination, start)
         return StreamDecoder(self._encoder, window, kind, self._puncturing(puncture))
 
 

@@ -10,7 +10,7 @@ from .._errors import InputError
 from .._typing import Array
 from .._workers import threads
 from ..algebra.filters import multiply
-from .encoding import multiply_cyclically
+from .encoding import multiply_cyclically, tail_length
 from .observations import Observations, integer_costs
 from .puncturing import Puncturing
 from .realization import Realization
@@ -125,7 +125,7 @@ def decode(
     frames, symbols = seen.values.shape[:2]
     symbols = puncturing.steps(symbols) * encoder.n if puncturing else symbols
     steps, rest = divmod(symbols, encoder.n)
-    tail = encoder.memory * (termination == "zero-tail")
+    tail = tail_length(encoder, termination)
     if rest or steps <= tail:
         seen.read()  # a bad symbol is the more telling fault
     if rest:

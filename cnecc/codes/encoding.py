@@ -12,13 +12,17 @@ from .realization import Realization
 TERMINATIONS = ("zero-tail", "truncated", "tail-biting")
 
 
+def tail_length(encoder: Realization, termination: str) -> int:
+    return encoder.memory if termination == "zero-tail" else 0
+
+
 def encode(encoder: Realization, message: Array, termination: str) -> Array:
     length, plain = message.shape[1], encoder.generator.is_polynomial
     if termination == "tail-biting":
         w = message if plain or not length else _cyclic_feedback(encoder, message)
         return multiply_cyclically(w, encoder.numerator)
     word = multiply(message if plain else encoder.feedback()(message), encoder.numerator)
-    return fitted(word, length + encoder.memory if termination == "zero-tail" else length)
+    return fitted(word, length + tail_length(encoder, termination))
 
 
 def multiply_cyclically(streams: Array, matrix: PolynomialMatrix) -> Array:

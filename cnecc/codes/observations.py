@@ -50,7 +50,8 @@ class Observations:
         if field.order == 2 and values.dtype.kind in "bu" and values.size:
             raise InputError(
                 f"the soft values are unsigned ({values.dtype}), like hard bits: use decode for "
-                "those, or pass signed LLRs such as 1 - 2.0 * bits"
+                "those, or pass signed LLRs: 1 - 2.0 * bits, or for levels that rise from a sure 0 "
+                "to a sure 1, 3.5 - levels if they end at 7 and 127.5 - levels if at 255"
             )
         return cls._of(LLRS if field.order == 2 else COSTS, field, values, erasures)
 

@@ -4,15 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, integer
+from .._errors import InputError, integer, warn
 from .._typing import Array
 from ..algebra.filters import Filter
-from .decoding import longest_frame, nearest_path
-from .observations import SYMBOLS, Observations
+from .decoding import ANY, longest_frame, nearest_path
+from .encoding import tail_length
+from .misreading import SAMPLE, are_signed, misreading
+from .observations import LLRS, SYMBOLS, Observations
 from .puncturing import Puncturing
 from .realization import Realization
 
 DEFAULT_BLOCK = 1 << 16
+TERMINATIONS = ("zero-tail", "truncated")
+STARTS = ("zero", "unknown")
 _SEGMENTS_AT_ONCE = 1 << 16  # in a batch of windows
 
 
@@ -53,9 +57,16 @@ class SlidingWindow:
     """
 
     def __init__(
-        self, encoder: Realization, kind: int, block: int | None, lookahead: int | None
+        self,
+        encoder: Realization,
+        kind: int,
+        block: int | None,
+        lookahead: int | None,
+        termination: str = "zero-tail",
+        start: str = "zero",
     ) -> None:
         self._encoder, self._kind = encoder, kind
+        self.tail, self.start = tail_length(encoder, termination), 0 if start == "zero" else ANY
         ample = ample_lookahead(sum(encoder.degrees))
         self._lookahead = ample if lookahead is None else integer(lookahead, "lookahead")
         room = max(longest_frame(encoder) - self._lookahead - encoder.memory, 1)
@@ -64,32 +75,47 @@ class SlidingWindow:
         self._backlog, self._message = Backlog(), Filter(encoder.denominator)
         self._recent: Array | None = None
         self._stride = 2 if 2 * (self._block + self._lookahead) < _SEGMENTS_AT_ONCE else 1
-        self.latency = self._block - 1 + max(self._lookahead, encoder.memory)
+        self.latency = self._block - 1 + max(self._lookahead, self.tail)
 
     def push(self, values: Array, last: bool) -> Array:
-        """With `last`, the stream ends with these values and the encoder's tail."""
+        """With `last`, the stream ends with these values, and the tail if it has one."""
         encoder, n = self._encoder, self._encoder.n
         self._backlog.add(values)
         decided = [np.zeros((len(values), 0, encoder.k), encoder.field.dtype)]
-        if self._recent is None:
-            self._recent = np.zeros((len(values), encoder.memory, encoder.k), encoder.field.dtype)
-        if last and self._backlog.length < encoder.memory * n:
-            raise InputError(f"the stream ended before its tail of {encoder.memory} segments")
-        while (waiting := self._backlog.length // n) > (encoder.memory if last else self.latency):
+        if last and self._backlog.length < self.tail * n:
+            raise InputError(f"the stream ended before its tail of {self.tail} segments")
+        while (waiting := self._backlog.length // n) > (self.tail if last else self.latency):
             span = self._block + self._lookahead
-            count = min((waiting - encoder.memory - span) // self._block + 1, self._stride)
-            count = min(count, self._most_blocks)
+            count = (waiting - self.tail - span) // self._block + 1
+            count, span = min(count, self._stride, self._most_blocks), min(span, waiting)
+            tail = max(span - waiting + self.tail, 0) if last else 0
+            window = self._backlog.peek(span * n)
+            if self._recent is None:
+                self._recent = self._earlier_inputs(window, tail)
+                self._message(self._recent)  # a recursive code's first outputs depend on them
             if count > 1 and len(values):
                 decided.append(self._many_blocks(self._recent, count))
             else:
-                span, start = min(span, waiting), encoder.state_after(self._recent)
-                tail = max(span - waiting + encoder.memory, 0) if last else 0
-                w = nearest_path(encoder, self._kind, self._backlog.peek(span * n), tail, start)
+                start = encoder.state_after(self._recent)
+                w = nearest_path(encoder, self._kind, window, tail, start)
                 decided.append(w if last and span == waiting else w[:, : self._block])
             self._backlog.take(decided[-1].shape[1] * n)
             self._recent = np.concatenate([self._recent, decided[-1]], axis=1)
             self._recent = self._recent[:, decided[-1].shape[1] :]
         return self._message(np.concatenate(decided, axis=1))
+
+    def _earlier_inputs(self, window: Array, tail: int) -> Array:
+        """What the registers took in the `memory` steps before the first window.
+
+        Where that is unknown, those steps are decoded as erasures: they reach any state for free.
+        """
+        encoder = self._encoder
+        if self.start == 0:
+            return np.zeros((len(window), encoder.memory, encoder.k), encoder.field.dtype)
+        blank = encoder.field.order if self._kind == SYMBOLS else 0
+        shape = len(window), encoder.memory * encoder.n, *window.shape[2:]
+        values = np.concatenate([np.full(shape, blank, np.min_scalar_type(blank)), window], axis=1)
+        return nearest_path(encoder, self._kind, values, tail, 0)[:, : encoder.memory]
 
     def _many_blocks(self, recent: Array, count: int) -> Array:
         """What the next windows decide, one at least and `count` at most.
@@ -156,10 +182,13 @@ class Stream:
 
 
 class StreamEncoder(Stream):
-    """Encodes a message chunk by chunk; `flush` sends the tail. See `Stream`."""
+    """Encodes a message chunk by chunk; `flush` sends the tail, if any. See `Stream`."""
 
-    def __init__(self, encoder: Realization, puncturing: Puncturing | None) -> None:
+    def __init__(
+        self, encoder: Realization, puncturing: Puncturing | None, termination: str
+    ) -> None:
         super().__init__(encoder.k)
+        self._tail = tail_length(encoder, termination)
         self._encoder, self._puncturing, self._sent = encoder, puncturing, 0
         self._feedback, self._forward = encoder.feedback(), Filter(encoder.numerator)
 
@@ -169,7 +198,7 @@ class StreamEncoder(Stream):
 
     def _process(self, values: Array, last: bool) -> Array:
         w = self._feedback(self._whole_segments(values, self._encoder.k))
-        word = self._forward(np.pad(w, ((0, 0), (0, self._encoder.memory), (0, 0))) if last else w)
+        word = self._forward(np.pad(w, ((0, 0), (0, self._tail), (0, 0))) if last else w)
         first, self._sent = self._sent, self._sent + word.shape[1]
         if self._puncturing is None:
             return word
@@ -177,7 +206,7 @@ class StreamEncoder(Stream):
 
 
 class StreamDecoder(Stream):
-    """Decodes a zero-terminated stream chunk by chunk. See `Stream`.
+    """Decodes a stream chunk by chunk. See `Stream`.
 
     Without puncturing, a message segment comes out at most `latency` segments after its own.
     """
@@ -189,7 +218,8 @@ class StreamDecoder(Stream):
         self._encoder, self._window = encoder, window
         self._kind, self._puncturing = kind, puncturing
         self._opening: Backlog | None = None if kind == SYMBOLS else Backlog()
-        self.latency = window.latency
+        self._doubted: Backlog | None = Backlog() if kind == LLRS else None
+        self._start, self.latency = window.start, window.latency
 
     def _nothing(self) -> Array:
         q = self._encoder.field.order
@@ -210,7 +240,22 @@ class StreamDecoder(Stream):
             if last or self._opening.length >= 64:
                 self._seen(self._opening.peek(self._opening.length)).refuse_hard_bits()
                 self._opening = None
+        self._check_kind(values, last)
         if self._puncturing:
             values = self._seen(values).read(puncturing=self._puncturing)
         self._whole_segments(values, self._encoder.n)
         return self._window.push(values, last)
+
+    def _check_kind(self, values: Array, last: bool) -> None:
+        """Looks at the soft values a sample at a time, until it is clear whether they are LLRs."""
+        if self._doubted is None:
+            return
+        self._doubted.add(values)
+        if self._doubted.length >= SAMPLE or last:
+            seen = self._seen(self._doubted.take(self._doubted.length))
+            tail = self._window.tail if last else 0
+            if advice := misreading(self._encoder, seen, self._puncturing, self._start, tail):
+                warn(advice)
+            if advice or are_signed(seen.values):
+                self._doubted = None
+            self._start = ANY

@@ -26,7 +26,7 @@ from ..searches.least import Choice, least_code
 from ..topologies.reading import as_network
 from . import design_file, report
 from .bounds import Bounds
-from .plan import Plan, input_code
+from .plan import STREAM_FORMAT, Plan, input_code, known_stream_format
 from .sink import SinkDesign
 
 
@@ -210,6 +210,7 @@ def design(
     k: int | None = None,
     processing: Any = None,
     trellis: str = "paper",
+    stream_format: int = STREAM_FORMAT,
 ) -> Design:
     """A CNECC that corrects errors on any `errors` edges at once (1 by default), or else on any one
     of the `patterns`: a list of sets of edges, or a file of them.
@@ -217,7 +218,9 @@ def design(
     With no `code`, it takes the rate k/n code of least degree that has d_free ≥ 2·t_s + 1, and
     among those the least T_dfree; `k` is 1 by default. `processing` is a processing function for
     all sinks, or a map from sinks to theirs. `trellis` is "paper" for the paper's rule, "best" for
-    the one with the lesser safe separation, or "input" or "output".
+    the one with the lesser safe separation, or "input" or "output"; a trellis that is too large to
+    run gives way to the other. `stream_format` is how `cnecc encode` puts a file in symbols: 2 has
+    frames with checksums, and 1 has neither.
 
     >>> butterfly = design("butterfly")
     >>> print(butterfly.t_s, butterfly.code, butterfly.separation)
@@ -226,7 +229,7 @@ def design(
     >>> butterfly.decode(received["T1"], sink="T1")
     array([1, 0, 1], dtype=uint8)
     """
-    network = as_network(network)
+    network, stream_format = as_network(network), known_stream_format(stream_format)
     rules = dict.fromkeys(network.sinks, one_of(trellis, "trellis", TRELLIS_RULES))
     if isinstance(patterns, str | os.PathLike):
         patterns = read_patterns(patterns, circuit_of(network).edge_names())
@@ -238,7 +241,7 @@ def design(
     processed = process_all(network, failing, processing)
     t_s = max(each.t_processed for each in processed.values())
     choice = choice or least_code(network.field, k, n, 2 * t_s + 1)
-    plan = Plan(network, failing, processed, k, choice, rules)
+    plan = Plan(network, failing, processed, k, choice, rules, stream_format)
     for caveat in report.caveats(plan):
         warn(caveat)
     return Design(plan)

@@ -11,9 +11,9 @@ from ..networks.patterns import ErrorPatterns
 from ..receivers.processing import process_all
 from ..receivers.sink import TRELLIS_RULES
 from ..searches.least import Choice
-from .plan import Plan, input_code
+from .plan import Plan, input_code, known_stream_format
 
-FORMAT = 1
+FORMAT = 2
 
 
 def to_document(plan: Plan) -> dict[str, Any]:
@@ -29,6 +29,7 @@ def to_document(plan: Plan) -> dict[str, Any]:
         "method": plan.method,
         "proven_best": plan.proven_best,
         "processing": {name: str(each.function) for name, each in plan.processing.items()},
+        "stream_format": plan.stream_format,
         "trellis": {name: plan.trellis(name) for name in plan.processing},
     }
 
@@ -37,7 +38,9 @@ def from_document(document: Any) -> Plan:
     check_format(document, FORMAT)
     if not isinstance(document, dict) or document.get("kind") != "design":
         raise InputError("is not a saved design; `cnecc design --output` writes one")
-    required = ("format", "kind", "network", "k", "code", "processing", "trellis")
+    required = ("format", "kind", "network", "k", "code", "processing", "trellis", "stream_format")
+    if document.get("format") == 1:  # it had no choice of streams
+        document = {"stream_format": 1} | document
     table = fields(document, required, ("errors", "patterns", "method", "proven_best"))
     network = network_file.from_document(table["network"])
     if not isinstance(network, Network):
@@ -52,9 +55,9 @@ def from_document(document: Any) -> Plan:
         s: one_of(given.get(s) if isinstance(given, dict) else given, "trellis", TRELLIS_RULES)
         for s in network.sinks
     }
-    return Plan(
-        network, patterns, process_all(network, patterns, table["processing"]), k, choice, rules
-    )
+    processing = process_all(network, patterns, table["processing"])
+    stream_format = known_stream_format(table["stream_format"])
+    return Plan(network, patterns, processing, k, choice, rules, stream_format)
 
 
 def read_plan(path: FilePath) -> Plan:

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from .. import _limits
-from .._errors import InputError, NoSolutionError, unknown
+from .._errors import InputError, NoSolutionError, integer, unknown
 from ..codes.code import ConvolutionalCode
 from ..networks.network import Network
 from ..networks.patterns import ErrorPatterns
@@ -19,6 +19,8 @@ from ..receivers.sink import Sink
 from ..receivers.trellis import TRELLISES
 from ..searches.least import Choice
 from .bounds import Bounds, paper_bounds
+
+STREAM_FORMAT = 2  # the newest way to put a file in symbols
 
 
 class Plan:
@@ -34,12 +36,13 @@ class Plan:
         k: int,
         choice: Choice | None,
         rules: Mapping[str, str],
+        stream_format: int = STREAM_FORMAT,
     ) -> None:
         self.network, self.patterns, self.processing, self.k = network, patterns, processing, k
         self.t_s = max(each.t_processed for each in processing.values())
         self.required_d_free = 2 * self.t_s + 1
         self.code, self.method, self.proven_best = choice or (None, "", False)
-        self._rules = rules
+        self._rules, self.stream_format = rules, stream_format
         self.sinks = {
             name: Sink(each, choice.code, rules[name])
             for name, each in processing.items()
@@ -124,3 +127,9 @@ def input_code(network: Network, given: Any) -> ConvolutionalCode:
             f"{code.minimal_basic()} generates the same code and is not"
         )
     return code
+
+
+def known_stream_format(given: object) -> int:
+    if (number := integer(given, "the stream format", 1)) > STREAM_FORMAT:
+        raise InputError(f"the stream format is {number}, and this cnecc has up to {STREAM_FORMAT}")
+    return number

@@ -1,6 +1,10 @@
-"""Symbols in a file: one byte each, or two in little-endian order above GF(256)."""
+"""Bytes as symbols of a field, and symbols as bytes in a file.
+
+In a file a symbol takes one byte, or two in little-endian order above GF(256).
+"""
 
 from collections.abc import Iterator
+from itertools import count
 from typing import IO
 
 import numpy as np
@@ -12,17 +16,51 @@ from ..algebra.field import Field
 CHUNK = 1 << 16
 
 
+class Digits:
+    """Writes each `group` bytes, a little-endian number, as the fewest digits in base q that hold
+    it, the lowest first.
+    """
+
+    def __init__(self, field: Field, group: int) -> None:
+        self._field, self.group = field, group
+        self.size = next(size for size in count(1) if field.order**size >= 256**group)
+        self._places = np.array([field.order**i for i in range(self.size)], np.uint64)
+
+    @classmethod
+    def densest(cls, field: Field) -> "Digits":
+        """With the group of 1 to 7 bytes that takes the fewest digits a byte; the least such."""
+        return min((cls(field, group) for group in range(1, 8)), key=lambda d: d.size / d.group)
+
+    def of(self, data: Array) -> Array:
+        """From bytes to digits, along the last axis, which holds whole groups."""
+        wide = np.zeros((data.size // self.group, 8), np.uint8)
+        wide[:, : self.group] = data.reshape(-1, self.group)
+        digits = wide.view("<u8") // self._places % np.uint64(self._field.order)
+        return np.asarray(digits, self._field.dtype).reshape(*data.shape[:-1], -1)
+
+    def to_bytes(self, digits: Array) -> Array:
+        """The way back. Wrong digits may make too great a number; its low bytes are taken."""
+        numbers = (digits.reshape(-1, self.size) @ self._places).astype("<u8")
+        data = numbers.view(np.uint8).reshape(-1, 8)[:, : self.group]
+        return data.reshape(*digits.shape[:-1], -1)
+
+
 def read_blocks(file: IO[bytes], size: int) -> Iterator[bytes]:
     while block := file.read(size):
         yield block
 
 
-def read_symbols(file: IO[bytes], field: Field, count: int) -> Iterator[Array]:
+def read_symbols(
+    file: IO[bytes], field: Field, number: int, unit: int | None = None
+) -> Iterator[Array]:
+    """So many at a time. With a `unit`, an end that falls short of so many symbols is dropped."""
     kind = field.dtype.newbyteorder("<")
-    for i, block in enumerate(read_blocks(file, count * kind.itemsize)):
-        if len(block) % kind.itemsize:
+    for i, block in enumerate(read_blocks(file, number * kind.itemsize)):
+        if unit:
+            block = block[: len(block) - len(block) % (unit * kind.itemsize)]
+        elif len(block) % kind.itemsize:
             raise InputError("the stream ends in the middle of a symbol")
-        place = f"[{i * count}:]" if i else ""
+        place = f"[{i * number}:]" if i else ""
         yield field.array(np.frombuffer(block, kind), f"the encoded stream{place}")
 
 

@@ -1,10 +1,9 @@
-"""A file as one long message, with a mark at its end.
+"""Stream format 1: a file as one long message, with a mark at its end and no checksum.
 
 A byte is as few digits in base q as hold it, the lowest first, so one wrong symbol spoils one byte.
 A 1 and then zeros fill up the last segment, and mark the end.
 """
 
-import math
 from collections.abc import Iterator
 from typing import IO
 
@@ -12,24 +11,17 @@ import numpy as np
 
 from .._errors import warn
 from .._typing import Array
-from ..algebra.field import Field
 from ..codes.streaming import Backlog
 from ..construction.plan import Plan
 from ..receivers.interface import Receiver
-from .symbols import CHUNK, read_blocks, read_symbols, stored
-
-
-def _places(field: Field) -> Array:
-    return np.asarray(field.order ** np.arange(math.ceil(8 / math.log2(field.order))))
+from .symbols import CHUNK, Digits, read_blocks, read_symbols, stored
 
 
 def encode_bytes(plan: Plan, file: IO[bytes]) -> Iterator[bytes]:
-    field, encoder, count = plan.network.field, plan.require_code().stream_encoder(), 0
-    table = (np.arange(256)[:, None] // _places(field) % field.order).astype(field.dtype)
+    digits, encoder, count = Digits(plan.network.field, 1), plan.require_code().stream_encoder(), 0
     for block in read_blocks(file, CHUNK):
-        digits = table[np.frombuffer(block, np.uint8)].ravel()
-        count += len(digits)
-        yield stored(encoder.push(digits))
+        count += len(block) * digits.size
+        yield stored(encoder.push(digits.of(np.frombuffer(block, np.uint8))))
     yield stored(encoder.push([1] + [0] * (-(count + 1) % plan.k)))
     yield stored(encoder.flush())
 
@@ -40,20 +32,19 @@ def _message(receiver: Receiver, chunks: Iterator[Array]) -> Iterator[Array]:
     yield stream.flush()
 
 
-def decode_bytes(plan: Plan, sink: str | None, decoder: str, file: IO[bytes]) -> Iterator[bytes]:
-    field, digits = plan.network.field, Backlog()
-    places = _places(field)
+def decode_bytes(receiver: Receiver, file: IO[bytes]) -> Iterator[bytes]:
+    field, k = receiver.code.field, receiver.code.k
+    digits, waiting = Digits(field, 1), Backlog()
 
     def as_bytes(count: int) -> bytes:
-        whole = digits.take(count - count % len(places)).reshape(-1, len(places))
-        return bytes((whole @ places).astype(np.uint8))
+        return digits.to_bytes(waiting.take(count - count % digits.size)).tobytes()
 
-    for symbols in _message(plan.sink(sink).receiver(decoder), read_symbols(file, field, CHUNK)):
-        digits.add(symbols[None])
-        yield as_bytes(digits.length - plan.k)
-    rest = digits.peek(digits.length)[0]
+    for symbols in _message(receiver, read_symbols(file, field, CHUNK)):
+        waiting.add(symbols[None])
+        yield as_bytes(waiting.length - k)
+    rest = waiting.peek(waiting.length)[0]
     end = int(np.flatnonzero(rest).max(initial=-1))
-    if end < max(len(rest) - plan.k, 0) or rest[end] != 1 or end % len(places):
+    if end < max(len(rest) - k, 0) or rest[end] != 1 or end % digits.size:
         warn("the end mark is damaged: the stream was cut short, or its errors were too many")
         end = max(len(rest) - 1, 0)
     yield as_bytes(end)

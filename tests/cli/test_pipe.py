@@ -1,17 +1,20 @@
+import re
 import subprocess
+from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import cnecc
 
-from helpers import CNECC
+from helpers import CNECC, SKEWED, quiet_design
 
 NETWORKS = {
-    "GF(2)": lambda: cnecc.design("butterfly"),
-    "GF(3)": lambda: cnecc.design("combination", errors=2),
-    "k = 2": lambda: cnecc.design(cnecc.combination_network(4, 3), patterns=[{"e5"}, {"e9"}], k=2),
-    "GF(257)": lambda: cnecc.design(cnecc.combination_network(2, 2, field=257)),
+    "GF(2)": partial(cnecc.design, "butterfly"),
+    "GF(3)": partial(cnecc.design, "combination", errors=2),
+    "k = 2": partial(cnecc.design, cnecc.combination_network(4, 3), patterns=[{"e5"}, {"e9"}], k=2),
+    "GF(257)": partial(cnecc.design, cnecc.combination_network(2, 2, field=257)),
 }
 
 
@@ -19,15 +22,20 @@ NETWORKS = {
     ("name", "size"),
     [("GF(2)", 20_000), ("GF(3)", 15_000), *((n, s) for n in NETWORKS for s in (0, 1, 50))],
 )
-def test_a_file_comes_back_byte_for_byte(cli, rng, name, size):
-    design = NETWORKS[name]()
+@pytest.mark.parametrize("stream_format", [1, 2])
+def test_a_file_comes_back_byte_for_byte(cli, rng, name, size, stream_format):
+    design = NETWORKS[name](stream_format=stream_format)
     design.save("d.json")
     Path("in").write_bytes(content := rng.bytes(size) + bytes(size > 1))
     sink = "--sink", "T1"
     cli("encode", "d.json", "in", "-o", "sent")
     cli("transmit", "d.json", "sent", *sink, "-o", "clean")
     cli("transmit", "d.json", "sent", *sink, "--separation", design.separation, "-o", "noisy")
-    assert cli("decode", "d.json", "noisy", *sink, "-o", "out") == (0, "", "")
+    result = cli("decode", "d.json", "noisy", *sink, "-o", "out")
+    clean, noisy = (np.fromfile(x, design.network.field.dtype) for x in ("clean", "noisy"))
+    wrong, uses = np.count_nonzero(clean != noisy), len(noisy) // design.network.n
+    report = f"corrected {wrong} symbol errors in {uses} network uses\n"
+    assert result == (0, "", report if stream_format == 2 else "")
     assert Path("out").read_bytes() == content
     assert size < 50 or Path("noisy").read_bytes() != Path("clean").read_bytes()
 
@@ -46,8 +54,8 @@ def test_through_pipes(tmp_path, butterfly):
     assert data == b"through the butterfly\n" * 9
 
 
-def test_damage_is_reported_and_nothing_is_lost(cli, butterfly):
-    butterfly.save("d.json")
+def test_damage_is_reported_and_nothing_is_lost(cli):
+    cli("design", "butterfly", "--stream-format", 1, "--output", "d.json")
     Path("in").write_bytes(b"text")
     Path("out").write_bytes(b"old")
     result = cli("decode", "d.json", "in", "--sink", "T1", "-o", "out")
@@ -69,3 +77,87 @@ def test_an_error_after_the_end_of_the_stream_is_reported(cli, butterfly):
     Path("in").write_bytes(bytes(20))
     result = cli("transmit", "d.json", "in", "--sink", "T1", "--error", "50,e1,1", "-o", "out")
     assert "ended before time 50" in result.err
+
+
+def send(cli, design, content, *noise, sink="T1"):
+    """Leaves what the sink received in the file "received"."""
+    design.save("d.json")
+    Path("in").write_bytes(content)
+    cli("encode", "d.json", "in", "-o", "sent")
+    assert cli("transmit", "d.json", "sent", "--sink", sink, *noise, "-o", "received").status == 0
+
+
+def receive(cli, *options, sink="T1"):
+    """The outcome, the file, and which of its bytes were named as damaged."""
+    result = cli("decode", "d.json", "received", "--sink", sink, *options, "-o", "out")
+    found = np.fromfile("out", np.uint8)
+    named = np.zeros(len(found), bool)
+    for first, last in re.findall(r"damaged: bytes (\d+) to (\d+)", result.err):
+        assert int(last) < len(found)
+        named[int(first) : int(last) + 1] = True
+    return result, found, named
+
+
+@pytest.mark.parametrize("decoder", ["auto", "output", "window", "network"])
+def test_noise_past_the_guarantee_is_named_by_its_bytes(cli, rng, butterfly, decoder):
+    content = rng.integers(0, 256, 6000, np.uint8)
+    send(cli, butterfly, content.tobytes(), "--p", 0.02)
+    result, found, named = receive(cli, "--decoder", decoder)
+    assert (result.status, len(found)) == (1, len(content))
+    wrong = found != content
+    assert wrong.any()
+    assert named[wrong].all()
+    assert not named.all()
+
+
+@pytest.mark.parametrize("decoder", ["input", "output", "window", "network"])
+@pytest.mark.parametrize("code", ["1+z^2, 1+z+z^2", "1+z+z^2, 1+z", "1, (1+z^2)/(1+z+z^2)"])
+def test_one_failure_spoils_one_frame_where_p_t_is_no_monomial(cli, rng, code, decoder):
+    """With the second code the output generator is catastrophic too."""
+    content = rng.integers(0, 256, 3000, np.uint8)
+    burst = [f"--error={5000 + t},{e},1" for t in range(40) for e in "de" if rng.random() < 0.5]
+    send(cli, quiet_design(SKEWED, code=code), content.tobytes(), *burst, sink="T")
+    result, found, named = receive(cli, "--decoder", decoder, sink="T")
+    assert result.status == 1
+    assert np.flatnonzero(named).tolist() == list(range(512, 768))
+    assert (found == content)[~named].all()
+
+
+def test_the_wrong_sink(cli, rng, butterfly):
+    send(cli, butterfly, rng.bytes(700), sink="T2")
+    result, _, named = receive(cli)
+    assert (result.status, named.all()) == (1, True)
+    assert "check --sink" in result.err
+
+
+@pytest.mark.parametrize("name", ["GF(2)", "GF(257)"])
+@pytest.mark.parametrize("decoder", ["auto", "network"])
+def test_a_stream_that_was_cut(cli, rng, name, decoder):
+    design, content = NETWORKS[name](), rng.integers(0, 256, 1024, np.uint8)
+    if name == "GF(257)":
+        decoder = decoder.replace("network", "window")  # its joint trellis is past the limit
+    send(cli, design, content.tobytes())
+    whole, period = Path("received").read_bytes(), Path("sent").stat().st_size // 5
+    for size in (0, 1, 7, period - 99, period, 2 * period + 301, 4 * period, 5 * period - 99):
+        Path("received").write_bytes(whole[:size])
+        result, found, named = receive(cli, "--decoder", decoder)
+        assert result.status == 1
+        assert f"missing: any bytes from {len(found)} on" in result.err
+        assert len(found) >= min(256 * size / period - 16, 1024)
+        assert (found == content[: len(found)])[~named].all()
+        assert named.sum() <= 256
+
+
+def test_frames_that_are_lost_or_follow_the_end(cli, rng, butterfly):
+    send(cli, butterfly, content := rng.bytes(600))
+    whole, period = Path("received").read_bytes(), Path("sent").stat().st_size // 3
+    Path("received").write_bytes(whole[:period] + whole[2 * period :])
+    assert "damaged: bytes 256 to" in receive(cli)[0].err
+    for more, status in ((whole, 1), (bytes(3 * period), 0)):
+        Path("received").write_bytes(whole[: 3 * period] + more)
+        result, found, _ = receive(cli)
+        assert (result.status, found.tobytes(), "left out" in result.err) == (
+            status,
+            content,
+            status,
+        )

@@ -6,9 +6,10 @@ from numpy.testing import assert_array_equal
 
 from cnecc import ConvolutionalCode, InputError
 
-from helpers import in_chunks, noisy, random_code
+from helpers import all_messages, in_chunks, noisy, random_code
 
 SMALL = ConvolutionalCode("1+z^2, 1+z+z^2")
+NASA = ConvolutionalCode.from_octal("171, 133", "matlab")
 CODES = [
     SMALL,
     SMALL.systematic(),
@@ -96,3 +97,46 @@ def test_a_soft_stream_may_begin_with_erasures():
     stream.push(np.zeros(100))
     with pytest.raises(InputError, match="hard bits"):
         stream.push([0, 1] * 50)
+
+
+@pytest.mark.parametrize("code", [*CODES, NASA, ConvolutionalCode("1+z, 1+2z", 256)], ids=str)
+@pytest.mark.parametrize("termination", ["zero-tail", "truncated"])
+@pytest.mark.parametrize("soft", [False, True])
+@pytest.mark.parametrize("punctured", [False, True])
+def test_a_clean_stream_that_is_joined_late_or_cut_off(rng, code, termination, soft, punctured):
+    q, pattern = code.field.order, np.ones((code.n, 4), int)
+    pattern[0, 1] = not punctured
+    options = {"termination": termination, "puncture": pattern if punctured else None}
+    for block in [None, 7, 1] if q < 256 else [None]:
+        message = rng.integers(0, q, 90 * code.k)
+        word = in_chunks(rng, code.stream_encoder(**options), message, 20)
+        assert_array_equal(word, code.encode(message, **options))
+        if soft:
+            word = 1.5 - 3.0 * word if q == 2 else 1.0 * (word[:, None] != np.arange(q))
+        for start, periods in (("zero", 0), ("unknown", 0), ("unknown", 3)):
+            stream = code.stream_decoder(
+                soft=soft, block=block, lookahead=40, start=start, **options
+            )
+            decoded = in_chunks(rng, stream, word[periods * pattern.sum() :], 50)
+            assert_array_equal(decoded, message[4 * periods * code.k :])
+
+
+def test_an_unknown_start_and_no_tail_give_a_nearest_path(rng):
+    """Every state and message is a longer message from the zero state, less its first segments."""
+    words = SMALL.encode(all_messages(2, 10), termination="truncated")[:, 4:]
+    for received in rng.integers(0, 2, (40, 16)):
+        stream = SMALL.stream_decoder(termination="truncated", start="unknown")
+        found = (all_messages(2, 10)[:, 2:] == in_chunks(rng, stream, received, 5)).all(axis=1)
+        distances = (words != received).sum(axis=1)
+        assert distances[found].min() == distances.min()
+
+
+def test_ends_that_a_stream_cannot_have():
+    for make in (SMALL.stream_encoder, SMALL.stream_decoder):
+        with pytest.raises(InputError, match="unknown stream termination 'tail-biting'"):
+            make(termination="tail-biting")
+    with pytest.raises(InputError, match="did you mean 'unknown'"):
+        SMALL.stream_decoder(start="unkown")
+    with pytest.raises(InputError, match="catastrophic"):
+        ConvolutionalCode("1+z, 1+z^2").stream_decoder(start="unknown")
+    assert not SMALL.stream_decoder(termination="truncated", start="unknown").flush().size

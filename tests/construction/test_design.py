@@ -10,20 +10,9 @@ import cnecc
 from cnecc import InputError
 from cnecc.algebra.filters import multiply
 
-from helpers import in_chunks, quiet_design, random_code, random_network, spaced_errors
+from helpers import SKEWED, in_chunks, quiet_design, random_code, random_network, spaced_errors
 
 DECODERS = "auto", "input", "output", "window", "network"
-SKEWED = cnecc.Network(  # two paths of unequal length add up, so det M_T has the factor 1+z
-    {
-        "a": ("s", "u", [1, 0]),
-        "b": ("s", "v", [1, 0]),
-        "c": ("u", "v", "a"),
-        "d": ("v", "T", {"b": 1, "c": 1}),
-        "e": ("s", "T", [0, 1]),
-    },
-    "s",
-    ["T"],
-)
 
 
 @pytest.mark.parametrize(("name", "edges"), [("butterfly", 1), ("combination", 2)])
@@ -124,6 +113,7 @@ def test_errors_that_miss_a_sink():
         ({"errors": -1}, "at least 0"),
         ({"errors": 1, "patterns": [{"e1"}]}, "not both"),
         ({"patterns": [{"e1", "e77"}]}, "unknown edge 'e77'"),
+        ({"stream_format": 3}, "stream format is 3"),
         ({"trellis": "bets"}, "did you mean 'best'"),
     ],
 )
@@ -141,8 +131,8 @@ def test_saving_and_pickling(tmp_path, combination):
         assert cnecc.read_design(tmp_path / "d.json").to_dict() == design.to_dict()
         assert pickle.loads(pickle.dumps(design)).to_dict() == design.to_dict()
     document = json.loads((tmp_path / "d.json").read_text())
-    (tmp_path / "d.json").write_text(json.dumps(document | {"format": 2}))
-    with pytest.raises(InputError, match="format 2"):
+    (tmp_path / "d.json").write_text(json.dumps(document | {"format": 3}))
+    with pytest.raises(InputError, match="format 3"):
         cnecc.read_design(tmp_path / "d.json")
 
 

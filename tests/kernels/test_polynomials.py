@@ -7,14 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cnecc import _reference
-from cnecc.algebra.field import _modulus, as_field
+from cnecc.algebra.field import as_field
+
+from helpers import plain_field
 
 ORDERS = [2, 3, 4, 9, 13, 17, 127, 243, 251, 256, 257, 59049, 65521, 65536]
-
-
-def plain_field(order):
-    field = as_field(order)
-    return _reference.Field(field.characteristic, _modulus(field.characteristic, field.degree))
 
 
 def results(kernels, field, a, b, x):

@@ -80,7 +80,7 @@ def test_a_simulation_takes_the_trellis_that_runs():
 def test_streams_keep_within_the_memory_limit(rng, butterfly, monkeypatch, decoder):
     message = rng.integers(0, 2, 70_000)
     received = butterfly.network.transmit(butterfly.encode(message))["T1"]
-    assert butterfly.separation  # found with all the memory
+    butterfly.stream_decoder("T1", decoder=decoder)  # its distances are found with all the memory
     monkeypatch.setenv("CNECC_MAX_MEMORY", "1e4" if decoder != "network" else "1e5")
     stream = butterfly.stream_decoder("T1", decoder=decoder)
     assert_array_equal(in_chunks(rng, stream, received, 10**5), message)

@@ -1,0 +1,148 @@
+"""Telling soft values of the wrong kind from LLRs.
+
+Levels from 0 to 7 or to 255, and 1 − 2·word in unsigned bytes, where −1 is 255, have no negative
+values of any size. As LLRs they all say "0", and decode to zeros. But so do the true LLRs of the
+all-zero word, which simulations often send. The code tells the two apart: in values of the wrong
+kind, the high and the low ones spell a codeword, and in true LLRs they fall by chance.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from .._typing import Array
+from ..algebra.filters import multiply
+from .decoding import ANY, nearest_path
+from .observations import LLRS, Observations
+from .puncturing import Puncturing
+from .realization import Realization
+
+SAMPLE = 2048  # values; more would add little evidence, and take time
+_LONGEST_PERIOD = 16  # of a pattern in true LLRs, in segments
+
+
+def are_signed(values: Array) -> bool:
+    """Whether so many are negative that they must be LLRs. It looks at a few hundred."""
+    glance = values.flat[:: values.size // 256 + 1]
+    return bool(3 * np.count_nonzero(glance < 0) > len(glance))
+
+
+def misreading(
+    encoder: Realization, seen: Observations, puncturing: Puncturing | None, start: int, tail: int
+) -> str | None:
+    """What to tell the user, if the values are no LLRs. `start` and `tail` are the frames'."""
+    if seen.kind != LLRS or not seen.values.size or are_signed(seen.values):
+        return None
+    values = seen.read()
+    low, high = float(values.min()), float(values.max())
+    if not -high / 32 < low < high or not 1e-100 < high < 1e100:
+        return None
+    frame = int(values.argmax()) // values.shape[1]
+    first = max(min(frame, len(values) - SAMPLE // values.shape[1]), 0)
+    frames = slice(first, first + max(SAMPLE // values.shape[1], 1))
+    values = seen.read(frames, puncturing).astype(float)
+    sent = replace(seen, values=np.broadcast_to(True, seen.values.shape)).read(frames, puncturing)
+    if values.shape[1] > 2 * SAMPLE:
+        near = max(int(values.argmax()) - SAMPLE, 0) // encoder.n
+        part = slice(near * encoder.n, (near + 2 * SAMPLE // encoder.n) * encoder.n)
+        values, sent, start, tail = values[:, part], sent[:, part], ANY, 0
+    x = values[sent]
+    if not x.size or np.ptp(x) <= high / 1e6 or (x.min() < 0 and not _is_wrapped(x)):
+        return None
+    signs = (s for s in (1, -1) if _spell_a_codeword(encoder, values, sent, s, start, tail))
+    return next((_advice(x, sign) for sign in signs), None)
+
+
+def _spell_a_codeword(
+    encoder: Realization, values: Array, sent: Array, sign: int, start: int, tail: int
+) -> bool:
+    """With `sign` 1 the high values are taken for ones, and with −1 the low ones."""
+    steps, skipped = values.shape[1] // encoder.n, encoder.memory * (start == ANY)
+    if steps <= max(tail, skipped):
+        return False
+    low, middle, high = _bands(values[sent])
+    w = nearest_path(encoder, LLRS, sign * (middle - values) * sent, tail, start)
+    word = multiply(w, encoder.numerator).reshape(len(w), -1)[:, : values.shape[1]]
+    compared = sent & (np.arange(values.shape[1]) >= skipped * encoder.n)
+    x, bits = values[compared], word[compared]
+    if not bits.any() or bits.all():
+        return False
+    # A short frame holds little evidence. It must be a codeword exactly, and of a known kind.
+    exact = ((sign * (x - middle) > 0) == bits).all() and len(x) >= w.size + 4
+    if exact and (_is_wrapped(x) or (sign == 1 and _are_levels(x) and _in_two_bands(x))):
+        return True
+    # The evidence is what the values tell of the word, less what it took to choose that word among
+    # all. Chance gives b bits of it about once in 2^b tries.
+    bins = np.digitize(x, [low, middle, high])
+    choice = min(w.size, _information(w.ravel()) + math.log2(w.size + 1))
+    if _are_levels(x) and x[x < x.max() / 4].any():  # few true LLRs look like this at all
+        needed = 0 if _in_two_bands(x) and len(x) >= 20 else 16
+        return _told(bins, bits, 0 * bins) >= choice + needed
+    # Punctured places and unequal channels put a pattern in true LLRs, which may be a codeword's.
+    places = np.nonzero(compared)[1]
+    periods = [1, *range(encoder.n, (_LONGEST_PERIOD + 1) * encoder.n, encoder.n)]
+    return all(_told(bins, bits, places % period) >= choice + 24 for period in periods)
+
+
+def _told(bins: Array, bits: Array, phases: Array) -> float:
+    """The information in the bins about the bits, beyond what their phases give."""
+    binned = 4 * phases + bins
+    apart = _information(binned) + _information(2 * phases + bits)
+    return apart - _information(2 * binned + bits) - _information(phases)
+
+
+def _bands(x: Array) -> tuple[float, float, float]:
+    """The means of the low and of the high values, and between them what parts the two."""
+    low, high = x.min(), x.max()
+    for _ in range(4):
+        above = x > low / 2 + high / 2
+        low, high = x[~above].mean(), x[above].mean()
+    return low, low / 2 + high / 2, high
+
+
+def _information(symbols: Array) -> float:
+    """Their number times their empirical entropy."""
+    counts = np.bincount(symbols)
+    counts = counts[counts > 0]
+    return float(counts @ np.log2(len(symbols) / counts))
+
+
+def _top_level(x: Array) -> int:
+    return (1 << max(math.ceil(x.max()), 1).bit_length()) - 1
+
+
+def _in_two_bands(x: Array) -> bool:
+    """Whether they reach both ends of their range, and keep out of its middle half."""
+    shares = x / _top_level(x)
+    return bool(np.ptp(shares) > 0.85 and (abs(shares - 0.5) > 0.25).all())
+
+
+def _are_levels(x: Array) -> bool:
+    """Whole numbers of 3, 4 or 8 bits, with many near each end of the range."""
+    top = _top_level(x)
+    ends = min(np.mean(x < top / 4), np.mean(x > 3 * top / 4))
+    return bool(top in (7, 15, 255) and x.min() >= 0 and ends >= 0.2 and (x == np.rint(x)).all())
+
+
+def _is_wrapped(x: Array) -> bool:
+    """Near 1 or near 255, in any unit. Noise moves both, whereas known bits have one LLR."""
+    low, high = x[x <= x.max() / 2], x[x > x.max() / 2]
+    if not (high.size and 0 < abs(low).max(initial=0) < high.min() / 32):
+        return False
+    return bool(np.ptp(high) < high.max() / 10 and (np.ptp(high) > 0 or np.ptp(low) == 0))
+
+
+def _advice(x: Array, sign: int) -> str:
+    if _is_wrapped(x) and (not _are_levels(x) or set(x) == {1, 255}):
+        return (
+            "the soft values all say 0, and look like ±1 in an unsigned type, where -1 wraps "
+            "around to 255; write 1 - 2.0 * word, with a float, before adding noise"
+        )
+    top, middle = _top_level(x), _bands(x)[1]
+    centre = f"{top / 2:g}" if abs(middle - top / 2) < top / 8 else f"{middle:.3g}"
+    conversion = f"{centre} - levels" if sign == 1 else f"levels - {centre}"
+    return (
+        "the soft values all say 0, and look like levels from 0 up; pass LLRs, which are positive "
+        f"for 0 and negative for 1: {conversion}"
+    )

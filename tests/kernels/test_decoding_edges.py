@@ -1,0 +1,99 @@
+"""The Viterbi kernel where a symbol or a metric changes type, on input full of 0 and q − 1."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+from cnecc import ConvolutionalCode, _reference
+from cnecc.codes.observations import COSTS, LLRS, SYMBOLS
+
+from helpers import FILLS, TYPE_CHANGES, all_messages, extreme, in_chunks, random_code
+
+# Metrics of 8 bits give out near n = 14, and the cost of one segment passes 8 bits at n = 256.
+WIDTHS = [11, 12, 13, 14, 15, 16, 127, 128, 254, 255, 256, 257]
+
+
+def assert_nearest(rng, code, length, frames, **options):
+    """Hard, erased and soft input through the public API, against every codeword."""
+    q = code.field.order
+    words = code.encode(all_messages(q, length * code.k), **options)
+    places = np.arange(words.shape[1])
+    for fill in FILLS:
+        received = extreme(rng, q, (frames, len(places)), fill)
+        for erased in (None, rng.random(received.shape) < 0.2):
+            found = code.encode(code.decode(received, erasures=erased, **options), **options)
+            counted = np.ones(received.shape, bool) if erased is None else ~erased
+            for frame, word, mask in zip(received, found, counted, strict=True):
+                assert (word != frame)[mask].sum() == ((words != frame) & mask).sum(axis=1).min()
+        costs = extreme(rng, 256, (*received.shape, q), fill).astype(float)
+        soft = costs[..., 1] - costs[..., 0] if q == 2 else costs
+        for precise in (False, True):
+            found = code.encode(code.decode_soft(soft, precise=precise, **options), **options)
+            for frame, word in zip(costs, found, strict=True):
+                assert frame[places, word].sum() == frame[places, words].sum(axis=1).min()
+
+
+@pytest.mark.parametrize("q", TYPE_CHANGES)
+def test_block_codes_against_brute_force(core, rng, q):
+    for generator in ("1, 1, 1", f"1, {q - 1}, 2, {q - 2}, 0"):
+        assert_nearest(rng, ConvolutionalCode(generator, q), 1, 34 if q < 300 else 3)
+
+
+@pytest.mark.parametrize("q", [q for q in TYPE_CHANGES if q < 300])
+@pytest.mark.parametrize(
+    "options", [{}, {"termination": "truncated", "puncture": [[1, 1], [1, 0], [1, 1]]}], ids=str
+)
+def test_codes_with_memory_against_brute_force(core, rng, q, options):
+    assert_nearest(rng, ConvolutionalCode(f"1+z, 1+2z, {q - 1}", q), 2, 3, **options)
+
+
+@pytest.mark.parametrize("n", WIDTHS)
+@pytest.mark.parametrize(("q", "degree", "length"), [(2, 2, 8), (3, 1, 4), (256, 0, 1)])
+def test_wide_codes_against_brute_force(core, rng, q, degree, length, n):
+    assert_nearest(rng, random_code(rng, q, (degree,), n), length, 3)
+
+
+@pytest.mark.parametrize("q", TYPE_CHANGES)
+@pytest.mark.parametrize("fill", FILLS)
+def test_long_frames_and_streams_correct_what_the_distance_allows(core, rng, q, fill):
+    code = ConvolutionalCode("1, 1+z, 1+2z" if q < 300 else "1, 1, 1", q)
+    message = extreme(rng, q, 70, fill)
+    received = code.encode(message)
+    received[::16] = extreme(rng, q, len(received[::16]), "runs")
+    assert_array_equal(code.decode(received), message)
+    for start in ("zero", "unknown"):
+        stream = code.stream_decoder(block=30, lookahead=6, start=start)
+        assert_array_equal(in_chunks(rng, stream, received, 40)[1:], message[1:])
+
+
+def assert_twins_agree(core, code, received, kind, peak):
+    b = code._encoder.branches()
+    tables = code.field.order, code.k, code.memory, b.source, b.inputs, b.label, b.outputs
+    ours, theirs = core.Trellis(*tables), _reference.Trellis(*tables)
+    arguments = received, kind, peak, code.memory, 0, 0, 1 << 30
+    message, totals = theirs.decode(*arguments, True)
+    assert_array_equal(ours.decode(*arguments, False)[0], message)
+    np.testing.assert_equal(ours.decode(*arguments, True), (message, totals))
+
+
+@pytest.mark.parametrize("q", TYPE_CHANGES)
+@pytest.mark.parametrize("fill", FILLS)
+def test_symbols_match_the_twin(core, rng, q, fill):
+    code, steps = ConvolutionalCode(f"1, {q - 1}, 2", q), 40 if q < 300 else 1
+    received = extreme(rng, q, (2, 3 * steps), fill)
+    assert_twins_agree(core, code, received, SYMBOLS, 1)
+    erased = np.where(rng.random(received.shape) < 0.3, q, received.astype(np.min_scalar_type(q)))
+    assert_twins_agree(core, code, erased, SYMBOLS, 1)
+
+
+@pytest.mark.parametrize("n", [2, 3, 4, *WIDTHS])
+@pytest.mark.parametrize("fill", FILLS)
+def test_metrics_that_grow_as_fast_as_they_can_match_the_twin(core, rng, n, fill):
+    """Where every branch is dear, a bound that is too hopeful overflows within a few steps."""
+    code, shape = random_code(rng, 2, (2,), n), (1, 150 * n if n < 20 else 40 * n)
+    assert_twins_agree(core, code, extreme(rng, 2, shape, fill), SYMBOLS, 1)
+    for peak in (127, 255, 256, 1 << 14):
+        llrs = np.where(extreme(rng, 2, shape, fill), -peak, peak).astype(np.int16)
+        assert_twins_agree(core, code, llrs, LLRS, peak)
+        costs = np.where(extreme(rng, 2, (1, 2 * shape[1]), fill), peak, 0).astype(np.int16)
+        assert_twins_agree(core, random_code(rng, 3, (1,), n), costs[:, : 60 * n], COSTS, peak)
