@@ -41,4 +41,5 @@ cdef class Lanes:
     cdef uint32_t metric(self, size_t lane, size_t state) noexcept nogil
     cdef void set_metric(self, size_t lane, size_t state, uint32_t value) noexcept nogil
     cdef void save(self, size_t lane, uint32_t *metrics) noexcept nogil
+    cdef void restore(self, size_t lane, const uint32_t *metrics) noexcept nogil
     cdef uint32_t cheapest(self, size_t lane) noexcept nogil

@@ -198,6 +198,11 @@ cdef class Lanes:
         for s in range(self.states):
             metrics[s] = self.metric(lane, s)
 
+    cdef void restore(self, size_t lane, const uint32_t *metrics) noexcept nogil:
+        cdef size_t s
+        for s in range(self.states):
+            self.set_metric(lane, s, metrics[s])
+
     cdef uint32_t cheapest(self, size_t lane) noexcept nogil:
         cdef size_t s, best = 0
         for s in range(1, self.states):

@@ -8,7 +8,6 @@ from .lanes cimport Lanes
 cdef class Pieces:
     cdef Lanes lanes
     cdef size_t count, body, margin
-    cdef bint speculate
     # What each piece found at its two ends, and by how much the least metric grew between them:
     cdef uint32_t[:, :, ::1] metrics
     cdef int64_t[::1] entry_states, exit_states, gains
@@ -22,4 +21,4 @@ cdef class Pieces:
     cdef uint32_t *exit(self, size_t i) noexcept nogil
 
 
-cdef Pieces cut_up(Lanes lanes, size_t memory_limit)
+cdef Pieces cut_up(Lanes lanes, size_t room)

@@ -1,12 +1,9 @@
-"""Viterbi decoding of a long frame in pieces, to fill the vector lanes or to save memory.
+"""Viterbi decoding of a long frame in pieces, which fill the vector lanes and save memory.
 
 Each piece is first decoded on its own, in a lane, with a margin on either side in which the
 survivors nearly always merge. It is right if it began with the metrics that its predecessor ended
 with, and ended in the state that its successor began in. Any other piece is decoded again, from the
 true metrics. So the result is exact, whether or not the survivors merged.
-
-Where the margins would not fit in memory there is no such guess: one pass saves the metrics between
-the pieces, and a second decodes each piece again, from the last to the first.
 """
 
 import numpy as np
@@ -21,10 +18,9 @@ cdef enum:
     MARGIN_PER_DELAY = 20  # survivors nearly always merge within this many steps a delay element
 
 
-cdef Pieces cut_up(Lanes lanes, size_t memory_limit):
-    """The pieces of each frame, or None where the frames are better decoded whole."""
+cdef Pieces cut_up(Lanes lanes, size_t room):
+    """The pieces of each frame, or None if they cannot help. `room` steps' decisions fit."""
     cdef size_t frames = lanes.received.shape[0], length = lanes.steps - lanes.tail
-    cdef size_t room = max(memory_limit // 4 // lanes.v.step_bytes, lanes.tail + 16)  # in steps
     cdef size_t margin = MARGIN_PER_DELAY * lanes.trellis.memory, body = max(PIECE, 8 * margin)
     cdef size_t groups = (length + body * lanes.count - 1) // (body * lanes.count)
     cdef size_t count = groups * lanes.count
@@ -33,19 +29,15 @@ cdef Pieces cut_up(Lanes lanes, size_t memory_limit):
             lanes.steps > room or lanes.steps * lanes.v.step_bytes > 1 << 26
             or frames * (groups * (body + 2 * margin) + margin + count)
             < (frames + lanes.count - 1) // lanes.count * lanes.steps):
-        return Pieces(lanes, count, body, margin, True)
-    if lanes.steps <= room:
-        return None
-    body = room - lanes.tail
-    return Pieces(lanes, length // body, body, 0, False)
+        return Pieces(lanes, count, body, margin)
+    return None
 
 
 cdef class Pieces:
     """`count` pieces of `body` steps, the first a `margin` longer, and one more for the rest."""
 
-    def __cinit__(self, Lanes lanes, size_t count, size_t body, size_t margin, bint speculate):
+    def __cinit__(self, Lanes lanes, size_t count, size_t body, size_t margin):
         self.lanes, self.count, self.body, self.margin = lanes, count, body, margin
-        self.speculate = speculate
         self.metrics = np.empty((2, count, lanes.states), np.uint32)
         self.entry_states, self.exit_states, self.gains = np.empty((3, count), np.int64)
         rest = lanes.steps - lanes.tail - count * body
@@ -57,12 +49,9 @@ cdef class Pieces:
         cdef size_t i, last = self.count, size = self.lanes.states * 4
         cdef uint64_t total = 0
         cdef uint32_t state
+        self.guess(frame, start)
         for i in range(last):
-            self.exit_states[i] = ANY
-        if self.speculate:
-            self.guess(frame, start)
-        for i in range(last):
-            if not self.speculate or i and memcmp(self.entry(i), self.exit(i - 1), size):
+            if i and memcmp(self.entry(i), self.exit(i - 1), size):
                 self.rerun(frame, i, start)
                 self.lanes.save(0, self.exit(i))
                 self.gains[i], self.exit_states[i] = self.lanes.v.offset[0], ANY
@@ -115,11 +104,11 @@ cdef class Pieces:
 
     cdef int rerun(self, size_t frame, size_t i, int64_t start) except -1 nogil:
         """Runs piece i forward in lane 0, from its true metrics. The last takes all the rest."""
-        cdef size_t s, first = self.first_step(i)
+        cdef size_t first = self.first_step(i)
         self.lanes.begin(1)
         self.lanes.assign(0, frame, first, start)
-        for s in range(self.lanes.states if i else 0):
-            self.lanes.set_metric(0, s, self.exit(i - 1)[s])
+        if i:
+            self.lanes.restore(0, self.exit(i - 1))
         if i == self.count:
             return self.lanes.forward(0, self.lanes.steps - first, self.lanes.tail)
         return self.lanes.forward(0, self.first_step(i + 1) - first, 0)

@@ -1,8 +1,9 @@
 """The Viterbi algorithm: the path through a trellis that costs least, given a received frame.
 
 This file picks the narrowest path metrics that cannot overflow, as narrower ones put more frames in
-a vector. `trellis` lays out the tables, `lanes` makes the forward and the backward pass, and
-`pieces` cuts up frames that are too long or too few to fill the lanes.
+a vector. `trellis` lays out the tables, `lanes` makes the forward and the backward pass.
+`pieces` cuts up long frames to fill the lanes, and `checkpoints` takes those that are still too
+large for memory.
 """
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 cimport cython
 from libc.stdint cimport int64_t
 
+from .checkpoints cimport Checkpoints
 from .lanes cimport Lanes
 from .pieces cimport Pieces, cut_up
 from .simd cimport CN_COSTS, CN_STRIDE
@@ -39,7 +41,8 @@ cdef class Trellis:
         """
         cdef Lanes lanes
         cdef Pieces pieces
-        cdef size_t frame, frames = len(received)
+        cdef Checkpoints checkpoints
+        cdef size_t frame, room, frames = len(received)
         cdef int64_t[:, ::1] ends
         cdef double[:, ::1] sums
         if out is None:
@@ -52,15 +55,21 @@ cdef class Trellis:
         states[0], states[1] = start, end
 
         lanes = self.lanes(received, out, kind, peak, tail, with_totals)
-        pieces = cut_up(lanes, memory_limit)
-        if pieces is None:
-            lanes.make_room(lanes.steps)
-            with nogil:
-                lanes.decode_batch(ends[0], ends[1], sums)
-        else:
+        room = max(memory_limit // 4 // lanes.v.step_bytes, tail + 16)  # in steps of decisions
+        pieces = cut_up(lanes, room)
+        if pieces is not None:
             with nogil:
                 for frame in range(frames):
                     pieces.decode(frame, ends[0, frame], ends[1, frame], sums)
+        elif lanes.steps > room:
+            checkpoints = Checkpoints(lanes, room, memory_limit // 2)
+            with nogil:
+                for frame in range(frames):
+                    checkpoints.decode(frame, ends[0, frame], ends[1, frame], sums)
+        else:
+            lanes.make_room(lanes.steps)
+            with nogil:
+                lanes.decode_batch(ends[0], ends[1], sums)
         lanes.release()
         return out, totals
 

@@ -358,7 +358,18 @@ class ConvolutionalCode:
         one_of(termination, "termination", encoding.TERMINATIONS)
         puncturing, count = self._puncturing(puncture), worker_count(workers)
         message = decoding.decode(self._encoder, seen, termination, puncturing, count, precise)
+        if caveat := self._caveat_on_ends(termination):
+            warn(caveat)
         return from_segments(message, seen.batch)
+
+    def _caveat_on_ends(self, termination: str, start: str = "zero") -> str | None:
+        if termination == "truncated" and not self._encoder.shows_inputs_at_once:
+            unseen = "G(0) has too low a rank to show the last symbols of a message with no tail"
+        elif start == "unknown" and not self._encoder.shows_its_state:
+            unseen = "it may not show the first symbols of a stream from an unknown start"
+        else:
+            return None
+        return f"decoding [{self}] takes a guess: {unseen}; its minimal_basic() has no such fault"
 
     def stream_encoder(
         self, *, puncture: Any = None, termination: str = "zero-tail"
@@ -396,6 +407,8 @@ class ConvolutionalCode:
                 f"{self} is catastrophic, so from an unknown start several messages give one stream"
             )
         kind = SYMBOLS if not soft else LLRS if self.field.order == 2 else COSTS
+        if caveat := self._caveat_on_ends(termination, start):
+            warn(caveat)
         window = SlidingWindow(self._encoder, kind, block, lookahead, termination, start)
         return StreamDecoder(self._encoder, window, kind, self._puncturing(puncture))
 

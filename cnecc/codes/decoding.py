@@ -31,10 +31,11 @@ def nearest_path(
     out: Array | None = None,
 ) -> Array:
     """The register inputs w of a nearest path from `start`, whose last `tail` inputs are zeros."""
+    encoder.check_size()
     frames, steps = len(values), values.shape[1] // encoder.n - tail
     w = np.empty((frames, steps, encoder.k), encoder.field.dtype) if out is None else out
     flat, starts = w.reshape(frames, steps * encoder.k), np.broadcast_to(start, frames)
-    memory, end = _memory_for(encoder, steps + tail), 0 if tail == encoder.memory else ANY
+    memory, end = _limits.limit("memory"), 0 if tail == encoder.memory else ANY
     for which, rows, peak in integer_costs(encoder, kind, values, precise):
         part = flat if len(rows) == frames else flat[which]
         encoder.trellis.decode(rows, kind, peak, tail, starts[which], end, memory, out=part)
@@ -43,35 +44,14 @@ def nearest_path(
     return w
 
 
-def _checkpoints(encoder: Realization, memory: int) -> tuple[int, int]:
-    """Along a long frame the kernel saves all metrics: every so many steps, in so many bytes."""
-    states = encoder.branch_count // encoder.field.order**encoder.k
-    return max(memory // (64 * encoder.branch_count), 16), 8 * states
-
-
-def longest_frame(encoder: Realization) -> int:
-    """The most steps that can be decoded at once within the memory limit."""
-    memory = _limits.limit("memory")
-    interval, size = _checkpoints(encoder, memory)
-    return memory // size * interval
-
-
-def _memory_for(encoder: Realization, steps: int) -> int:
-    """The memory limit, once it is clear that the metrics saved along a frame fit in it."""
-    encoder.check_size()
-    memory = _limits.limit("memory")
-    interval, size = _checkpoints(encoder, memory)
-    _limits.check("memory", steps // interval * size, "decoding this frame takes {} bytes")
-    return memory
-
-
 def _nearest_cycle(encoder: Realization, kind: int, rows: Array, peak: int, steps: int) -> Array:
     """The inputs of a nearest path that ends where it began.
 
     The cheapest path into a state from anywhere bounds the cheapest cycle through it from below.
     So states are tried in order of that bound, until it reaches the best cycle found.
     """
-    memory = _memory_for(encoder, steps)
+    encoder.check_size()
+    memory = _limits.limit("memory")
     w, bounds = encoder.trellis.decode(rows, kind, peak, 0, ANY, ANY, memory, True)
     best = np.full(len(rows), np.inf)
     while (unsettled := np.flatnonzero(bounds.min(axis=1) < best)).size:

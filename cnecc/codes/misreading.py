@@ -20,6 +20,11 @@ from .realization import Realization
 
 SAMPLE = 2048  # values; more would add little evidence, and take time
 _LONGEST_PERIOD = 16  # of a pattern in true LLRs, in segments
+_BLOCK = 16  # values
+_WRAPPED = (
+    "the soft values all say 0, and look like ±1 in an unsigned type, where -1 wraps around to "
+    "255; write 1 - 2.0 * word, with a float, before adding noise"
+)
 
 
 def are_signed(values: Array) -> bool:
@@ -48,10 +53,18 @@ def misreading(
         part = slice(near * encoder.n, (near + 2 * SAMPLE // encoder.n) * encoder.n)
         values, sent, start, tail = values[:, part], sent[:, part], ANY, 0
     x = values[sent]
-    if not x.size or np.ptp(x) <= high / 1e6 or (x.min() < 0 and not _is_wrapped(x)):
+    if not x.size or np.ptp(x) <= high / 1e6:
         return None
-    signs = (s for s in (1, -1) if _spell_a_codeword(encoder, values, sent, s, start, tail))
-    return next((_advice(x, sign) for sign in signs), None)
+    if faded := x.min() < 0 and not _is_wrapped(x):
+        # Fading smears the bands at 1 and at 255, but they stay apart on a logarithmic scale.
+        unit = np.quantile(abs(x), 0.25)
+        if not high / 1e9 < 32 * unit < np.quantile(x, 0.9):
+            return None
+        values = np.arcsinh(values / unit)
+    for sign in (1, -1):
+        if _spell_a_codeword(encoder, values, sent, sign, start, tail):
+            return _WRAPPED if faded else _advice(x, sign)
+    return None
 
 
 def _spell_a_codeword(
@@ -76,20 +89,23 @@ def _spell_a_codeword(
     # all. Chance gives b bits of it about once in 2^b tries.
     bins = np.digitize(x, [low, middle, high])
     choice = min(w.size, _information(w.ravel()) + math.log2(w.size + 1))
+    # True LLRs have patterns too, which some codeword may follow. So the evidence must stand within
+    # short blocks, over which fading is steady, and at each phase of a puncturing.
+    blocks = np.flatnonzero(compared) // _BLOCK
     if _are_levels(x) and x[x < x.max() / 4].any():  # few true LLRs look like this at all
-        needed = 0 if _in_two_bands(x) and len(x) >= 20 else 16
-        return _told(bins, bits, 0 * bins) >= choice + needed
-    # Punctured places and unequal channels put a pattern in true LLRs, which may be a codeword's.
-    places = np.nonzero(compared)[1]
-    periods = [1, *range(encoder.n, (_LONGEST_PERIOD + 1) * encoder.n, encoder.n)]
-    return all(_told(bins, bits, places % period) >= choice + 24 for period in periods)
+        needed, contexts = 0 if _in_two_bands(x) and len(x) >= 20 else 16, [0 * bins, blocks]
+    else:
+        places = np.nonzero(compared)[1]
+        phases = (places % (encoder.n * period) for period in range(1, _LONGEST_PERIOD + 1))
+        needed, contexts = 24, [0 * bins, blocks, np.roll(bins, 1), *phases]
+    return all(_told(bins, bits, context) >= choice + needed for context in contexts)
 
 
-def _told(bins: Array, bits: Array, phases: Array) -> float:
-    """The information in the bins about the bits, beyond what their phases give."""
-    binned = 4 * phases + bins
-    apart = _information(binned) + _information(2 * phases + bits)
-    return apart - _information(2 * binned + bits) - _information(phases)
+def _told(bins: Array, bits: Array, context: Array) -> float:
+    """The information in the bins about the bits, beyond what the context of each gives."""
+    binned = 4 * context + bins
+    apart = _information(binned) + _information(2 * context + bits)
+    return apart - _information(2 * binned + bits) - _information(context)
 
 
 def _bands(x: Array) -> tuple[float, float, float]:
@@ -135,10 +151,7 @@ def _is_wrapped(x: Array) -> bool:
 
 def _advice(x: Array, sign: int) -> str:
     if _is_wrapped(x) and (not _are_levels(x) or set(x) == {1, 255}):
-        return (
-            "the soft values all say 0, and look like ±1 in an unsigned type, where -1 wraps "
-            "around to 255; write 1 - 2.0 * word, with a float, before adding noise"
-        )
+        return _WRAPPED
     top, middle = _top_level(x), _bands(x)[1]
     centre = f"{top / 2:g}" if abs(middle - top / 2) < top / 8 else f"{middle:.3g}"
     conversion = f"{centre} - levels" if sign == 1 else f"levels - {centre}"

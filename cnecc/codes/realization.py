@@ -54,6 +54,19 @@ class Realization:
         first = np.cumsum([0, *(degree + 1 for degree in self.degrees)])
         return self.places(matrix)[[first[i] + age for age, i in places]]
 
+    @cached_property
+    def shows_inputs_at_once(self) -> bool:
+        """Whether G(0) has full rank. If not, some last inputs leave no trace without a tail."""
+        return len(self.field.echelon(self.numerator.coefficients[0])[1]) == self.k
+
+    @cached_property
+    def shows_its_state(self) -> bool:
+        """Whether the registers' oldest places give independent outputs. If so, and the encoder is
+        not catastrophic, what it sends from any time on tells its state then.
+        """
+        oldest = self._taps(self.numerator, [(degree, i) for i, degree in enumerate(self.degrees)])
+        return len(self.field.echelon(oldest)[1]) == self.k
+
     def feedback(self) -> Filter:
         """From a message u to w."""
         return Filter(self.denominator.adjugate(), self.denominator.determinant())

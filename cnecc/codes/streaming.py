@@ -7,7 +7,7 @@ import numpy as np
 from .._errors import InputError, integer, warn
 from .._typing import Array
 from ..algebra.filters import Filter
-from .decoding import ANY, longest_frame, nearest_path
+from .decoding import ANY, nearest_path
 from .encoding import tail_length
 from .misreading import SAMPLE, are_signed, misreading
 from .observations import LLRS, SYMBOLS, Observations
@@ -69,9 +69,7 @@ class SlidingWindow:
         self.tail, self.start = tail_length(encoder, termination), 0 if start == "zero" else ANY
         ample = ample_lookahead(sum(encoder.degrees))
         self._lookahead = ample if lookahead is None else integer(lookahead, "lookahead")
-        room = max(longest_frame(encoder) - self._lookahead - encoder.memory, 1)
-        self._block = min(DEFAULT_BLOCK, room) if block is None else integer(block, "block", 1)
-        self._most_blocks = room // self._block
+        self._block = DEFAULT_BLOCK if block is None else integer(block, "block", 1)
         self._backlog, self._message = Backlog(), Filter(encoder.denominator)
         self._recent: Array | None = None
         self._stride = 2 if 2 * (self._block + self._lookahead) < _SEGMENTS_AT_ONCE else 1
@@ -87,7 +85,7 @@ class SlidingWindow:
         while (waiting := self._backlog.length // n) > (self.tail if last else self.latency):
             span = self._block + self._lookahead
             count = (waiting - self.tail - span) // self._block + 1
-            count, span = min(count, self._stride, self._most_blocks), min(span, waiting)
+            count, span = min(count, self._stride), min(span, waiting)
             tail = max(span - waiting + self.tail, 0) if last else 0
             window = self._backlog.peek(span * n)
             if self._recent is None:

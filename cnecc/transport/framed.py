@@ -1,5 +1,6 @@
 """Stream format 2: a file in `Frames`, so that the sink can tell what is sound and what is not."""
 
+import zlib
 from collections.abc import Callable, Iterator
 from itertools import count
 from typing import IO
@@ -11,17 +12,18 @@ from ..algebra.filters import fitted, multiply
 from ..codes.streaming import Backlog
 from ..construction.plan import Plan
 from ..receivers.interface import Receiver
-from .frames import Frames
-from .symbols import CHUNK, read_symbols, stored
+from .frames import Frame, Frames
+from .symbols import CHUNK, salvage_segments, stored
 
 
 def encode_bytes(plan: Plan, file: IO[bytes]) -> Iterator[bytes]:
     frames = Frames(plan)
-    size, at_once = frames.capacity, CHUNK // frames.period + 1
+    size, at_once, history = frames.capacity, CHUNK // frames.period + 1, 0
     for first in count(0, at_once):
-        block = file.read(at_once * size)
-        starts = range(0, len(block) + 1, size)[:at_once]
-        packed = [frames.pack(i, block[at : at + size]) for i, at in enumerate(starts, first)]
+        block, packed = file.read(at_once * size), []
+        for index, start in enumerate(range(0, len(block) + 1, size)[:at_once], first):
+            packed.append(frames.pack(index, history, data := block[start : start + size]))
+            history = zlib.crc32(data, history)
         yield stored(frames.words(frames.to_messages(packed)))
         if len(block) < at_once * size:
             return
@@ -40,7 +42,8 @@ class Decoding:
         self.corrected = 0
         """The received symbols that were wrong, in the sound frames."""
         self._first_damaged: int | None = None
-        self._suspect: tuple[bytes, int] | None = None  # the latest frame, if it is damaged
+        self._suspect: Frame | None = None  # the latest frame, if it is damaged
+        self._history: int | None = None  # what the next should have, if the latest is sound
         self._ended, self._surplus = False, 0
 
     def __call__(self, file: IO[bytes]) -> Iterator[bytes]:
@@ -58,8 +61,7 @@ class Decoding:
     def _read(self, file: IO[bytes]) -> Iterator[Array]:
         code = self._receiver.code
         self._unchecked.add(np.zeros((1, 0, code.n), code.field.dtype))
-        for symbols in read_symbols(file, code.field, -(-CHUNK // code.n) * code.n, unit=code.n):
-            segments = symbols.reshape(1, -1, code.n)
+        for segments in salvage_segments(file, code.field, code.n):
             self._unchecked.add(segments)
             self.uses += segments.shape[1]
             yield segments
@@ -72,25 +74,29 @@ class Decoding:
         differs = fitted(arrived != clean[:, : arrived.shape[1]], clean.shape[1])
         return [int(np.count_nonzero(frame)) for frame in differs.reshape(len(messages), -1)]
 
-    def _take(self, index: int, frame: bytes, wrong: int) -> bytes:
+    def _take(self, index: int, packed: bytes, wrong: int) -> bytes:
         """What can be written now. A damaged frame waits, since it is shorter if it is the last."""
         if self._ended:  # silence may follow a file, and nothing else
-            self._surplus += any(frame)
+            self._surplus += any(packed)
             return b""
-        earlier = self._damaged(self._suspect[0]) if self._suspect else b""
-        room, size, sound = self._frames.unpack(index, frame)
-        self._suspect = None if sound else (room, size)
-        if not sound:
+        earlier = self._damaged(self._suspect.room) if self._suspect else b""
+        frame = self._frames.unpack(index, packed)
+        if not frame.sound:
+            self._suspect, self._history = frame, None
             return earlier
         self._close_range()
+        if self._history not in (None, frame.history):
+            self._fault("mixed", f"the bytes from {self.written} on are of another file")
+        data = frame.room[: frame.size]
+        self._suspect, self._history = None, zlib.crc32(data, frame.history)
         self.corrected, self.sound_frames = self.corrected + wrong, self.sound_frames + 1
-        self.written, self._ended = self.written + len(room[:size]), size < len(room)
-        return earlier + room[:size]
+        self.written, self._ended = self.written + frame.size, frame.size < len(frame.room)
+        return earlier + data
 
     def _finish(self, uses: int) -> bytes:
         """`uses` were received from the start of the last frame on."""
-        room, size = self._suspect or (b"", self._frames.capacity)
-        rest = self._damaged(room[: min(size, self._frames.data_within(uses))])
+        last, arrived = self._suspect, self._frames.data_within(uses)
+        rest = self._damaged(last.room[: min(last.size, arrived)]) if last else b""
         self._close_range()
         if not self._ended:
             cut = self._suspect is None or uses < self._frames.period

@@ -6,6 +6,7 @@ in one frame starts afresh in the next.
 """
 
 import zlib
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,17 +18,32 @@ from ..construction.plan import Plan
 from ..networks.network import circuit_of
 from .symbols import Digits
 
-_NUMBER = 4  # bytes, of the count before a frame's data and of the checksum after it
+_NUMBER = 4  # bytes, of the count and of each checksum
 _UNIT = 256  # a frame's capacity is a multiple of so many bytes
 _GAPS = 32  # and its data lasts at least so many times as long as the gap after it
 
 
+def _as_bytes(number: int) -> bytes:
+    return number.to_bytes(_NUMBER, "little")
+
+
 def _checksum(index: int, body: bytes) -> bytes:
-    return zlib.crc32(index.to_bytes(8, "little") + body).to_bytes(_NUMBER, "little")
+    return _as_bytes(zlib.crc32(index.to_bytes(8, "little") + body))
+
+
+class Frame(NamedTuple):
+    room: bytes
+    """Its data, and the zeros that fill it up."""
+    size: int
+    """How much of that is data."""
+    history: int
+    """The CRC-32 of the file before it, which ties it to its own file."""
+    sound: bool
+    """Whether it passed its checksum. If not, the rest may be anything."""
 
 
 class Frames:
-    """A frame holds a count, that many bytes of the file, zeros up to its capacity, and a checksum.
+    """A frame holds a count, a history, so many bytes of the file, zeros, and its own checksum.
 
     The first frame that is not full ends the file.
     """
@@ -48,25 +64,25 @@ class Frames:
         self.capacity = _UNIT * max(
             -(-_GAPS * gap * plan.k * digits.group // (_UNIT * digits.size)), 1
         )
-        self._groups = -(-(self.capacity + 2 * _NUMBER) // digits.group)
+        self._groups = -(-(self.capacity + 3 * _NUMBER) // digits.group)
         self.length = -(-self._groups * digits.size // plan.k)
         self.period = self.length + gap
 
-    def pack(self, index: int, data: bytes) -> bytes:
+    def pack(self, index: int, history: int, data: bytes) -> bytes:
         """The frame with that number, counted from 0."""
-        body = len(data).to_bytes(_NUMBER, "little") + data.ljust(self.capacity, b"\0")
+        body = _as_bytes(len(data)) + _as_bytes(history) + data.ljust(self.capacity, b"\0")
         return (body + _checksum(index, body)).ljust(self._groups * self._digits.group, b"\0")
 
-    def unpack(self, index: int, frame: bytes) -> tuple[bytes, int, bool]:
-        """All that it has room for, how much of that it says is data, and whether it is sound."""
-        end = _NUMBER + self.capacity
+    def unpack(self, index: int, frame: bytes) -> Frame:
+        size, history = (int.from_bytes(frame[i : i + _NUMBER], "little") for i in (0, _NUMBER))
+        end = 2 * _NUMBER + self.capacity
         sound = frame[end : end + _NUMBER] == _checksum(index, frame[:end])
-        return frame[_NUMBER:end], int.from_bytes(frame[:_NUMBER], "little"), sound
+        return Frame(frame[2 * _NUMBER : end], min(size, self.capacity), history, sound)
 
     def data_within(self, uses: int) -> int:
         """The bytes of a frame's data that have reached every sink after so many network uses."""
         groups = (uses - self._depth) * self._k // self._digits.size
-        return max(groups * self._digits.group - _NUMBER, 0)
+        return max(groups * self._digits.group - 2 * _NUMBER, 0)
 
     def to_messages(self, frames: list[bytes]) -> Array:
         digits = self._digits.of(np.frombuffer(b"".join(frames), np.uint8)).reshape(len(frames), -1)

@@ -9,7 +9,7 @@ from typing import IO
 
 import numpy as np
 
-from .._errors import InputError
+from .._errors import InputError, warn
 from .._typing import Array
 from ..algebra.field import Field
 
@@ -50,18 +50,38 @@ def read_blocks(file: IO[bytes], size: int) -> Iterator[bytes]:
         yield block
 
 
-def read_symbols(
-    file: IO[bytes], field: Field, number: int, unit: int | None = None
-) -> Iterator[Array]:
-    """So many at a time. With a `unit`, an end that falls short of so many symbols is dropped."""
+def _checked(field: Field, symbols: Array, first: int) -> Array:
+    return field.array(symbols, f"the encoded stream[{first}:]" if first else "the encoded stream")
+
+
+def read_symbols(file: IO[bytes], field: Field, number: int) -> Iterator[Array]:
+    """So many at a time."""
     kind = field.dtype.newbyteorder("<")
     for i, block in enumerate(read_blocks(file, number * kind.itemsize)):
-        if unit:
-            block = block[: len(block) - len(block) % (unit * kind.itemsize)]
-        elif len(block) % kind.itemsize:
+        if len(block) % kind.itemsize:
             raise InputError("the stream ends in the middle of a symbol")
-        place = f"[{i * number}:]" if i else ""
-        yield field.array(np.frombuffer(block, kind), f"the encoded stream{place}")
+        yield _checked(field, np.frombuffer(block, kind), i * number)
+
+
+def salvage_segments(file: IO[bytes], field: Field, n: int) -> Iterator[Array]:
+    """Pieces [1, time, symbol] of a stream that may be damaged, for a reader that has checksums.
+
+    A last part of a segment is dropped. A value outside the field is one more wrong symbol, unless
+    the stream begins with so many that it cannot be one over this field.
+    """
+    kind, number, warned = field.dtype.newbyteorder("<"), -(-CHUNK // n) * n, False
+    for i, block in enumerate(read_blocks(file, number * kind.itemsize)):
+        symbols = np.frombuffer(block, kind, len(block) // kind.itemsize // n * n)
+        try:
+            symbols = _checked(field, symbols, i * number)
+        except InputError as error:
+            outside = symbols >= field.order
+            if i == 0 and outside.mean() > 1 / 16:
+                raise
+            if not warned:
+                warn(f"{error}; it and any like it are taken for errors")
+            symbols, warned = np.where(outside, 0, symbols).astype(field.dtype), True
+        yield symbols.reshape(1, -1, n)
 
 
 def stored(symbols: Array) -> bytes:

@@ -161,3 +161,27 @@ def test_frames_that_are_lost_or_follow_the_end(cli, rng, butterfly):
             content,
             status,
         )
+
+
+def test_frames_of_two_files_do_not_pass_for_one(cli, rng, butterfly):
+    streams = []
+    for _ in range(2):
+        send(cli, butterfly, rng.bytes(600))
+        streams.append(Path("received").read_bytes())
+    period = Path("sent").stat().st_size // 3
+    Path("received").write_bytes(streams[0][:period] + streams[1][period:])
+    result = receive(cli)[0]
+    assert (result.status, "mixed: the bytes from 256 on" in result.err) == (1, True)
+
+
+def test_a_stray_byte_is_one_more_error_but_a_text_is_no_stream(cli, rng, butterfly):
+    send(cli, butterfly, content := rng.bytes(600))
+    stream = bytearray(Path("received").read_bytes())
+    stream[900] = stream[5000] = 129
+    Path("received").write_bytes(stream)
+    result, found, _ = receive(cli)
+    assert (result.status, found.tobytes()) == (0, content)
+    assert result.err.count("is outside GF(2)") == 1
+    Path("received").write_text("plain text")
+    result, found, _ = receive(cli)
+    assert (result.status, found.tobytes()) == (2, content)

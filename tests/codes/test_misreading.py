@@ -18,6 +18,10 @@ def levels(signal, top, gain):
     return np.clip(np.rint(top / 2 - gain * signal), 0, top).astype(int)
 
 
+def fades(rng, like, span):
+    return np.resize(np.repeat(rng.rayleigh(0.8, like.size // span + 1), span), like.shape)
+
+
 WRONG = {  # from the word and the noise
     "wrapped": (lambda word, noise: 1 - 2 * word + noise, WRAPS),
     "wrapped and scaled": (lambda word, noise: 8 * (1 - 2 * word + noise), WRAPS),
@@ -40,6 +44,11 @@ RIGHT = {  # from the all-zero word with noise
     "known bits": lambda rng, y: np.where(rng.random(y.shape) < 0.4, 255, y),
     "punctured by hand": lambda rng, y: y * np.resize([1, 1, 1, 0], y.shape),
     "unequal channels": lambda rng, y: y * np.resize([2, 8], y.shape),
+    "two halves": lambda rng, y: (
+        y * np.where(np.arange(y.size) < y.size / 2, 20, 4).reshape(y.shape)
+    ),
+    "block fading": lambda rng, y: (y - 1 + (h := fades(rng, y, y.size // 4 + 1))) * h,
+    "bursts": lambda rng, y: y * np.where(fades(rng, y, 45) > 1, 9, 1),
     "constant": lambda rng, y: np.full(y.shape, 7),
     "extreme": lambda rng, y: np.where(y > 1, 1.7e308, 5e-324),
 }
@@ -75,6 +84,13 @@ def test_short_and_plain_messages_that_wrap(rng, message):
     with pytest.warns(CneccWarning, match=WRAPS):
         in_chunks(rng, NASA.stream_decoder(soft=True), 1 - 2 * word + noise, 300)
     assert_array_equal(NASA.decode_soft(1 - 2.0 * word + noise), message)
+
+
+def test_wrapping_under_fading(rng):
+    word = NASA.encode(rng.integers(0, 2, 300))
+    h = fades(rng, word, 1)
+    with pytest.warns(CneccWarning, match=WRAPS):
+        NASA.decode_soft(h * (h * (1 - 2 * word) + rng.normal(0, 0.5, word.shape)))
 
 
 def test_erased_places_do_not_hide_it(rng):

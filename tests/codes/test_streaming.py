@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from cnecc import ConvolutionalCode, InputError
+from cnecc import CneccWarning, ConvolutionalCode, InputError
 
 from helpers import all_messages, in_chunks, noisy, random_code
 
@@ -99,6 +99,7 @@ def test_a_soft_stream_may_begin_with_erasures():
         stream.push([0, 1] * 50)
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("code", [*CODES, NASA, ConvolutionalCode("1+z, 1+2z", 256)], ids=str)
 @pytest.mark.parametrize("termination", ["zero-tail", "truncated"])
 @pytest.mark.parametrize("soft", [False, True])
@@ -140,3 +141,15 @@ def test_ends_that_a_stream_cannot_have():
     with pytest.raises(InputError, match="catastrophic"):
         ConvolutionalCode("1+z, 1+z^2").stream_decoder(start="unknown")
     assert not SMALL.stream_decoder(termination="truncated", start="unknown").flush().size
+
+
+def test_generators_that_hide_the_ends_of_a_message_draw_a_warning():
+    late = ConvolutionalCode("1, 1, 0; z, 0, z")
+    one, other = (late.encode(x, termination="truncated") for x in ([1, 0], [1, 1]))
+    assert_array_equal(one, other)
+    with pytest.warns(CneccWarning, match="last symbols"):
+        late.decode(one, termination="truncated")
+    with pytest.warns(CneccWarning, match="last symbols"):
+        late.stream_decoder(termination="truncated")
+    with pytest.warns(CneccWarning, match="first symbols"):
+        ConvolutionalCode("1/(1+z+z^2), (1+z)/(1+z+z^2)").stream_decoder(start="unknown")

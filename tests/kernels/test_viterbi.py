@@ -79,6 +79,23 @@ def test_a_frame_cut_into_pieces_matches_the_twin(
     assert_same(core, code, received, SYMBOLS, 1, code.memory, 0, 0, memory, with_totals)
 
 
+@pytest.mark.parametrize(("q", "degrees", "n"), [(2, (4,), 2), (3, (2,), 2), (2, (1, 2), 3)])
+@pytest.mark.parametrize("length", [15, 16, 17, 32, 33, 16 * 27, 700])
+@pytest.mark.parametrize("memory", [1, 1000, 2500, 8000])
+def test_too_little_memory_changes_nothing(core, rng, q, degrees, n, length, memory):
+    """The less there is, the more levels of saved metrics it takes."""
+    code = random_code(rng, q, degrees, n)
+    received = rng.integers(0, q, (2, n * (length + code.memory)), np.uint8)
+    trellis, _ = both(core, code)
+    for ends in ((code.memory, 0, 0), (0, -1, -1), (0, np.array([1, 2]), np.array([3, 0]))):
+        for with_totals in (False, True):
+            tight, ample = (
+                trellis.decode(received, SYMBOLS, 1, *ends, limit, with_totals)
+                for limit in (memory, MEMORY)
+            )
+            np.testing.assert_equal(tight, ample)
+
+
 @pytest.mark.parametrize("memory", [2, 6, 8, 10, 11])
 @pytest.mark.parametrize("peak", [1, 256])
 def test_extreme_input_cannot_overflow_the_tags(core, rng, memory, peak):

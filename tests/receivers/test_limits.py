@@ -84,3 +84,12 @@ def test_streams_keep_within_the_memory_limit(rng, butterfly, monkeypatch, decod
     monkeypatch.setenv("CNECC_MAX_MEMORY", "1e4" if decoder != "network" else "1e5")
     stream = butterfly.stream_decoder("T1", decoder=decoder)
     assert_array_equal(in_chunks(rng, stream, received, 10**5), message)
+
+
+def test_a_frame_is_never_too_long_for_a_trellis_that_runs(rng, monkeypatch):
+    design = cnecc.design(parallel_paths(2, [1, 1, 1]), code="1, 1+z, 1+z^10")
+    message = rng.integers(0, 2, 3000)
+    errors = spaced_errors(rng, design.network, design.separation, 3000)
+    received = design.network.transmit(design.encode(message), errors)["T"]
+    monkeypatch.setenv("CNECC_MAX_MEMORY", "1e5")
+    assert_array_equal(design.decode(received), message)

@@ -35,7 +35,8 @@ def test_the_stream_is_one_codeword_laid_out_as_the_manual_says(butterfly):
     stream = b"".join(framed.encode_bytes(plan_of(butterfly), io.BytesIO(data)))
     message = b""
     for index, part in enumerate([data[:256], data[256:]]):
-        body = len(part).to_bytes(4, "little") + part.ljust(256, b"\0")
+        header = np.array([len(part), zlib.crc32(data[: 256 * index])], "<u4").tobytes()
+        body = header + part.ljust(256, b"\0")
         message += body + zlib.crc32(index.to_bytes(8, "little") + body).to_bytes(4, "little")
     bits = np.unpackbits(np.frombuffer(message, np.uint8), bitorder="little").reshape(2, -1)
     with_gaps = np.pad(bits, ((0, 0), (0, 2 + 4))).ravel()
