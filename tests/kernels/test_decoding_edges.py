@@ -47,6 +47,11 @@ def test_codes_with_memory_against_brute_force(core, rng, q, options):
     assert_nearest(rng, ConvolutionalCode(f"1+z, 1+2z, {q - 1}", q), 2, 3, **options)
 
 
+@pytest.mark.parametrize("q", [256, 257])
+def test_two_inputs_against_brute_force(core, rng, q):
+    assert_nearest(rng, ConvolutionalCode(f"1, 0, 1, 1; 0, 1, {q - 1}, 2", q), 1, 3)
+
+
 @pytest.mark.parametrize("n", WIDTHS)
 @pytest.mark.parametrize(("q", "degree", "length"), [(2, 2, 8), (3, 1, 4), (256, 0, 1)])
 def test_wide_codes_against_brute_force(core, rng, q, degree, length, n):
@@ -66,11 +71,11 @@ def test_long_frames_and_streams_correct_what_the_distance_allows(core, rng, q, 
         assert_array_equal(in_chunks(rng, stream, received, 40)[1:], message[1:])
 
 
-def assert_twins_agree(core, code, received, kind, peak):
+def assert_twins_agree(core, code, received, kind, peak, tail=None):
     b = code._encoder.branches()
     tables = code.field.order, code.k, code.memory, b.source, b.inputs, b.label, b.outputs
     ours, theirs = core.Trellis(*tables), _reference.Trellis(*tables)
-    arguments = received, kind, peak, code.memory, 0, 0, 1 << 30
+    arguments = received, kind, peak, tail or code.memory, 0, 0, 1 << 30
     message, totals = theirs.decode(*arguments, True)
     assert_array_equal(ours.decode(*arguments, False)[0], message)
     np.testing.assert_equal(ours.decode(*arguments, True), (message, totals))
@@ -84,16 +89,37 @@ def test_symbols_match_the_twin(core, rng, q, fill):
     assert_twins_agree(core, code, received, SYMBOLS, 1)
     erased = np.where(rng.random(received.shape) < 0.3, q, received.astype(np.min_scalar_type(q)))
     assert_twins_agree(core, code, erased, SYMBOLS, 1)
+    tempting = code.encode([[q - 1], [min(256, q - 2)]])  # but a tail takes no input
+    assert_twins_agree(core, code, tempting, SYMBOLS, 1, tail=1)
 
 
-@pytest.mark.parametrize("n", [2, 3, 4, *WIDTHS])
+@pytest.mark.parametrize("n", [2, 3, 4, 5, *WIDTHS])
 @pytest.mark.parametrize("fill", FILLS)
 def test_metrics_that_grow_as_fast_as_they_can_match_the_twin(core, rng, n, fill):
     """Where every branch is dear, a bound that is too hopeful overflows within a few steps."""
     code, shape = random_code(rng, 2, (2,), n), (1, 150 * n if n < 20 else 40 * n)
     assert_twins_agree(core, code, extreme(rng, 2, shape, fill), SYMBOLS, 1)
-    for peak in (127, 255, 256, 1 << 14):
+    for peak in (127, 255, 256, 1 << 14, 65534 // (16 * n)):
         llrs = np.where(extreme(rng, 2, shape, fill), -peak, peak).astype(np.int16)
         assert_twins_agree(core, code, llrs, LLRS, peak)
         costs = np.where(extreme(rng, 2, (1, 2 * shape[1]), fill), peak, 0).astype(np.int16)
-        assert_twins_agree(core, random_code(rng, 3, (1,), n), costs[:, : 60 * n], COSTS, peak)
+        assert_twins_agree(core, random_code(rng, 3, (1,), n), costs[:, : 120 * n], COSTS, peak)
+
+
+@pytest.mark.parametrize("peak", [1, 256])
+def test_metrics_that_lie_far_apart_leave_no_room_for_tags(core, rng, peak):
+    """On a clean word of a strong code, the wrong states fall behind by about d_free."""
+    code = ConvolutionalCode.from_octal("2327, 2353, 2671, 3175", "matlab")
+    message = rng.integers(0, 2, 200)
+    word = code.encode(message)
+    found = code.decode(word) if peak == 1 else code.decode_soft(255.9 * (1 - 2.0 * word))
+    assert_array_equal(found, message)
+
+
+@pytest.mark.parametrize("length", [2304, 2305, 2400, 5000])
+def test_a_full_batch_of_long_frames(core, rng, length):
+    """The tagged trace-back writes each lane's inputs out in runs of 2,304 steps."""
+    code, message = ConvolutionalCode("1+z+z^3, 1+z+z^2+z^3"), rng.integers(0, 2, (32, length))
+    received = code.encode(message)
+    received[:, ::29] ^= 1
+    assert_array_equal(code.decode(received), message)

@@ -8,7 +8,7 @@ import pytest
 
 from cnecc import _reference
 
-from helpers import quiet_design, random_code, random_network, spaced_errors
+from helpers import TYPE_CHANGES, quiet_design, random_code, random_network, spaced_errors
 
 KERNELS = "transmit", "propagate_back", "find_rival", "explain"
 
@@ -46,7 +46,9 @@ def test_kernels_match_their_twins(calls, rng, q, degree, n, instantaneous):
     assert set(calls) == set(KERNELS)
 
 
-def test_two_byte_symbols(calls, rng):
-    network = random_network(rng, 257)
-    network.transmit(rng.integers(0, 257, 40), spaced_errors(rng, network, 1, 20))
+@pytest.mark.parametrize("q", TYPE_CHANGES)
+def test_deep_networks_whose_paths_merge(calls, rng, q):
+    for _ in range(4):
+        network = random_network(rng, q, n=4, relays=14)
+        network.transmit(rng.integers(0, q, 40), spaced_errors(rng, network, 1, 20))
     assert set(calls) == {"transmit", "propagate_back"}
