@@ -42,7 +42,7 @@ def kernel(source: Path) -> Extension:
     return Extension(
         f"cnecc._core.{source.stem}",
         [path.as_posix() for path in (source, *vector_code)],
-        include_dirs=[VECTOR.as_posix()],
+        include_dirs=[CORE.as_posix()],
         depends=[path.as_posix() for path in sorted(VECTOR.glob("*.h"))],
     )
 

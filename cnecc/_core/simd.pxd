@@ -1,7 +1,7 @@
 from libc.stdint cimport int16_t, uint8_t, uint32_t, uint64_t
 
 
-cdef extern from "simd.h" nogil:
+cdef extern from "vector/simd.h" nogil:
     enum:
         CN_VECTOR, CN_STRIDE, CN_TAGGED_MEMORY, CN_SYMBOLS, CN_LLRS, CN_COSTS
         CN_KEPT_RANKS, CN_RANKS

@@ -7,7 +7,7 @@ from numpy.testing import assert_array_equal
 from cnecc import ConvolutionalCode, _reference
 from cnecc.codes.observations import COSTS, LLRS, SYMBOLS
 
-from helpers import FILLS, TYPE_CHANGES, all_messages, extreme, in_chunks, random_code
+from helpers import FILLS, TYPE_CHANGES, all_messages, extreme, in_chunks, noisy, random_code
 
 # Metrics of 8 bits give out near n = 14, and the cost of one segment passes 8 bits at n = 256.
 WIDTHS = [11, 12, 13, 14, 15, 16, 127, 128, 254, 255, 256, 257]
@@ -108,18 +108,19 @@ def test_metrics_that_grow_as_fast_as_they_can_match_the_twin(core, rng, n, fill
 
 @pytest.mark.parametrize("peak", [1, 256])
 def test_metrics_that_lie_far_apart_leave_no_room_for_tags(core, rng, peak):
-    """On a clean word of a strong code, the wrong states fall behind by about d_free."""
-    code = ConvolutionalCode.from_octal("2327, 2353, 2671, 3175", "matlab")
-    message = rng.integers(0, 2, 200)
-    word = code.encode(message)
-    found = code.decode(word) if peak == 1 else code.decode_soft(255.9 * (1 - 2.0 * word))
-    assert_array_equal(found, message)
+    """Each wrong input costs four, and stays in the state for ten steps."""
+    code = ConvolutionalCode("1+z^10, 1, 1, 1")
+    word = noisy(rng, code.encode(rng.integers(0, 2, (2, 150))), 2, 0.4)
+    llrs = np.where(word, -peak, peak).astype(np.int16)
+    assert_twins_agree(core, code, *((word, SYMBOLS) if peak == 1 else (llrs, LLRS)), peak)
 
 
 @pytest.mark.parametrize("length", [2304, 2305, 2400, 5000])
 def test_a_full_batch_of_long_frames(core, rng, length):
     """The tagged trace-back writes each lane's inputs out in runs of 2,304 steps."""
-    code, message = ConvolutionalCode("1+z+z^3, 1+z+z^2+z^3"), rng.integers(0, 2, (32, length))
+    code = ConvolutionalCode("1+z+z^3, 1+z+z^2+z^3")
+    # In bytes already, or the decoder's fresh output may be where the encoder's copy of it was.
+    message = rng.integers(0, 2, (32, length), np.uint8)
     received = code.encode(message)
     received[:, ::29] ^= 1
     assert_array_equal(code.decode(received), message)

@@ -85,7 +85,7 @@ def test_a_recursive_encoder_against_its_definition(core, rng, q, fill):
     ("q", "degree", "n", "length"),
     [*((q, 1, 4, 2) if q < 300 else (q, 0, 9, 1) for q in TYPE_CHANGES),
      *((2, 2, n, 10) for n in (63, 64, 65, 85, 86, 127, 128, 255, 256, 257)), (3, 1, 256, 6),
-     (256, 0, 257, 1), (2, 6, 8, 14)],
+     (256, 0, 257, 1), (2, 6, 8, 14), (2, 6, 9, 14)],
 )  # fmt: skip
 @every_fill
 def test_distances_against_brute_force(core, rng, q, degree, n, length, fill):
@@ -102,6 +102,34 @@ def test_distances_against_brute_force(core, rng, q, degree, n, length, fill):
         assert core.spectrum(*spectrum) == _reference.spectrum(*spectrum)
         columns = (*common, 999, 3, *BUDGET)
         assert core.column_distances(*columns) == _reference.column_distances(*columns)
+
+
+@every_order
+def test_three_terms_that_cancel(core, q):
+    """The input 1, −3, c sends weights 3, 1 and 0, by the choice of the last taps."""
+    field, c = as_field(q), q // 3
+    taps = np.array([[1, 1, 1], [3, 3, 10], [0, 0, 0]], np.uint16)
+    taps[2] = field.differences(field.products(taps[1], 3), np.full(3, c))
+    found = core.column_distances(field, (2,), taps, 5, 3, *BUDGET)
+    assert found == [3, 4, 4]
+
+
+@pytest.mark.parametrize("copies", [25, 26, 100])
+def test_repeating_each_output_multiplies_the_distances(core, copies):
+    code = cnecc.ConvolutionalCode.from_octal(["171", "133"] * copies, "matlab")
+    assert (code.free_distance(), code.t_dfree()) == (10 * copies, 26)
+
+
+def test_registers_that_fill_a_word(core):
+    assert cnecc.ConvolutionalCode("1, 1+z^63").free_distance() == 3
+    with pytest.raises(cnecc.LimitError, match="64 bits"):
+        cnecc.ConvolutionalCode("1, 1+z^64").free_distance()
+
+
+@every_order
+def test_a_path_longer_than_a_vector(core, q):
+    edges = {"a": {"from": "s", "to": "T", "kernel": [q - 1], "delay": 70}}
+    assert str(cnecc.Network(edges, "s", ["T"], q).transfer_matrix("T")) == f"{q - 1}z^69"
 
 
 @pytest.mark.parametrize(
@@ -170,6 +198,8 @@ def test_explain(core, rng, q, start, end):
     found = core.explain(*arguments)
     assert_equal(found, _reference.explain(*arguments))
     assert found[0].max() >= q - 2
+    all_tied = before, origin, 0 * costs, received, start, end
+    assert_equal(core.explain(*all_tied), _reference.explain(*all_tied))
 
 
 @pytest.mark.parametrize("scale", [1, 127, 128, 255, 256, 65536])
