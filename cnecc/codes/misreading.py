@@ -55,6 +55,8 @@ def misreading(
     x = values[sent]
     if not x.size or np.ptp(x) <= high / 1e6:
         return None
+    if np.mean(x < high / 4) < 0.05 and (x != np.rint(x)).any():
+        return None  # only whole levels keep so far from 0, and this saves decoding twice
     if faded := x.min() < 0 and not _is_wrapped(x):
         # Fading smears the bands at 1 and at 255, but they stay apart on a logarithmic scale.
         unit = np.quantile(abs(x), 0.25)
