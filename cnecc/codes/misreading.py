@@ -94,7 +94,8 @@ def _spell_a_codeword(
     # True LLRs have patterns too, which some codeword may follow. So the evidence must stand within
     # short blocks, over which fading is steady, and at each phase of a puncturing.
     blocks = np.flatnonzero(compared) // _BLOCK
-    if _are_levels(x) and x[x < x.max() / 4].any():  # few true LLRs look like this at all
+    # Few true LLRs look like levels at all, unless their low values are just erasures.
+    if _are_levels(x) and np.mean(x[x < _top_level(x) / 4] > 0) > 0.1:
         needed, contexts = 0 if _in_two_bands(x) and len(x) >= 20 else 16, [0 * bins, blocks]
     else:
         places = np.nonzero(compared)[1]

@@ -123,6 +123,16 @@ def test_one_failure_spoils_one_frame_where_p_t_is_no_monomial(cli, rng, code, d
     assert (found == content)[~named].all()
 
 
+@pytest.mark.parametrize("decoder", ["input", "output", "network"])
+def test_errors_that_pass_for_an_endless_message_stop_at_the_frames_end(cli, rng, decoder):
+    """Their image is what the message 1/(1+z) gives at this sink."""
+    content = rng.integers(0, 256, 3000, np.uint8)
+    errors = [f"--error={error},1" for error in ("5000,e", "5001,d", "5002,d", "5003,d")]
+    send(cli, quiet_design(SKEWED, code="1+z+z^2, 1+z"), content.tobytes(), *errors, sink="T")
+    _, found, named = receive(cli, "--decoder", decoder, sink="T")
+    assert set(np.flatnonzero(named | (found != content))) <= set(range(512, 768))
+
+
 def test_the_wrong_sink(cli, rng, butterfly):
     send(cli, butterfly, rng.bytes(700), sink="T2")
     result, _, named = receive(cli)

@@ -43,6 +43,9 @@ RIGHT = {  # from the all-zero word with noise
     "erasures": lambda rng, y: 10.0 * (rng.random(y.shape) < 0.6),
     "known bits": lambda rng, y: np.where(rng.random(y.shape) < 0.4, 255, y),
     "punctured by hand": lambda rng, y: y * np.resize([1, 1, 1, 0], y.shape),
+    "punctured, in 4 bits": lambda rng, y: (
+        np.rint(5 * y).clip(-8, 7) * np.resize([1, 1, 1, 0], y.shape)
+    ),
     "unequal channels": lambda rng, y: y * np.resize([2, 8], y.shape),
     "two halves": lambda rng, y: (
         y * np.where(np.arange(y.size) < y.size / 2, 20, 4).reshape(y.shape)
@@ -113,7 +116,7 @@ def test_a_stream_warns_once(rng, kind):
 @pytest.mark.parametrize("code", [SMALL, NASA], ids=["K=3", "K=7"])
 def test_the_all_zero_word_draws_no_warning(rng, kind, code):
     for shape in [*[20] * 40, *[60] * 20, *[600] * 5, (50, 40), 20_000]:
-        for sigma in (0.1, 0.25):
+        for sigma in (0.1, 0.25, 0.3):
             values = RIGHT[kind](rng, rng.normal(1, sigma, shape))
             assert code.decode_soft(values).mean() < 0.5
         code.decode_soft(RIGHT[kind](rng, rng.normal(1, 0.9, shape)))

@@ -46,7 +46,7 @@ def test_the_stream_is_one_codeword_laid_out_as_the_manual_says(butterfly):
 def promising_designs(rng):
     yield quiet_design(SKEWED, trellis="input")
     yield quiet_design(SKEWED, trellis="output", code="1+z+z^3+z^4+z^6, 1+z^3+z^4+z^5+z^6")
-    yield quiet_design("butterfly", processing={"T1": "z^9+z^15"})
+    yield quiet_design("butterfly", processing={"T1": "z^9+z^45"}, trellis="input")
     yield quiet_design(cnecc.read_network("butterfly").instantaneous())
     yield quiet_design("butterfly", code="1, (1+z+z^2)/(1+z^2)")
     yield quiet_design(cnecc.combination_network(3, 3, field=256))
