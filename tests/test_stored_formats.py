@@ -84,3 +84,18 @@ def test_a_new_design_can_have_the_first_stream_format(tmp_path):
     for decoder in ("auto", "network"):
         found = filtered("decode", design, received, tmp_path, "--sink=T1", "--decoder", decoder)
         assert found == b"Errors seven uses apart are always corrected.\n"
+
+
+def test_a_first_format_design_whose_keys_are_in_another_case(tmp_path):
+    text = (STORED / "design-1.json").read_text().replace('"format"', '"Format"')
+    (tmp_path / "d.json").write_text(text)
+    received = STORED / "stream-1-at-T1.bin"
+    found = filtered("decode", tmp_path / "d.json", received, tmp_path, "--sink=T1")
+    assert found == b"Errors seven uses apart are always corrected.\n"
+
+
+def test_a_second_format_design_must_name_its_stream_format(tmp_path):
+    text = (STORED / "design-2.json").read_text().replace('"stream_format": 2,', "")
+    (tmp_path / "d.json").write_text(text)
+    with pytest.raises(cnecc.InputError, match="'stream_format' is missing"):
+        cnecc.read_design(tmp_path / "d.json")

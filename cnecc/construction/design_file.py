@@ -38,10 +38,12 @@ def from_document(document: Any) -> Plan:
     check_format(document, FORMAT)
     if not isinstance(document, dict) or document.get("kind") != "design":
         raise InputError("is not a saved design; `cnecc design --output` writes one")
-    required = ("format", "kind", "network", "k", "code", "processing", "trellis", "stream_format")
-    if document.get("format") == 1:  # it had no choice of streams
-        document = {"stream_format": 1} | document
-    table = fields(document, required, ("errors", "patterns", "method", "proven_best"))
+    required = ("format", "kind", "network", "k", "code", "processing", "trellis")
+    optional = ("errors", "patterns", "method", "proven_best", "stream_format")
+    table = fields(document, required, optional)
+    if table["format"] == 1:  # it had no choice of streams
+        table.setdefault("stream_format", 1)
+    table = fields(table, (*required, "stream_format"), optional)
     network = network_file.from_document(table["network"])
     if not isinstance(network, Network):
         raise InputError("its network has no kernels")
