@@ -317,7 +317,9 @@ class ConvolutionalCode:
         that is to be ignored. A batch is shared among `workers` threads; None means all cores.
         """
         seen = Observations.hard(self.field, received, erasures)
-        return self.field.like(self._decode(seen, termination, puncture, workers), received)
+        return self.field.like(
+            self._decode(seen, termination, self._puncturing(puncture), workers), received
+        )
 
     def decode_soft(
         self,
@@ -340,10 +342,11 @@ class ConvolutionalCode:
         """
         seen = Observations.soft(self.field, llr, erasures)
         seen.refuse_hard_bits()
-        message = self._decode(seen, termination, puncture, workers, precise)
+        puncturing = self._puncturing(puncture)
+        message = self._decode(seen, termination, puncturing, workers, precise)
         start = decoding.ANY if termination == "tail-biting" else 0
         tail = encoding.tail_length(self._encoder, termination)
-        if advice := misreading(self._encoder, seen, self._puncturing(puncture), start, tail):
+        if advice := misreading(self._encoder, seen, puncturing, start, tail):
             warn(advice)
         return message
 
@@ -351,12 +354,12 @@ class ConvolutionalCode:
         self,
         seen: Observations,
         termination: str,
-        puncture: Any,
+        puncturing: Puncturing | None,
         workers: int | None,
         precise: bool = False,
     ) -> Array:
         one_of(termination, "termination", encoding.TERMINATIONS)
-        puncturing, count = self._puncturing(puncture), worker_count(workers)
+        count = worker_count(workers)
         message = decoding.decode(self._encoder, seen, termination, puncturing, count, precise)
         if caveat := self._caveat_on_ends(termination):
             warn(caveat)

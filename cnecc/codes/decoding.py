@@ -44,7 +44,7 @@ def nearest_path(
     return w
 
 
-def _nearest_cycle(encoder: Realization, kind: int, rows: Array, peak: int, steps: int) -> Array:
+def _nearest_cycle(encoder: Realization, kind: int, rows: Array, peak: int) -> Array:
     """The inputs of a nearest path that ends where it began.
 
     The cheapest path into a state from anywhere bounds the cheapest cycle through it from below.
@@ -72,7 +72,7 @@ def _decode_chunk(
     steps, recursive = values.shape[1] // encoder.n, not encoder.generator.is_polynomial
     if termination == "tail-biting":
         for which, rows, peak in integer_costs(encoder, kind, values, precise):
-            w = _nearest_cycle(encoder, kind, rows, peak, steps)
+            w = _nearest_cycle(encoder, kind, rows, peak)
             out[which] = w.reshape(len(rows), steps, encoder.k)
         if recursive:
             out[:] = multiply_cyclically(out, encoder.denominator)

@@ -10,7 +10,8 @@ from .. import _limits
 from .._backend import kernels
 from .._errors import NoSolutionError
 from .._typing import Array
-from ..algebra.filters import fitted
+from ..algebra.filters import fitted, multiply
+from ..algebra.matrix import PolynomialMatrix, delays
 from ..codes.code import ConvolutionalCode, encoder_of
 from .processing import Processing
 
@@ -43,13 +44,6 @@ def _aligning_delays(rows: Array) -> Array:
         best = better
 
 
-def delayed(streams: Array, delays: Array) -> Array:
-    result = np.zeros((len(streams), streams.shape[1] + delays.max(), len(delays)), streams.dtype)
-    for j, delay in enumerate(delays):
-        result[:, delay : delay + streams.shape[1], j] = streams[:, :, j]
-    return result
-
-
 class JointTrellis:
     """What a sink receives is a sum of shifted rows: those of G_O for the message, and those of F_T
     for the errors. The joint state is the part of that sum still to arrive.
@@ -58,8 +52,8 @@ class JointTrellis:
     earliest time that any of them could cause it, at the least of their prices.
     """
 
-    delays: Array
-    """By how much each of the sink's outputs must be delayed before it is explained."""
+    alignment: PolynomialMatrix
+    """The delays that the sink's outputs must go through before they are explained."""
     starts: list[int]
     """The steps from sending each of the k inputs until it first shows in those outputs."""
 
@@ -70,8 +64,8 @@ class JointTrellis:
         live = images.any(axis=(1, 2)) & (prices < math.inf)
         span = max(len(output), images.shape[1])
         rows = np.concatenate([fitted(r, span) for r in (output.transpose(1, 0, 2), images[live])])
-        self.delays = _aligning_delays(rows)
-        rows = delayed(rows.astype(field.dtype), self.delays)
+        self.alignment = delays(field, _aligning_delays(rows).tolist())
+        rows = multiply(rows.astype(field.dtype), self.alignment)
 
         shapes: list[Array] = []
         self._openings: list[Counter[tuple[int, float]]] = []  # for each shape, (from when, cost)

@@ -13,7 +13,7 @@ import numpy as np
 from .. import _limits
 from .._errors import InputError, integer, quoted
 from .._typing import Array
-from ..algebra.filters import Filter, fitted
+from ..algebra.filters import Filter, fitted, multiply
 from ..algebra.matrix import delays
 from ..algebra.polynomial import monomial
 from ..codes.code import ConvolutionalCode, encoder_of
@@ -22,7 +22,7 @@ from ..codes.streaming import DEFAULT_BLOCK, Backlog, ample_lookahead
 from ..networks.circuit import ByEdge
 from ..networks.network import Network, circuit_of
 from .interface import Receiver, SinkStream, in_periods, message_length
-from .joint_trellis import JointTrellis, delayed
+from .joint_trellis import JointTrellis
 from .processing import Processing
 
 _WINDOW_BYTES = 1 << 26  # of a stream's decisions, unless its lookahead needs more
@@ -67,7 +67,7 @@ class NetworkReceiver(Receiver):
 
     def decode(self, received: Array, length: int) -> Array:
         uses = max(received.shape[1], length + self.overhead)
-        segments = delayed(fitted(received, uses), self.trellis.delays)
+        segments = multiply(fitted(received, uses), self.trellis.alignment)
         coefficients, _ = self.trellis.explain(segments, lambda times: times < length, uses)
         return self.undo()(coefficients)[:, :length]
 
@@ -101,7 +101,7 @@ class _NetworkStream(SinkStream):
         super().__init__(receiver.code)
         self._receiver, self._trellis = receiver, receiver.trellis
         self._length, self._period = length, period
-        trellis, lag = self._trellis, int(self._trellis.delays.max())
+        trellis, lag = self._trellis, self._trellis.alignment.degree
         ample = ample_lookahead(trellis.dimension)
         room = max(_WINDOW_BYTES // trellis.bytes_a_step, 4 * ample)
         room = min(room, _limits.limit("memory") // trellis.bytes_a_step)
@@ -110,7 +110,7 @@ class _NetworkStream(SinkStream):
         usual = min(max(room - self._lookahead, 1), DEFAULT_BLOCK)
         self._block = usual if block is None else integer(block, "block", 1)
         self.latency = self._block - 1 + self._lookahead + max(trellis.starts)
-        self._align = Filter(delays(receiver.code.field, trellis.delays.tolist()))
+        self._align = Filter(trellis.alignment)
         self._undo, self._waiting = receiver.undo(), Backlog()
         self._uses = self._decided = self._state = self._sent = 0
 
@@ -122,7 +122,7 @@ class _NetworkStream(SinkStream):
 
     def advance(self, segments: Array, last: bool) -> Array:
         self._uses += segments.shape[1]
-        lag, span = int(self._trellis.delays.max()), self._block + self._lookahead
+        lag, span = self._trellis.alignment.degree, self._block + self._lookahead
         self._waiting.add(self._align(segments))
         code = self._receiver.code
         found = [np.zeros((1, 0, code.k), code.field.dtype)]

@@ -60,6 +60,11 @@ class TrellisReceiver(Receiver):
     def path(self, words: Array) -> Array:
         """The inputs of H that it takes each word, given as [frame, symbol], to come from."""
 
+    def process(self) -> Filter:
+        """From a received stream to the word on the trellis, a piece at a time."""
+        field = self.code.field
+        return Filter(self.front or identity(field, self.code.n), monomial(field, self.delay))
+
     def undo(self) -> Filter:
         """From the inputs of H to the message."""
         return Filter(self._undo, self.divisor)
@@ -85,9 +90,8 @@ class TrellisReceiver(Receiver):
         """The stream is processed before it is cut, so an error that straddles two frames leaves
         just its own image in them, as the proofs assume.
         """
-        field, n = self.code.field, self.code.n
-        front = Filter(self.front or identity(field, n), monomial(field, self.delay))
-        processed = map(front, chain(chunks, [np.zeros((1, self.delay, n), field.dtype)]))
+        silence = np.zeros((1, self.delay, self.code.n), self.code.field.dtype)
+        processed = map(self.process(), chain(chunks, [silence]))
         for frames in in_periods(processed, period, slack=period - length):
             yield self._from_word(fitted(frames, self.word_length(length)), length)
 
@@ -99,9 +103,9 @@ class TrellisStream(SinkStream):
     def __init__(self, receiver: TrellisReceiver, window: SlidingWindow) -> None:
         super().__init__(receiver.code)
         self._receiver, self._window, self._undo = receiver, window, receiver.undo()
-        self._front = receiver.front and Filter(receiver.front)
+        self._front = receiver.process()
         self._word, self._message = Backlog(), Backlog()
-        self._steps = self._skipped = self._fed = self._sent = 0
+        self._steps = self._fed = self._sent = 0
         lag = max(receiver.delay, receiver.overhead - receiver.word_length(0))
         self.latency = max(lag + window.latency + receiver.divisor.delay, receiver.overhead)
 
@@ -116,8 +120,7 @@ class TrellisStream(SinkStream):
             segments = fitted(
                 segments, segments.shape[1] + receiver.delay + receiver.word_length(0)
             )
-        self._word.add(self._front(segments) if self._front else segments)
-        self._skipped += self._word.take(receiver.delay - self._skipped).shape[1]
+        self._word.add(self._front(segments))
         word = self._word.take(receiver.word_length(length) - self._fed)
         self._fed += word.shape[1]
         inputs = self._window.push(word.reshape(1, -1), last)

@@ -33,10 +33,17 @@ class Digits:
 
     def of(self, data: Array) -> Array:
         """From bytes to digits, along the last axis, which holds whole groups."""
-        wide = np.zeros((data.size // self.group, 8), np.uint8)
-        wide[:, : self.group] = data.reshape(-1, self.group)
-        digits = wide.view("<u8") // self._places % np.uint64(self._field.order)
-        return np.asarray(digits, self._field.dtype).reshape(*data.shape[:-1], -1)
+        if self.group == 1:  # looking each byte up is faster than dividing it
+            digits = self._split(np.arange(256, dtype=np.uint64)[:, None])[data]
+        else:
+            wide = np.zeros((data.size // self.group, 8), np.uint8)
+            wide[:, : self.group] = data.reshape(-1, self.group)
+            digits = self._split(wide.view("<u8"))
+        return np.asarray(digits).reshape(*data.shape[:-1], -1)
+
+    def _split(self, numbers: Array) -> Array:
+        digits = numbers // self._places % np.uint64(self._field.order)
+        return np.asarray(digits, self._field.dtype)
 
     def to_bytes(self, digits: Array) -> Array:
         """The way back. Wrong digits may make too great a number; its low bytes are taken."""

@@ -93,3 +93,14 @@ def test_a_frame_is_never_too_long_for_a_trellis_that_runs(rng, monkeypatch):
     received = design.network.transmit(design.encode(message), errors)["T"]
     monkeypatch.setenv("CNECC_MAX_MEMORY", "1e5")
     assert_array_equal(design.decode(received), message)
+
+
+def test_a_backbone_whose_output_trellises_are_too_large(rng, shared):
+    topology, sinks = shared / "topologies/Geant2012.gml", ["UK", "IT", "AT", "FR"]
+    joint = cnecc.joint_design(topology, "DE", sinks, field=257, trials=30, time_limit=None)
+    design, network = cnecc.design(joint.network), joint.network
+    assert any((sink.case, sink.trellis) == ("A", "input") for sink in design.sinks.values())
+    message = rng.choice([0, 256], 60, p=[0.8, 0.2])
+    errors = spaced_errors(rng, network, design.separation, 60)
+    for sink, received in network.transmit(design.encode(message), errors).items():
+        assert_array_equal(design.decode(received, sink, length=60), message)
