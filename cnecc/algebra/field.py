@@ -12,6 +12,7 @@ import numpy as np
 from .._backend import kernels
 from .._errors import InputError, integer, quoted
 from .._typing import Array
+from .conway import conway_polynomial
 
 LARGEST_ORDER = 1 << 16
 
@@ -158,9 +159,7 @@ def prime_powers(least: int = 2) -> Iterator[int]:
 
 def _modulus(p: int, degree: int) -> list[int]:
     if degree > 1:
-        import galois
-
-        return [int(c) for c in galois.conway_poly(p, degree).coeffs[::-1]]
+        return conway_polynomial(p, degree)
     cofactors = [(p - 1) // factor for factor in prime_factors(p - 1)]
     root = next(a for a in range(1, p) if all(pow(a, e, p) != 1 for e in cofactors))
     return [p - root, 1]
