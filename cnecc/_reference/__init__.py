@@ -4,10 +4,12 @@ from .columns import column_distances
 from .field import Field
 from .joint import explain
 from .network import propagate_back, transmit
+from .peel import peel
 from .polynomial import Poly
 from .quantize import quantize
 from .search import Scan
 from .separation import find_rival
+from .shapes import level, sort_shapes
 from .spectrum import spectrum
 from .streams import add_images, convolve, deconvolve
 from .viterbi import Trellis
@@ -25,8 +27,11 @@ __all__ = [
     "explain",
     "find_rival",
     "heaviest",
+    "level",
+    "peel",
     "propagate_back",
     "quantize",
+    "sort_shapes",
     "spectrum",
     "transmit",
 ]

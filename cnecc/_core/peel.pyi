@@ -1,0 +1,1 @@
+from .._reference.peel import peel as peel
