@@ -32,20 +32,17 @@ def layered_network(rng, size):
     return {"field": 256, "source": "s", "sinks": sinks, "edges": edges}
 
 
-def analysis(rng, folder, size, errors):
-    """The seconds and bytes of a process that reads the network and makes the whole report.
-
-    Loading the field is not timed, since that fixed cost would flatter the larger network.
-    """
+def analysis(rng, folder, size, errors, method="paper"):
+    """The seconds and bytes of a process that reads the network and makes the whole report."""
     path, clock = folder / f"{size}.json", folder / "seconds"
     path.write_text(json.dumps(layered_network(rng, size)))
     script = f"""
 import pathlib, time
-cnecc.Polynomial(1, 256)
 start = time.perf_counter()
-report = cnecc.design({str(path)!r}, {errors}).to_dict()
+report = cnecc.design({str(path)!r}, {errors}, method={method!r}).to_dict()
 pathlib.Path({str(clock)!r}).write_text(str(time.perf_counter() - start))
 assert len(report["sinks"]) == {SINKS} and 0 < report["t_s"] <= report["bounds"]["t_s"]
+assert {method!r} == "paper" or (report["k"] == {N - 1} and report["separation"])
 """
     peak = peak_bytes(script)
     return float(clock.read_text()), peak
@@ -62,4 +59,10 @@ def test_single_errors(record, rng, tmp_path):
 def test_double_errors(record, rng, tmp_path):
     seconds, peak = analysis(rng, tmp_path, 300, 2)
     record("analysis of 300 edges, double errors", seconds, "s", 10)
+    record("its process", peak, "B", 1e9)
+
+
+def test_a_design(record, rng, tmp_path):
+    seconds, peak = analysis(rng, tmp_path, 10_000, 1, "auto")
+    record("a design for 10,000 edges, by the direct method", seconds, "s", 30)
     record("its process", peak, "B", 1e9)

@@ -19,6 +19,12 @@ def code():
     return cnecc.ConvolutionalCode.from_octal("753, 561", "matlab")
 
 
+def by_syndromes(**errors):
+    return cnecc.design(
+        "butterfly", method="direct", trellis="none", code="1+z^2+z^4, z+z^2+z^4", **errors
+    )
+
+
 USES = {
     "convolve": lambda: code().encode(BITS),
     "deconvolve": lambda: code().systematic().encode(BITS),
@@ -31,6 +37,9 @@ USES = {
     "add_images": lambda: cnecc.simulate("butterfly", CODE, 0.2, symbols=4000),
     "find_rival": lambda: cnecc.design("butterfly").verify(7, "T1"),
     "explain": lambda: cnecc.design("butterfly").decode(BITS[:200], "T1", decoder="network"),
+    "sort_shapes": lambda: by_syndromes(errors=2).latency,
+    "level": lambda: by_syndromes(patterns=[["e1", "e2"], ["e7"]]).latency,
+    "peel": lambda: by_syndromes().diagnose(BITS, "T1"),
 }
 
 

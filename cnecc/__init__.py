@@ -24,10 +24,12 @@ _HOMES = {
     ".networks.network": "Network",
     ".plotting.network": "draw_network",
     ".plotting.rates": "plot_error_rates",
+    ".plotting.tradeoffs": "plot_tradeoffs",
     ".receivers.interface": "Witness",
     ".searches.search": "SearchResult search",
     ".simulation.results": "SimulationResult",
     ".simulation.simulate": "simulate",
+    ".simulation.tradeoffs": "tradeoffs",
     ".topologies.reading": "multicast_network read_network read_topology",
 }
 _MODULES = {name: module for module, names in _HOMES.items() for name in names.split()}

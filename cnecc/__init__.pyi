@@ -20,11 +20,13 @@ from .networks.examples import combination_network as combination_network
 from .networks.network import Network as Network
 from .plotting.network import draw_network as draw_network
 from .plotting.rates import plot_error_rates as plot_error_rates
+from .plotting.tradeoffs import plot_tradeoffs as plot_tradeoffs
 from .receivers.interface import Witness as Witness
 from .searches.search import SearchResult as SearchResult
 from .searches.search import search as search
 from .simulation.results import SimulationResult as SimulationResult
 from .simulation.simulate import simulate as simulate
+from .simulation.tradeoffs import tradeoffs as tradeoffs
 from .topologies.reading import multicast_network as multicast_network
 from .topologies.reading import read_network as read_network
 from .topologies.reading import read_topology as read_topology

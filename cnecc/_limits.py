@@ -17,6 +17,7 @@ DEFAULTS = {
     "trellis_branches": 1 << 22,
     "joint_states": 1 << 16,
     "error_vectors": 200_000,
+    "shapes": 1_000_000,
     "steps": 1 << 26,
     "candidates": 10**12,
     "optima": 100_000,

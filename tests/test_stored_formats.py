@@ -66,7 +66,7 @@ def filtered(command, design, source, tmp_path, *options):
 
 @pytest.mark.parametrize(
     ("design", "stream", "sink"),
-    [("1", "1", "T1"), ("2", "2", "T1"), ("2-ternary", "2-ternary", "T3")],
+    [("1", "1", "T1"), ("2", "2", "T1"), ("2-ternary", "2-ternary", "T3"), ("3", "2-direct", "T1")],
 )
 def test_streams_also_after_their_design_is_saved_again(tmp_path, design, stream, sink):
     text = b"Errors seven uses apart are always corrected.\n" * (1 if stream == "1" else 6)
@@ -99,3 +99,15 @@ def test_a_second_format_design_must_name_its_stream_format(tmp_path):
     (tmp_path / "d.json").write_text(text)
     with pytest.raises(cnecc.InputError, match="'stream_format' is missing"):
         cnecc.read_design(tmp_path / "d.json")
+
+
+def test_a_direct_design_keeps_its_receivers():
+    design = cnecc.read_design(STORED / "design-3.json")
+    assert (design.method, design.separation) == ("direct", 6)
+    assert [sink.decoder for sink in design.sinks.values()] == ["input", "syndrome"]
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_earlier_designs_are_by_the_papers_method(version):
+    report = cnecc.read_design(STORED / f"design-{version}.json").to_dict()
+    assert (report["method"], report["origin"]) == ("paper", "exhaustive search")

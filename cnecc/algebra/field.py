@@ -89,6 +89,13 @@ class Field(kernels.Field):
             pivots.append(column)
         return rows[: len(pivots)], pivots
 
+    def null_space(self, rows: Array) -> Array:
+        """A basis of the vectors whose product with each of the rows is zero."""
+        reduced, pivots = self.echelon(rows)
+        basis = np.eye(rows.shape[1], dtype=self.dtype)
+        basis[:, pivots] = self.products(reduced.T, self.neg(1))
+        return np.delete(basis, pivots, axis=0)
+
     def array(self, values: Any, name: str, advice: str = "") -> Array:
         """The values as a contiguous array of this field's elements, once they are checked."""
         if is_galois(values) and as_field(type(values)) is not self:

@@ -52,6 +52,12 @@ class Filter:
         self._inputs: Any = None
         self._outputs: Any = None
 
+    @property
+    def operations(self) -> int:
+        """Its multiplications for each segment."""
+        feedback = np.count_nonzero(self._divisor[1:]) * self._matrix.shape[1]
+        return int(np.count_nonzero(self._matrix.coefficients) + feedback)
+
     def __call__(self, piece: Array) -> Array:
         count = piece.shape[1]
         x = piece if self._inputs is None else np.concatenate([self._inputs, piece], axis=1)

@@ -8,7 +8,7 @@ import typer
 
 from .. import __version__, backend
 from .._errors import CneccError, CneccWarning, NoSolutionError
-from . import analyze, design, draw, mds, pipe, search, simulate, verify
+from . import analyze, design, draw, mds, pipe, search, simulate, tradeoffs, verify
 from .common import INTERRUPTED, complain
 
 app = typer.Typer(
@@ -21,6 +21,7 @@ app = typer.Typer(
 )
 for command in (
     design.design,
+    tradeoffs.tradeoffs,
     verify.verify,
     analyze.analyze,
     search.search,

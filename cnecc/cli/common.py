@@ -37,6 +37,12 @@ EdgeProbabilities = Annotated[
         "--edge-p", metavar="EDGE=P", help="An edge's own probability; implies independent."
     ),
 ]
+MaxDegree = Annotated[
+    int | None,
+    typer.Option(
+        metavar="D", help="The direct method's greatest degree. [default: 10, or until one works]"
+    ),
+]
 SavedDesign = Annotated[
     str, typer.Argument(metavar="DESIGN", help="A file from `design --output`.")
 ]
@@ -60,6 +66,13 @@ def number(text: str, option: str) -> float:
         return float(text)
     except ValueError:
         raise InputError(f"{option} takes numbers, not {quoted(text)}") from None
+
+
+def whole_number(text: str, option: str) -> int:
+    value = number(text, option)
+    if not value.is_integer():
+        raise InputError(f"{option} takes a whole number, not {quoted(text)}")
+    return int(value)
 
 
 def assignments(items: list[str] | None, option: str) -> dict[str, str]:

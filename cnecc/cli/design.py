@@ -2,44 +2,52 @@ from typing import Annotated
 
 import typer
 
+from .._errors import one_of
 from ..construction import report
 from ..construction.design import design as construct
 from ..construction.design import plan_of
 from ..construction.joint import TRIALS
+from ..construction.methods import METHODS
 from ..construction.plan import STREAM_FORMAT
-from ..networks.network import circuit_of
-from ..networks.pattern_files import read_patterns
 from . import networks
-from .common import AsJson, Seed, assignments, show
+from .common import AsJson, MaxDegree, Seed, assignments, show
 
 
 def design(
     network: networks.NetworkName,
-    errors: Annotated[
-        int | None,
-        typer.Option(metavar="T", help="Correct errors on any T edges at once. [default: 1]"),
-    ] = None,
-    patterns: Annotated[
-        str | None,
-        typer.Option(metavar="FILE", help="Correct just these sets of edges, one a row."),
-    ] = None,
+    errors: networks.Errors = None,
+    patterns: networks.Patterns = None,
+    method: Annotated[
+        str,
+        typer.Option(
+            metavar="paper|direct|auto",
+            help="paper asks for d_free >= 2 t_s + 1, direct seeks the least separation, and auto "
+            "is paper wherever that can be decoded.",
+        ),
+    ] = "auto",
     code: Annotated[
         str | None,
-        typer.Option(
-            metavar="GENERATOR", help="The input code. [default: the least that suffices]"
-        ),
+        typer.Option(metavar="GENERATOR", help="The input code. [default: the method's choice]"),
     ] = None,
     k: Annotated[
         int | None,
-        typer.Option("--k", metavar="K", help="Message symbols a network use. [default: 1]"),
+        typer.Option(
+            "--k",
+            metavar="K",
+            help="Message symbols a network use. [default: 1, or for direct the most that work]",
+        ),
     ] = None,
+    max_degree: MaxDegree = None,
     processing: Annotated[
         list[str] | None,
         typer.Option(metavar="SINK=POLYNOMIAL", help="A sink's processing function."),
     ] = None,
     trellis: Annotated[
         str,
-        typer.Option(metavar="paper|best|input|output", help="How each sink's trellis is chosen."),
+        typer.Option(
+            metavar="paper|best|input|output|none",
+            help="How each sink's trellis is chosen; none means the syndrome receiver.",
+        ),
     ] = "paper",
     instantaneous: networks.Instantaneous = False,
     sets: Annotated[bool, typer.Option("--sets", help="List W_T and W_s too.")] = False,
@@ -53,20 +61,15 @@ def design(
     dimension: networks.Dimension = None,
     directed: networks.Directed = False,
     seed: Seed = 0,
-    trials: Annotated[
-        int, typer.Option(metavar="N", help="Network codes to try on a topology.")
-    ] = TRIALS,
-    time_limit: Annotated[
-        float, typer.Option(metavar="SECONDS", help="The most time for those trials.")
-    ] = 5,
-    save_network: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Save the network, as TOML or JSON.")
-    ] = None,
+    trials: networks.Trials = TRIALS,
+    time_limit: networks.TimeLimit = None,
+    save_network: networks.SaveNetwork = None,
     encoding: networks.Encoding = None,
     as_json: AsJson = False,
 ) -> None:
     """Construct a CNECC for a network, or for a topology with --source and --sink."""
-    built, joint = networks.load_network(
+    one_of(method, "method", METHODS)
+    built, joint, _ = networks.load_network(
         *(network, source, sinks, field, dimension, directed, encoding, instantaneous),
         patterns=patterns,
         code=code,
@@ -76,19 +79,20 @@ def design(
         trials=trials,
         time_limit=time_limit,
     )
-    listed = joint.patterns if joint else None
-    if patterns is not None and not joint:
-        listed = read_patterns(patterns, circuit_of(built).edge_names(), encoding)
     functions = assignments(processing, "--processing")
     result = construct(
         built,
         errors,
-        patterns=listed,
+        patterns=networks.patterns_on(built, joint, patterns, encoding),
         code=code,
         k=k,
         processing=functions,
         trellis=trellis,
         stream_format=stream_format,
+        method=method,
+        max_degree=max_degree,
+        seed=seed,
+        time_limit=time_limit,
     )
     extra = {"topology": joint.to_dict()} if joint else {}
     if sets:

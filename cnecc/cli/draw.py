@@ -24,7 +24,7 @@ def draw(
 ) -> None:
     """Picture a network, with its global kernels and the edges whose errors weigh most."""
     picture_format(output)
-    built, _ = networks.load_network(
+    built, _, saved = networks.load_network(
         network, source, sinks, field, dimension, directed, encoding, instantaneous, seed=seed
     )
-    draw_network(built, output)
+    draw_network(saved or built, output)

@@ -1,24 +1,26 @@
-"""The NETWORK argument: a network file, a built-in name, or a topology with source and sinks."""
+"""The NETWORK argument: a network file, a saved design, a built-in name, or a topology."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import typer
 
-from .._errors import InputError
+from .._errors import InputError, located
 from ..algebra.text import matrix_shape
 from ..codes.bounds import read_rate
+from ..construction.design import Design
+from ..construction.design_file import from_document
 from ..construction.joint import JointDesign, joint_design
 from ..networks.description import link_names
-from ..networks.network import Network
+from ..networks.network import Network, circuit_of
 from ..networks.network_file import Uncoded
 from ..networks.pattern_files import read_patterns
-from ..topologies.reading import read_any, topology_of
+from ..topologies.reading import DesignDocument, read_any, topology_of
 
 NetworkName = Annotated[
     str,
     typer.Argument(
         metavar="NETWORK",
-        help="A network file, a topology, or butterfly, combination or example1.",
+        help="A network file, a saved design, a topology, or butterfly, combination or example1.",
     ),
 ]
 Source = Annotated[str | None, typer.Option(metavar="NODE", help="A topology's source.")]
@@ -45,6 +47,32 @@ Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="The code page of input that is not Unicode.")
 ]
 Instantaneous = Annotated[bool, typer.Option("--instantaneous", help="Take all delays out: z = 1.")]
+Errors = Annotated[
+    int | None,
+    typer.Option(metavar="T", help="Correct errors on any T edges at once. [default: 1]"),
+]
+Patterns = Annotated[
+    str | None, typer.Option(metavar="FILE", help="Correct just these sets of edges, one a row.")
+]
+Trials = Annotated[int, typer.Option(metavar="N", help="Network codes to try on a topology.")]
+TimeLimit = Annotated[
+    float | None,
+    typer.Option(
+        metavar="SECONDS",
+        help="The most time for those trials, and for the direct search. [default: 5, and none]",
+    ),
+]
+SaveNetwork = Annotated[
+    str | None, typer.Option(metavar="FILE", help="Save the network, as TOML or JSON.")
+]
+
+
+class Loaded(NamedTuple):
+    network: Network
+    joint: JointDesign | None = None
+    """What made its network code, if it had none."""
+    design: Design | None = None
+    """The saved design that it is part of."""
 
 
 def load_network(
@@ -58,10 +86,19 @@ def load_network(
     instantaneous: bool = False,
     patterns: str | None = None,
     code: str | None = None,
+    time_limit: float | None = None,
     **search: Any,
-) -> tuple[Network, JointDesign | None]:
-    """The network, and the joint design that made its code if it had none, to fit `code`."""
-    found, joint = read_any(name, directed, encoding), None
+) -> Loaded:
+    """A topology gets a network code that fits `code`."""
+    found, saved = read_any(name, directed, encoding), None
+    if isinstance(found, DesignDocument):
+        with located(name):
+            saved = Design(from_document(found.document))
+        found = saved.network
+        if instantaneous and not found.is_instantaneous:
+            raise InputError(
+                f"{name} is a design for a network with delays, so it cannot take --instantaneous"
+            )
     if isinstance(found, Network):
         other = field not in (None, found.field.order) or dimension not in (None, found.n)
         if source or sinks or other:
@@ -69,7 +106,7 @@ def load_network(
                 f"{name} has its network code, of dimension {found.n} over {found.field}; "
                 "--source, --sink, --field and --dimension are for topologies"
             )
-        return found.instantaneous() if instantaneous else found, None
+        return Loaded(found.instantaneous() if instantaneous else found, None, saved)
 
     if isinstance(found, Uncoded):
         source, sinks = source or found.source, sinks or found.sinks
@@ -83,5 +120,16 @@ def load_network(
         dimension = n if dimension is None else dimension
     if patterns is not None:
         search["patterns"] = read_patterns(patterns, link_names(found.links), encoding)
+    if time_limit is not None:
+        search["time_limit"] = time_limit
     joint = joint_design(found, source, sinks, field=field, dimension=dimension, **search)
-    return joint.network.instantaneous() if instantaneous else joint.network, joint
+    return Loaded(joint.network.instantaneous() if instantaneous else joint.network, joint)
+
+
+def patterns_on(
+    network: Network, joint: JointDesign | None, path: str | None, encoding: str | None
+) -> list[list[str]] | None:
+    """The patterns in that file, without any links that a joint design has left out."""
+    if joint or path is None:
+        return joint.patterns if joint else None
+    return read_patterns(path, circuit_of(network).edge_names(), encoding)

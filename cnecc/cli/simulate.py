@@ -22,6 +22,7 @@ from .common import (
     numbers_by_edge,
     progress_bar,
     show,
+    whole_number,
 )
 
 
@@ -39,21 +40,19 @@ def _probabilities(text: str) -> list[float]:
     return values
 
 
-def _count(text: str, option: str) -> int:
-    value = number(text, option)
-    if not value.is_integer():
-        raise InputError(f"{option} takes a whole number, not {quoted(text)}")
-    return int(value)
-
-
 def simulate(
     network: networks.NetworkName,
-    codes: Annotated[
-        list[str], typer.Option("--code", metavar="GENERATOR", help="A code; repeat it for more.")
-    ],
     p: Annotated[
         str, typer.Option("--p", metavar="P,P", help="Values such as 0.05,0.1 or 0.02:0.3:0.02.")
     ],
+    codes: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--code",
+            metavar="GENERATOR",
+            help="A code; repeat it for more. A design brings its own.",
+        ),
+    ] = None,
     symbols: Annotated[str, typer.Option(metavar="N", help="Message symbols a point.")] = "1e6",
     max_errors: Annotated[
         int | None, typer.Option(metavar="N", help="End a point once every sink has made so many.")
@@ -61,11 +60,13 @@ def simulate(
     model: ErrorModel = None,
     edge_p: EdgeProbabilities = None,
     decoder: Annotated[
-        str, typer.Option(metavar=DECODERS, help="auto is the paper's rule.")
+        str,
+        typer.Option(metavar=DECODERS, help="auto is a design's own, or else the paper's rule."),
     ] = "auto",
     errors: Annotated[
-        int, typer.Option(metavar="T", help="The errors that the paper's rule is applied for.")
-    ] = 1,
+        int | None,
+        typer.Option(metavar="T", help="The errors that the decoder plans for. [default: 1]"),
+    ] = None,
     costs: Annotated[
         list[str] | None,
         typer.Option("--cost", metavar="EDGE=COST", help="An edge's cost to the network decoder."),
@@ -96,7 +97,7 @@ def simulate(
     one_of(style, "format", ("table", "csv"))
     if plot is not None:
         picture_format(plot)
-    built, _ = networks.load_network(
+    built, _, saved = networks.load_network(
         network,
         source,
         sinks,
@@ -105,16 +106,18 @@ def simulate(
         directed,
         encoding,
         instantaneous,
-        code=codes[0],
+        code=codes[0] if codes else None,
         errors=errors,
         seed=seed,
     )
+    if not codes and not saved:
+        raise InputError(f"{network} is no saved design, so it needs a --code to simulate")
     with progress_bar("simulating") as progress:
         result = run(
-            built,
+            saved or built,
             codes,
             _probabilities(p),
-            symbols=_count(symbols, "--symbols"),
+            symbols=whole_number(symbols, "--symbols"),
             max_errors=max_errors,
             model=model,
             edge_p=numbers_by_edge(edge_p, "--edge-p"),

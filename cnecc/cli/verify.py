@@ -8,18 +8,30 @@ from ..receivers.interface import Witness
 from .common import AsJson, SavedDesign, labelled, show
 
 
+def _errors(label: str, errors: list[tuple[int, str, int]]) -> list[tuple[str, str]]:
+    return [(label, f"time {time}, edge {edge}, value {value}") for time, edge, value in errors]
+
+
 def _describe(separation: int, witness: Witness | None) -> str:
     if witness is None:
         return f"safe: errors {separation} or more network uses apart are always corrected"
-    rival, sent = witness.rival_distance, witness.sent_distance
-    verb = "ties with" if rival == sent else "beats"
+    if witness.trellis == "syndrome":
+        decoder, outcome = "with the syndrome receiver", "the syndrome leads to the rival"
+    else:
+        rival, sent = witness.rival_distance, witness.sent_distance
+        verb = "ties with" if rival == sent else "beats"
+        decoder = f"on the {witness.trellis} trellis"
+        outcome = f"its path, at distance {rival}, {verb} the sent one, at {sent}"
     return labelled(
         [
-            ("unsafe", f"at sink {witness.sink}, on the {witness.trellis} trellis"),
-            *(("error", f"time {t}, edge {edge}, value {v}") for t, edge, v in witness.errors),
+            ("unsafe", f"at sink {witness.sink}, {decoder}"),
+            *_errors("error", witness.errors),
+            *_errors("taken for", witness.rival_errors),
+            *[("taken for", "no error")]
+            * (witness.trellis == "syndrome" and not witness.rival_errors),
             ("message", " ".join(map(str, witness.message))),
             ("rival", " ".join(map(str, witness.rival))),
-            ("outcome", f"its path, at distance {rival}, {verb} the sent one, at {sent}"),
+            ("outcome", outcome),
         ]
     )
 
@@ -33,10 +45,13 @@ def verify(
     trellis: Annotated[
         str | None, typer.Option(metavar="input|output", help="[default: each sink's own]")
     ] = None,
+    decoder: Annotated[
+        str, typer.Option(metavar="input|output|window|syndrome", help="auto is each sink's own.")
+    ] = "auto",
     as_json: AsJson = False,
 ) -> None:
     """Check that errors S apart are always corrected. If not, print a witness and exit with 1."""
-    witness = read_design(design).verify(separation, sink, trellis=trellis)
+    witness = read_design(design).verify(separation, sink, trellis=trellis, decoder=decoder)
     document = {
         "separation": separation,
         "safe": witness is None,

@@ -1,33 +1,36 @@
-"""The paper's construction: from a network and its errors to a code, decoders and a guarantee."""
+"""From a network and its errors to a code, decoders and a guarantee."""
 
 import os
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import _limits
-from .._errors import InputError, integer, one_of, warn
+from .._errors import InputError, integer, located, one_of, warn
 from .._files import FilePath, json_text, write_text
 from .._typing import Array
 from ..algebra.filters import from_segments, to_segments
 from ..algebra.matrix import PolynomialMatrix, from_coefficients
-from ..codes.bounds import read_rate
 from ..codes.code import ConvolutionalCode
 from ..codes.streaming import StreamEncoder
 from ..networks.circuit import ByEdge
-from ..networks.network import Network, circuit_of
-from ..networks.pattern_files import read_patterns
-from ..networks.patterns import ErrorPatterns
-from ..receivers.interface import SinkStream, Witness, message_length
-from ..receivers.processing import process_all
-from ..receivers.sink import TRELLIS_RULES
+from ..networks.network import Network
+from ..receivers.interface import Receiver, SinkStream, Witness, message_length
 from ..receivers.trellis import TRELLISES
-from ..searches.least import Choice, least_code
-from ..topologies.reading import as_network
-from . import design_file, report
+from ..topologies.reading import DesignDocument, as_network, network_in, read_any
+from . import design_file, remarks, report, report_data
 from .bounds import Bounds
-from .plan import STREAM_FORMAT, Plan, input_code, known_stream_format
+from .methods import Request
+from .plan import STREAM_FORMAT, Plan
 from .sink import SinkDesign
+
+
+class Diagnosis(NamedTuple):
+    message: Array
+    unexplained: Array
+    """For each frame, true if no errors within the guarantee explain what was received. Its message
+    is then the receiver's best effort.
+    """
 
 
 class Design:
@@ -35,23 +38,27 @@ class Design:
 
     network: Network
     k: int
-    t_s: int
-    """The greatest weight of an error after a sink's processing."""
+    method: str
+    """"paper" or "direct"."""
     code: ConvolutionalCode | None
     """The input code; None if none that can be decoded was found."""
     proven_best: bool
-    """Whether it is proven that no code with d_free ≥ 2·t_s + 1 has less degree, or as much and
-    less T_dfree. Another code may still have a lesser separation.
+    """By the paper's method: whether it is proven that no code with d_free ≥ 2·t_s + 1 has less
+    degree, or as much and less T_dfree; another may still have a lesser separation. By the direct
+    method: whether every code up to the greatest degree allowed was tried.
     """
     sinks: dict[str, SinkDesign]
 
     def __init__(self, plan: Plan) -> None:
-        self._plan, self.network, self.k, self.t_s = plan, plan.network, plan.k, plan.t_s
+        self._plan, self.network, self.k, self.method = plan, plan.network, plan.k, plan.method
         self.code, self.proven_best = plan.code, plan.proven_best
         self.sinks = {name: SinkDesign(plan, name) for name in plan.processing}
 
     def __repr__(self) -> str:
-        return f"<design with t_s = {self.t_s} and the code [{self.code}] on {self.network!r}>"
+        kind = (
+            "direct design with" if self.method == "direct" else f"design with t_s = {self.t_s} and"
+        )
+        return f"<{kind} the code [{self.code}] on {self.network!r}>"
 
     def __str__(self) -> str:
         return report.as_text(self._plan)
@@ -61,7 +68,12 @@ class Design:
 
     def to_dict(self) -> dict[str, Any]:
         """The report, as the command line's JSON has it."""
-        return report.as_dict(self._plan)
+        return report_data.as_dict(self._plan)
+
+    @property
+    def t_s(self) -> int:
+        """The greatest weight of an error after a sink's processing."""
+        return self._plan.t_s
 
     @property
     def required_d_free(self) -> int:
@@ -82,6 +94,11 @@ class Design:
         None where no separation is safe, or none could be proven.
         """
         return self._plan.separation
+
+    @property
+    def latency(self) -> int | None:
+        """The network uses from sending a symbol until every sink's stream has given it out."""
+        return cost.latency if (cost := self._plan.cost) else None
 
     # The sets of the construction, listed on request
 
@@ -129,23 +146,50 @@ class Design:
 
         `decoder` is one of:
 
-        - "auto": the one that the sink's `separation` holds for. That is Viterbi on its trellis,
-          or the window decoder where only that decoder's bound could be computed.
+        - "auto": the one that the sink's `separation` holds for. The sink's `decoder` names it.
         - "input" or "output": Viterbi on that trellis.
         - "window": the window decoder of Proposition 1, on the sink's trellis.
+        - "syndrome": names each error by its syndrome, and takes it off. It warns if a frame has
+          errors beyond its guarantee, and `diagnose` tells which.
         - "network": the message that needs the fewest edge errors. `costs` may price each edge;
           the default is 1, and infinity means that it never fails.
 
         `length` is the message's number of segments, if the stream was cut or ran on.
         """
-        receiver, field = self._plan.sink(sink).receiver(decoder).priced(costs), self.network.field
+        receiver = self._plan.sink(sink).receiver(decoder).priced(costs)
+        message, unexplained = self._diagnosis(receiver, received, length)
+        if count := np.count_nonzero(unexplained):
+            which = f"{count} of the {unexplained.size} frames" if unexplained.ndim else "the frame"
+            warn(
+                f"no errors within the guarantee explain {which}, so the message may be wrong; "
+                "`diagnose` tells this of each frame, with no warning"
+            )
+        return message
+
+    def diagnose(
+        self, received: Any, sink: str | None = None, *, length: int | None = None
+    ) -> Diagnosis:
+        """What the syndrome receiver decodes, and which frames it could not explain.
+
+        >>> butterfly = design("butterfly", method="direct", code="1+z, z")
+        >>> errors = [(0, "e6", 1), (2, "e6", 1)]
+        >>> received = butterfly.network.transmit(butterfly.encode([1, 0, 1]), errors)
+        >>> [bool(butterfly.diagnose(received[sink], sink).unexplained) for sink in ("T1", "T2")]
+        [True, False]
+        """
+        return self._diagnosis(self._plan.sink(sink).receiver("syndrome"), received, length)
+
+    def _diagnosis(self, receiver: Receiver, received: Any, length: int | None) -> Diagnosis:
+        field = self.network.field
         symbols = field.array(received, "received")
-        segments = to_segments(symbols, self.network.n, "received")
+        segments, batch = to_segments(symbols, self.network.n, "received"), symbols.shape[:-1]
         length = message_length(segments.shape[1], receiver.overhead, length)
         size = len(segments) * length * self.network.n
         _limits.check("memory", size, "that length takes {} bytes")
-        message = receiver.decode(segments, length)
-        return field.like(from_segments(message, symbols.shape[:-1]), received)
+        message, unexplained = receiver.diagnose(segments, length)
+        return Diagnosis(
+            field.like(from_segments(message, batch), received), unexplained.reshape(batch)
+        )
 
     def stream_encoder(self) -> StreamEncoder:
         """An encoder to `push` chunks through and then `flush`."""
@@ -163,20 +207,28 @@ class Design:
 
         It takes the whole of what the sink received, from the first network use to the end of the
         zero tail. `decoder` is as in `decode`. `block` and `lookahead` are as in
-        `ConvolutionalCode.stream_decoder`; the window decoder has its own.
+        `ConvolutionalCode.stream_decoder`; the window and syndrome decoders have their own.
         """
         return self._plan.sink(sink).receiver(decoder).stream(block, lookahead)
 
     def verify(
-        self, separation: int, sink: str | None = None, *, trellis: str | None = None
+        self,
+        separation: int,
+        sink: str | None = None,
+        *,
+        trellis: str | None = None,
+        decoder: str = "auto",
     ) -> Witness | None:
         """None if `decode` corrects all errors that far apart, and else a witness.
 
-        It looks at every sink, unless one is named. With a `trellis`, it asks about Viterbi
-        decoding on that one.
+        It looks at every sink, unless one is named. It asks about that `decoder`, or with a
+        `trellis` about Viterbi decoding on that one.
         """
         separation = integer(separation, "the separation", 1)
-        decoder = "auto" if trellis is None else one_of(trellis, "trellis", TRELLISES)
+        if trellis is not None:
+            if decoder not in ("auto", trellis):
+                raise InputError("name either a trellis or a decoder, not both")
+            decoder = one_of(trellis, "trellis", TRELLISES)
         for name in self.sinks if sink is None else [sink]:
             if witness := self._plan.sink(name).receiver(decoder).witness(separation):
                 return witness
@@ -201,6 +253,16 @@ def read_design(path: FilePath) -> Design:
     return Design(design_file.read_plan(path))
 
 
+def design_or_network(given: Design | Network | FilePath) -> Design | Network:
+    """Whichever of the two it is, or its file holds."""
+    if not isinstance(given, str | os.PathLike):
+        return given if isinstance(given, Design) else as_network(given)
+    if not isinstance(found := read_any(given), DesignDocument):
+        return network_in(found, given)
+    with located(given):
+        return _from_document(found.document)
+
+
 def design(
     network: Network | FilePath,
     errors: int | None = None,
@@ -211,16 +273,28 @@ def design(
     processing: Any = None,
     trellis: str = "paper",
     stream_format: int = STREAM_FORMAT,
+    method: str = "auto",
+    max_degree: int | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
 ) -> Design:
     """A CNECC that corrects errors on any `errors` edges at once (1 by default), or else on any one
     of the `patterns`: a list of sets of edges, or a file of them.
 
-    With no `code`, it takes the rate k/n code of least degree that has d_free ≥ 2·t_s + 1, and
-    among those the least T_dfree; `k` is 1 by default. `processing` is a processing function for
-    all sinks, or a map from sinks to theirs. `trellis` is "paper" for the paper's rule, "best" for
-    the one with the lesser safe separation, or "input" or "output"; a trellis that is too large to
-    run gives way to the other. `stream_format` is how `cnecc encode` puts a file in symbols: 2 has
-    frames with checksums, and 1 has neither.
+    `method` says how the code is chosen, unless a `code` is given, and each sink's receiver:
+
+    - "paper": the rate k/n code of least degree that has d_free ≥ 2·t_s + 1, and among those the
+      least T_dfree. `k` is 1 by default. `trellis` is "paper" for the paper's rule, "best" for the
+      one with the lesser safe separation, or "input" or "output"; a trellis that is too large to
+      run gives way to the other.
+    - "direct": the least proven separation found on this network, with each sink's best receiver.
+      `k` is by default the greatest that works. It searches up to `max_degree` (10, or on until a
+      code works). One `seed` gives one result, unless `time_limit` seconds cut the search short.
+    - "auto": the paper's method if every sink can decode its design, and else the direct one.
+
+    With trellis="none" every sink takes the syndrome receiver. `processing` is a processing
+    function for all sinks, or a map from sinks to theirs. `stream_format` is how `cnecc encode`
+    puts a file in symbols: 2 has frames with checksums, and 1 has neither.
 
     >>> butterfly = design("butterfly")
     >>> print(butterfly.t_s, butterfly.code, butterfly.separation)
@@ -228,21 +302,12 @@ def design(
     >>> received = butterfly.network.transmit(butterfly.encode([1, 0, 1]), errors=[(2, "e7", 1)])
     >>> butterfly.decode(received["T1"], sink="T1")
     array([1, 0, 1], dtype=uint8)
+    >>> design("butterfly", method="direct", max_degree=3).separation
+    6
     """
-    network, stream_format = as_network(network), known_stream_format(stream_format)
-    rules = dict.fromkeys(network.sinks, one_of(trellis, "trellis", TRELLIS_RULES))
-    if isinstance(patterns, str | os.PathLike):
-        patterns = read_patterns(patterns, circuit_of(network).edge_names())
-    failing = ErrorPatterns.of(network, errors, patterns)
-    choice = None if code is None else Choice(input_code(network, code), "given", False)
-    if choice and k not in (None, choice.code.k):
-        raise InputError(f"k is {k}, and the code {choice.code} has k = {choice.code.k}")
-    k, n = read_rate((choice.code.k if choice else 1 if k is None else k, network.n))
-    processed = process_all(network, failing, processing)
-    t_s = max(each.t_processed for each in processed.values())
-    choice = choice or least_code(network.field, k, n, 2 * t_s + 1)
-    plan = Plan(network, failing, processed, k, choice, rules, stream_format)
-    for caveat in report.caveats(plan):
+    choices = code, k, processing, trellis, stream_format, max_degree, seed, time_limit
+    plan = Request(as_network(network), errors, patterns, *choices).plan(method)
+    for caveat in remarks.caveats(plan):
         warn(caveat)
     return Design(plan)
 

@@ -13,7 +13,7 @@ from ..receivers.sink import TRELLIS_RULES
 from ..searches.least import Choice
 from .plan import Plan, input_code, known_stream_format
 
-FORMAT = 2
+FORMAT = 3
 
 
 def to_document(plan: Plan) -> dict[str, Any]:
@@ -27,10 +27,11 @@ def to_document(plan: Plan) -> dict[str, Any]:
         "k": plan.k,
         "code": plan.code and str(plan.code),
         "method": plan.method,
+        "origin": plan.origin,
         "proven_best": plan.proven_best,
         "processing": {name: str(each.function) for name, each in plan.processing.items()},
         "stream_format": plan.stream_format,
-        "trellis": {name: plan.trellis(name) for name in plan.processing},
+        "trellis": {name: plan.trellis(name) or "none" for name in plan.processing},
     }
 
 
@@ -39,11 +40,13 @@ def from_document(document: Any) -> Plan:
     if not isinstance(document, dict) or document.get("kind") != "design":
         raise InputError("is not a saved design; `cnecc design --output` writes one")
     required = ("format", "kind", "network", "k", "code", "processing", "trellis")
-    optional = ("errors", "patterns", "method", "proven_best", "stream_format")
+    optional = ("errors", "patterns", "method", "origin", "proven_best", "stream_format")
     table = fields(document, required, optional)
     if table["format"] == 1:  # it had no choice of streams
         table.setdefault("stream_format", 1)
-    table = fields(table, (*required, "stream_format"), optional)
+    if table["format"] < 3:  # it had one method, and used the key for the code's origin
+        table |= {"method": "paper", "origin": table.get("method", "given")}
+    table = fields(table, (*required, "stream_format", "method"), optional)
     network = network_file.from_document(table["network"])
     if not isinstance(network, Network):
         raise InputError("its network has no kernels")
@@ -51,7 +54,7 @@ def from_document(document: Any) -> Plan:
     choice, given = None, table["trellis"]
     if table["code"] is not None:
         code = input_code(network, table["code"])
-        choice = Choice(code, str(table.get("method", "given")), table.get("proven_best") is True)
+        choice = Choice(code, str(table.get("origin", "given")), table.get("proven_best") is True)
     k, _ = read_rate((choice.code.k if choice else table["k"], network.n))
     rules = {
         s: one_of(given.get(s) if isinstance(given, dict) else given, "trellis", TRELLIS_RULES)
@@ -59,7 +62,8 @@ def from_document(document: Any) -> Plan:
     }
     processing = process_all(network, patterns, table["processing"])
     stream_format = known_stream_format(table["stream_format"])
-    return Plan(network, patterns, processing, k, choice, rules, stream_format)
+    method = one_of(table["method"], "method", ("paper", "direct"))
+    return Plan(network, patterns, processing, k, choice, rules, stream_format, method)
 
 
 def read_plan(path: FilePath) -> Plan:

@@ -13,7 +13,7 @@ from ..codes.code import ConvolutionalCode
 from ..networks.network import Network
 from ..networks.patterns import ErrorPatterns
 from ..receivers.cases import Verdict
-from ..receivers.interface import UNKNOWN, Separation
+from ..receivers.interface import UNKNOWN, Cost, Receiver, Separation
 from ..receivers.processing import Processing
 from ..receivers.sink import Sink
 from ..receivers.trellis import TRELLISES
@@ -24,9 +24,14 @@ STREAM_FORMAT = 2  # the newest way to put a file in symbols
 
 
 class Plan:
-    """`choice` is None where no code was found. `rules` has each sink's rule for its trellis."""
+    """`choice` is None where no code was found. `rules` has each sink's rule for its trellis.
+
+    `method` is "paper" or "direct".
+    """
 
     code: ConvolutionalCode | None
+    direct_failure = ""
+    """Why the direct method gave nothing better, where it was tried in the paper's stead."""
 
     def __init__(
         self,
@@ -37,17 +42,25 @@ class Plan:
         choice: Choice | None,
         rules: Mapping[str, str],
         stream_format: int = STREAM_FORMAT,
+        method: str = "paper",
     ) -> None:
         self.network, self.patterns, self.processing, self.k = network, patterns, processing, k
-        self.t_s = max(each.t_processed for each in processing.values())
-        self.required_d_free = 2 * self.t_s + 1
-        self.code, self.method, self.proven_best = choice or (None, "", False)
+        self.method = method
+        self.code, self.origin, self.proven_best = choice or (None, "", False)
         self._rules, self.stream_format = rules, stream_format
         self.sinks = {
             name: Sink(each, choice.code, rules[name])
             for name, each in processing.items()
             if choice
         }
+
+    @property
+    def t_s(self) -> int:
+        return max(each.t_processed for each in self.processing.values())
+
+    @property
+    def required_d_free(self) -> int:
+        return 2 * self.t_s + 1
 
     @property
     def meets_requirement(self) -> bool:
@@ -61,21 +74,58 @@ class Plan:
     def verdict(self, sink: str) -> Verdict:
         return Verdict() if self.code is None else self.sinks[sink].verdict
 
-    def trellis(self, sink: str) -> str:
+    def trellis(self, sink: str) -> str | None:
+        """None for a sink that has the syndrome receiver."""
         if self.code is not None:
-            return self.sinks[sink].trellis
+            return self.sinks[sink].own_trellis
         return self._rules[sink] if self._rules[sink] in TRELLISES else "input"
 
+    def decoder(self, sink: str) -> str | None:
+        if self.code is None:
+            return None
+        is_window = self.separation_at(sink).kind == "window"
+        return "window" if is_window else self.trellis(sink) or "syndrome"
+
+    def network_distance(self, sink: str) -> int | None:
+        return None if self.code is None else self.sinks[sink].network_distance
+
     def separation_at(self, sink: str, trellis: str | None = None) -> Separation:
-        """On that trellis, or else on the sink's own."""
+        """On that trellis, or else with the sink's own receiver."""
         if self.code is None:
             return UNKNOWN
         return self.sinks[sink].proven_on(trellis or self.trellis(sink)).separation
 
     @property
+    def receivers(self) -> dict[str, Receiver]:
+        """Each sink's own."""
+        return {name: sink.receiver() for name, sink in self.sinks.items()}
+
+    @cached_property
+    def runs(self) -> bool:
+        """Whether every sink can decode."""
+        return self.code is not None and all(
+            sink.receiver(sink.own_trellis or "syndrome").runs for sink in self.sinks.values()
+        )
+
+    @cached_property
+    def cost(self) -> Cost | None:
+        """The greatest latency and the most work at any sink."""
+        if not self.runs:
+            return None
+        return Cost(*map(max, zip(*(each.cost for each in self.receivers.values()), strict=True)))
+
+    @property
     def separation(self) -> int | None:
         values = [self.separation_at(sink).value for sink in self.processing]
         return None if None in values else max(filter(None, values))
+
+    @property
+    def separation_kind(self) -> str:
+        """That of a sink at which none is safe, or else the weakest at any sink."""
+        found = [self.separation_at(sink) for sink in self.processing]
+        if unsafe := [x.kind for x in found if x.value is None and x.kind != "unknown"]:
+            return unsafe[0]
+        return min((x.kind for x in found), key=["unknown", "window", "syndrome", "exact"].index)
 
     def sink_name(self, name: object) -> str:
         """The sink that a user means; the only one need not be named."""
@@ -98,7 +148,8 @@ class Plan:
 
     def why_no_code(self) -> str:
         network, bounds = self.network, self.bounds
-        cures = ["fewer errors, or a list of just the patterns that matter"]
+        cures = ["the direct method"] * (not self.direct_failure)
+        cures.append("fewer errors, or a list of just the patterns that matter")
         if self.k > 1:
             cures.append("a smaller k")
         cures.append(
@@ -111,6 +162,7 @@ class Plan:
             f"{self.required_d_free} was found whose trellis has at most "
             f"{_limits.limit('trellis_branches'):,} branches (CNECC_MAX_TRELLIS_BRANCHES); an MDS "
             f"code would have degree {bounds.mds_degree}. What would help: {'; '.join(cures)}"
+            + (self.direct_failure and f". The direct method failed too: {self.direct_failure}")
         )
 
 

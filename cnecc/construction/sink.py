@@ -8,7 +8,7 @@ from ..algebra.polynomial import Polynomial
 from ..codes.code import ConvolutionalCode
 from ..receivers.interface import Separation
 from ..receivers.trellis import TRELLISES
-from . import report
+from . import report_data
 from .plan import Plan
 
 
@@ -25,16 +25,19 @@ class SinkDesign:
     """p_T"""
     processing: PolynomialMatrix
     """P_T = p_T·M_T⁻¹"""
-    t: int
-    """t_T, the greatest weight of an error as it arrives."""
 
     def __init__(self, plan: Plan, name: str) -> None:
         own = plan.processing[name]
-        self._plan, self.name, self.transfer, self.t = plan, name, own.transfer, own.t
+        self._plan, self.name, self.transfer = plan, name, own.transfer
         self.processing_function, self.processing = own.function, own.matrix
 
     def __repr__(self) -> str:
         return f"<sink {self.name}: M_T = [{self.transfer}], t_T = {self.t}>"
+
+    @property
+    def t(self) -> int:
+        """t_T, the greatest weight of an error as it arrives."""
+        return self._plan.processing[self.name].t
 
     @property
     def output_code(self) -> ConvolutionalCode | None:
@@ -57,9 +60,22 @@ class SinkDesign:
         return self._plan.verdict(self.name).reason
 
     @property
-    def trellis(self) -> str:
-        """The trellis that it decodes on: "input" or "output"."""
+    def trellis(self) -> str | None:
+        """The one that it decodes on: "input" or "output", or None for the syndrome receiver."""
         return self._plan.trellis(self.name)
+
+    @property
+    def decoder(self) -> str | None:
+        """The decoder that "auto" means here: "input", "output", "window" or "syndrome"."""
+        return self._plan.decoder(self.name)
+
+    @property
+    def network_distance(self) -> int | None:
+        """d_T, the fewest edge errors whose image is a non-zero word of the output code.
+
+        The network decoder corrects any ⌊(d_T − 1)/2⌋ in a frame. None if its states are too many.
+        """
+        return self._plan.network_distance(self.name)
 
     def separation_on(self, trellis: str) -> Separation:
         """The safe separation on the "input" or the "output" trellis."""
@@ -67,9 +83,9 @@ class SinkDesign:
 
     @property
     def separation(self) -> int | None:
-        """The safe separation on its own trellis; `separation_on` says of what kind it is."""
+        """The safe separation with its own decoder; `to_dict` says of what kind it is."""
         return self._plan.separation_at(self.name).value
 
     def to_dict(self) -> dict[str, Any]:
         """This sink's part of the design's JSON."""
-        return report.sink_as_dict(self._plan, self.name)
+        return report_data.sink_as_dict(self._plan, self.name)

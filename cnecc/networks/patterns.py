@@ -102,6 +102,38 @@ class ErrorPatterns:
                 for values in product(range(1, field.order), repeat=len(chosen)):
                     yield tuple(zip(chosen, values, strict=True))
 
+    def up_to_scalars(self, field: Field, images: Array) -> tuple[Array, Array]:
+        """Error vectors, lightest first, whose multiples have every non-zero image there is.
+
+        They come as edges[i, j] and values[i, j]; the value 0 fills up the lighter ones.
+        """
+        rows, q = images.reshape(len(images), -1), field.order
+        groups: dict[tuple[int, ...], int] = {}  # edges, and the most of them that fail at once
+        for edges in self.sets or [tuple(range(len(rows)))]:
+            distinct = [edges[i] for i in distinct_rows(field, rows[list(edges)])]
+            most = len(distinct) if self.most is None else min(self.most, len(distinct))
+            if most > 1 and len(basis := field.echelon(rows[distinct].T)[1]) <= most:
+                distinct, most = [distinct[i] for i in basis], len(basis)
+            groups[tuple(distinct)] = most
+        width = max(1, *groups.values())
+        total = sum(
+            math.comb(len(edges), size) * (q - 1) ** (size - 1)
+            for edges, most in groups.items()
+            for size in range(1, min(most, 64) + 1)
+        )
+        _limits.check("shapes", total, "there are {} errors or more to tell apart")
+        places, values = np.zeros((total, width), np.int32), np.zeros((total, width), np.uint16)
+        filled = 0
+        for size in range(1, max(groups.values()) + 1):
+            chosen = [
+                c for g, most in groups.items() if most >= size for c in combinations(g, size)
+            ]
+            factors = 1 + np.indices([1] + [q - 1] * (size - 1)).reshape(size, -1).T
+            part = slice(filled, filled := filled + len(chosen) * len(factors))
+            places[part, :size] = np.repeat(chosen, len(factors), axis=0)
+            values[part, :size] = np.tile(factors, (len(chosen), 1))
+        return places, values
+
     def images(self, field: Field, images: Array) -> tuple[Array, list[ErrorVector]]:
         """Each distinct w·images, as [image, power, column], with a lightest w. 0 is first."""
         rows = images.reshape(len(images), -1)

@@ -1,5 +1,6 @@
 """A network in layers, with its global kernels and the edges whose errors weigh most."""
 
+import textwrap
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -7,11 +8,12 @@ import numpy as np
 from .._display import printable, with_superscripts
 from .._errors import LimitError
 from .._files import FilePath
+from ..construction import report
+from ..construction.design import Design, design_or_network, plan_of
 from ..networks.description import Edge
 from ..networks.network import Network, circuit_of
 from ..networks.patterns import ErrorPatterns
-from ..receivers.processing import process_all
-from ..topologies.reading import as_network
+from ..receivers.processing import Processing, process_all
 from .canvas import COLOURS, PLAIN, canvas
 from .layout import Position, layered
 
@@ -24,9 +26,8 @@ _LONGEST_LABEL = 30
 _CENTRED: dict[str, Any] = {"ha": "center", "va": "center", **PLAIN}
 
 
-def _error_weights(network: Network) -> dict[str, int]:
+def _error_weights(network: Network, processed: dict[str, Processing]) -> dict[str, int]:
     """The greatest weight, at any sink and after its processing, of an error on each edge."""
-    processed = process_all(network, ErrorPatterns(0))
     images = (each.images(processed=True) for each in processed.values())
     weights = np.max([np.count_nonzero(rows, axis=(1, 2)) for rows in images], axis=0)
     return dict(zip(network.edges, weights.tolist(), strict=True))
@@ -56,19 +57,26 @@ def _draw_edge(axes: "Axes", way: list[Position], label: str, heavy: bool, head:
     axes.text(*way[1], label, size=8, color=ink, bbox=box, zorder=6, **_CENTRED)
 
 
-def draw_network(network: Network | FilePath, path: FilePath | None = None) -> "Figure":
+def draw_network(network: Network | Design | FilePath, path: FilePath | None = None) -> "Figure":
     """Pictures the network from the source down, saved as PNG, SVG or PDF if there is a path.
 
     Each edge shows its name and global kernel. Those whose single errors weigh t_s stand out.
+    A design brings its processing, and has its code, its guarantee and its decoders written in.
     """
-    network = as_network(network)
+    given = design_or_network(network)
+    network, plan = (given.network, plan_of(given)) if isinstance(given, Design) else (given, None)
     edges = circuit_of(network).edges
     if len(edges) > _MOST_EDGES:
         raise LimitError(f"{len(edges)} edges are too many to picture; the most is {_MOST_EDGES}")
-    weights, kernels = _error_weights(network), network.global_kernels()
+    processed = plan.processing if plan else process_all(network, ErrorPatterns(0))
+    weights, kernels = _error_weights(network, processed), network.global_kernels()
     heaviest = max(weights.values())
     stands_out = heaviest > min(filter(None, weights.values()))
     note = "errors on the thick edges weigh most:" if stands_out else "every error weighs"
+    title = [f"Global kernels over {network.field}; {note} {heaviest}"]
+    if plan and plan.code:
+        code = textwrap.shorten(f"Rate {plan.k}/{network.n}: [{with_superscripts(plan.code)}]", 70)
+        title = [code, f"Guarantee: {report.guarantee(plan)}", *title]
 
     nodes, ways = layered([(edge.tail, edge.head) for edge in edges])
     labels = [_label(edge, kernels[edge.name]) for edge in edges]
@@ -77,11 +85,15 @@ def draw_network(network: Network | FilePath, path: FilePath | None = None) -> "
     width = (max(xs) - min(xs) + 1.4) * max(0.075 * min(widest, 40) + 0.25, 1)
     fills = {network.source: "#BFE3F5"} | dict.fromkeys(network.sinks, "#BFEBDC")
 
-    with canvas(max(width, 5.5), 1.05 * depth + 1.3, path) as figure:
+    with canvas(max(width, 5.5), 1.05 * depth + 1.1 + 0.2 * len(title), path) as figure:
         axes = figure.add_subplot(xlim=(min(xs) - 0.7, max(xs) + 0.7), ylim=(depth + 0.3, -0.3))
         axes.set_axis_off()
-        axes.set_title(f"Global kernels over {network.field}; {note} {heaviest}", size=10)
+        axes.set_title("\n".join(title), size=10, **PLAIN)
         outlines = {v: _draw_node(axes, v, place, fills.get(v, "w")) for v, place in nodes.items()}
+        for sink in plan.sinks if plan else ():
+            decoder = f"{plan and plan.decoder(sink)} decoder"
+            below: dict[str, Any] = {"xytext": (0, -18), "textcoords": "offset points", "size": 8}
+            axes.annotate(decoder, nodes[sink], color=COLOURS[2], zorder=6, **below, **_CENTRED)
         for edge, way, label in zip(edges, ways, labels, strict=True):
             heavy = stands_out and weights[edge.name] == heaviest
             _draw_edge(axes, way, label, heavy, outlines[edge.head])

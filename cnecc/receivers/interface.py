@@ -2,8 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
+
+import numpy as np
 
 from .._errors import InputError, LimitError, NoSolutionError, integer
 from .._typing import Array
@@ -21,27 +23,30 @@ _FRAMES_AT_ONCE = 32  # enough to fill the Viterbi decoder's lanes
 class Separation:
     value: int | None
     """In network uses. None if none is safe, or if none is known."""
-    kind: Literal["exact", "window", "unknown"]
-    """"exact": the least that is safe for Viterbi decoding of whole frames. "window": that was
-    beyond the limits, and this is a bound for the window decoder. "unknown": nor does that apply.
+    kind: Literal["exact", "syndrome", "window", "unknown"]
+    """"exact": the least that is safe for Viterbi decoding of whole frames. "syndrome": a bound for
+    the syndrome receiver. "window": the exact one was beyond the limits, and this is a bound for
+    the window decoder. "unknown": none of these could be had.
     """
 
     def __str__(self) -> str:
         if self.value is None:
-            return "none is safe" if self.kind == "exact" else "not known"
-        return str(self.value) if self.kind == "exact" else f"{self.value} (window decoder's bound)"
+            return "not known" if self.kind == "unknown" else "none is safe"
+        bound = "" if self.kind == "exact" else f" ({self.kind} decoder's bound)"
+        return f"{self.value}{bound}"
 
 
 @dataclass(frozen=True)
 class Witness:
-    """Errors under which the sent codeword is not the only nearest one.
+    """Errors under which the sent codeword is not the only nearest one, or the syndrome misleads.
 
-    Encode `message`, transmit it with `errors`, and decode at `sink` on that `trellis`. Any other
-    message of the same length serves too, with itself added to the rival.
+    Encode `message`, transmit it with `errors`, and decode at `sink` with `trellis` as the decoder.
+    Any other message of the same length serves too, with itself added to the rival.
     """
 
     sink: str
     trellis: str
+    """"input" or "output"; or "syndrome", for the receiver that has none."""
     errors: list[tuple[int, str, int]]
     """(time, edge, value), as `Network.transmit` takes them."""
     message: list[int]
@@ -49,7 +54,12 @@ class Witness:
     """What the decoder gives if it takes the rival's path."""
     sent_distance: int
     rival_distance: int
-    """From what the decoder sees to each of the two paths. If they are equal it is a tie."""
+    """From what the decoder sees to each of the two paths. If they are equal it is a tie.
+
+    For the syndrome receiver they are the numbers of `errors` and of `rival_errors`.
+    """
+    rival_errors: list[tuple[int, str, int]] = field(default_factory=list)
+    """What the syndrome receiver takes the errors for."""
 
 
 UNKNOWN = Separation(None, "unknown")
@@ -57,9 +67,9 @@ UNKNOWN = Separation(None, "unknown")
 
 class Cost(NamedTuple):
     latency: int
-    """The most network uses from sending a symbol until the default stream gives it out."""
+    """The most network uses from sending a symbol until a stream has given it out."""
     operations: int
-    """The work for each network use, in branches of a trellis."""
+    """The work for each network use: a trellis's branches, and the filters' multiplications."""
 
 
 class Receiver(ABC):
@@ -73,6 +83,10 @@ class Receiver(ABC):
     @abstractmethod
     def decode(self, received: Array, length: int) -> Array:
         """The message of each frame, which has `length` segments."""
+
+    def diagnose(self, received: Array, length: int) -> tuple[Array, Array]:
+        """The same, and whether each frame is known to have errors beyond the guarantee."""
+        return self.decode(received, length), np.zeros(len(received), bool)
 
     @abstractmethod
     def decode_series(self, chunks: Iterable[Array], length: int, period: int) -> Iterator[Array]:
@@ -101,12 +115,22 @@ class Receiver(ABC):
 
     @property
     @abstractmethod
+    def description(self) -> str:
+        """What it is and how large, in a few words."""
+
+    @property
+    def spreads_errors(self) -> bool:
+        """Whether it ends with a division, which carries a wrong symbol on through the frame."""
+        return False
+
+    @property
+    @abstractmethod
     def operations(self) -> int:
         """See `Cost`."""
 
     @property
     def cost(self) -> Cost:
-        return Cost(self.stream().latency, self.operations)
+        return Cost(self.stream(block=1).latency, self.operations)
 
     @property
     def separation(self) -> Separation:
@@ -132,6 +156,8 @@ class SinkStream(Stream):
 
     latency: int
     """A message segment comes out at most so many network uses after it was sent."""
+    unexplained = 0
+    """The places so far at which the syndrome receiver found errors beyond the guarantee."""
 
     def __init__(self, code: ConvolutionalCode) -> None:
         super().__init__(code.n)

@@ -1,6 +1,8 @@
 """The network receiver: the message that needs the fewest edge errors, or the cheapest ones.
 
-It needs no processing matrix and no division. No separation is proven for it.
+It needs no processing matrix and no division. No separation is proven for it, but it corrects any
+⌊(d_T − 1)/2⌋ errors in a frame. For were a wrong message to need no more errors than the sent one,
+the two sets of errors would differ in fewer than d_T, and their images by a non-zero word of G_O.
 """
 
 import math
@@ -54,6 +56,10 @@ class NetworkReceiver(Receiver):
 
     def check(self) -> None:
         _ = self.trellis  # only building it tells its size
+
+    @property
+    def description(self) -> str:
+        return f"Viterbi on {self.code.field.order**self.trellis.dimension:,} joint states"
 
     @property
     def operations(self) -> int:

@@ -12,6 +12,7 @@ from ..algebra.matrix import PolynomialMatrix
 from ..algebra.polynomial import Polynomial
 from ..networks.network import Network, circuit_of
 from ..networks.patterns import ErrorPatterns
+from .shapes import Kinds
 
 
 class Processing:
@@ -51,6 +52,11 @@ class Processing:
     def t_processed(self) -> int:
         """The same after P_T. The greatest over all sinks is t_s."""
         return self.patterns.heaviest(self.network.field, self.images(processed=True))
+
+    @cached_property
+    def kinds(self) -> Kinds:
+        """The errors that the syndrome receiver must tell apart."""
+        return Kinds(self.network.field, self.images(processed=False), self.patterns)
 
     def share(self) -> AbstractContextManager[None]:
         """The part of a report's budget that one trellis of this sink may spend."""

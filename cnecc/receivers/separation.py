@@ -14,72 +14,22 @@ from .. import _limits
 from .._backend import kernels
 from .._errors import LimitError
 from .._typing import Array
-from ..algebra.field import Field
 from ..networks.network import circuit_of
-from ..networks.patterns import ErrorVector
+from .arrivals import Arrivals, Automaton
 from .interface import Witness
 from .trellis import TrellisReceiver
 
 _STEPS_A_MOVE = 128  # what building one move of the automaton costs, in branches of the kernel
 
 
-class _Automaton:
-    """A state is what earlier errors have yet to deliver, and the wait until the next may come."""
-
-    def __init__(
-        self, field: Field, images: Array, separation: int | None, most_moves: int
-    ) -> None:
-        """With `separation` None there is one error at most."""
-        states = [(images[0].tobytes(), 0)]
-        number = {states[0]: 0}
-        segments: dict[bytes, int] = {}
-        first_move = [0]
-        moves: list[tuple[int, int]] = []
-        self.causes: list[tuple[int, int]] = []  # for each move, its state and its image
-        self.arrivals = [-1]  # for each state, the move that first reached it
-        for state, (pending, wait) in enumerate(states):
-            tail = np.frombuffer(pending, field.dtype).reshape(images.shape[1:])
-            totals = tail[None] if wait else field.sums(tail, images)
-            rests = np.zeros_like(totals)
-            rests[:, :-1] = totals[:, 1:]
-            if len(moves) + len(totals) > most_moves:
-                raise OverflowError("the automaton is too large")
-            for image, (total, rest) in enumerate(zip(totals, rests, strict=True)):
-                after = rest.tobytes(), (separation or 0) - 1 if image else wait - (wait > 0)
-                if number.setdefault(after, len(states)) == len(states):
-                    states.append(after)
-                    self.arrivals.append(len(moves))
-                segment = segments.setdefault(total[0].tobytes(), len(segments))
-                moves.append((number[after], segment))
-                self.causes.append((state, image))
-            first_move.append(len(moves))
-        self.first_move, self.moves = np.array(first_move, np.int64), np.array(moves, np.int64)
-        self.segments = np.frombuffer(b"".join(segments), field.dtype).reshape(len(segments), -1)
-
-    def history(self, move: int) -> list[int]:
-        """The fewest moves from the start after which this one can be made."""
-        moves: list[int] = []
-        while (move := self.arrivals[self.causes[move][0]]) >= 0:
-            moves.append(move)
-        return moves[::-1]
-
-
 class Rivals:
     """The search for codewords that are as near as the sent one, on a receiver's trellis."""
 
-    def __init__(self, receiver: TrellisReceiver) -> None:
+    def __init__(self, receiver: TrellisReceiver, arrivals: Arrivals | None = None) -> None:
         self._receiver, processing = receiver, receiver.processing
         self._network, self._sink = processing.network, processing.sink
-        self._patterns = patterns = processing.patterns
-        images = processing.images(processed=receiver.trellis == "input")
-        failing = sorted(set().union(*patterns.sets)) if patterns.sets else slice(None)
-        powers = np.flatnonzero(images[failing].any(axis=(0, 2))).tolist() or [0]
-        self._lowest, self.spread = powers[0], powers[-1] - powers[0]
-        self._rows = images[:, powers[0] : powers[-1] + 1]
-
-    @cached_property
-    def _images(self) -> tuple[Array, list[ErrorVector]]:
-        return self._patterns.images(self._network.field, self._rows)
+        self._arrivals = arrivals or Arrivals(processing, receiver.trellis)
+        self.spread = self._arrivals.spread
 
     @cached_property
     def _trellis(self) -> tuple[Array, Array, Array]:
@@ -92,7 +42,7 @@ class Rivals:
 
     def _rival(
         self, separation: int | None, spent: int = 0
-    ) -> tuple[_Automaton, list[tuple[int, int]] | None]:
+    ) -> tuple[Automaton, list[tuple[int, int]] | None]:
         """`spent` is the automaton moves of earlier tries, which share one budget with this."""
         self._receiver.check()
         with _limits.budgeted("the exact separation") as (steps, memory):
@@ -100,7 +50,7 @@ class Rivals:
             most_moves = min(allowed, 3 * allowed // 2 - spent)
             if most_moves < 2:
                 raise OverflowError("the trellis is too large")
-            automaton = _Automaton(self._network.field, self._images[0], separation, most_moves)
+            automaton = self._arrivals.automaton(separation, most_moves)
             target, label, outputs = self._trellis
             cost = np.zeros((len(automaton.segments), len(outputs)), np.int32)
             for seen, sent in zip(automaton.segments.T, outputs.T, strict=True):
@@ -109,6 +59,10 @@ class Rivals:
                 target, label, automaton.first_move, automaton.moves, cost, steps, memory
             )
         return automaton, path
+
+    def is_safe(self, separation: int | None) -> bool:
+        """With None, whether one error alone is."""
+        return self._rival(separation)[1] is None
 
     def least_safe_separation(self) -> int | None:
         """None if even a single error has a rival."""
@@ -145,12 +99,14 @@ class Rivals:
         network, receiver = self._network, self._receiver
         field, encoder = network.field, receiver.encoder
         history = automaton.history(path[0][0])
-        start = len(history) + self._lowest - receiver.delay  # of the detour, in the message
+        start = (
+            len(history) + self._arrivals.lowest - receiver.delay
+        )  # of the detour, in the message
         wait = max(receiver.divisor.delay - start, 0)
         errors = [
             (wait + time, network.edges[edge], value)
             for time, move in enumerate([*history, *(move for move, _ in path)])
-            for edge, value in self._images[1][automaton.causes[move][1]]
+            for edge, value in self._arrivals.images[1][automaton.causes[move][1]]
         ]
         length = wait + max(start, len(history)) + len(path) + self.spread
         inputs = np.zeros((1, receiver.word_length(length), encoder.k), field.dtype)

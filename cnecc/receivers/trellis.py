@@ -69,6 +69,18 @@ class TrellisReceiver(Receiver):
         """From the inputs of H to the message."""
         return Filter(self._undo, self.divisor)
 
+    @property
+    def spreads_errors(self) -> bool:
+        return self.divisor.weight > 1
+
+    @property
+    def states(self) -> int:
+        return int(self.code.field.order ** sum(self.encoder.degrees))
+
+    @property
+    def filter_operations(self) -> int:
+        return self.process().operations + self.undo().operations
+
     def word_length(self, length: int) -> int:
         return length + self._extra + self.encoder.memory
 

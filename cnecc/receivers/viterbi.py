@@ -23,8 +23,12 @@ class ViterbiReceiver(TrellisReceiver):
         return TrellisStream(self, SlidingWindow(self.encoder, SYMBOLS, block, lookahead))
 
     @property
+    def description(self) -> str:
+        return f"Viterbi on {self.states:,} state{'s' * (self.states > 1)}"
+
+    @property
     def operations(self) -> int:
-        return self.encoder.branch_count
+        return self.encoder.branch_count + self.filter_operations
 
     @cached_property
     def separation(self) -> Separation:

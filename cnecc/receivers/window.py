@@ -36,8 +36,12 @@ class WindowReceiver(TrellisReceiver):
         return TrellisStream(self, self._sliding())
 
     @property
+    def description(self) -> str:
+        return f"a window of {self.window} segments on {self.states:,} states"
+
+    @property
     def operations(self) -> int:
-        return self.window * self.encoder.branch_count
+        return self.window * self.encoder.branch_count + self.filter_operations
 
     @cached_property
     def separation(self) -> Separation:

@@ -24,16 +24,19 @@ _SECONDS_A_DEGREE = 2.0
 
 class Choice(NamedTuple):
     code: ConvolutionalCode
-    method: str
+    origin: str
+    """How it was found."""
     proven_best: bool
 
 
-def least_code(field: Field, k: int, n: int, d_free: int) -> Choice | None:
+def least_code(
+    field: Field, k: int, n: int, d_free: int, branches: int | None = None
+) -> Choice | None:
     """The least degree that reaches d_free and then the least T_dfree, as far as can be told soon.
 
-    None if no code was found whose trellis is within the limit.
+    None if no code was found whose trellis has at most so many branches, by default the limit.
     """
-    return _least_code(field, k, n, d_free, _limits.limit("trellis_branches"))
+    return _least_code(field, k, n, d_free, branches or _limits.limit("trellis_branches"))
 
 
 @lru_cache(maxsize=64)
@@ -57,6 +60,6 @@ def _least_code(field: Field, k: int, n: int, d_free: int, branches: int) -> Cho
             raise KeyboardInterrupt
         none_smaller &= result.exhaustive
         if result.code:
-            method = "exhaustive search" if none_smaller else "partial search"
-            return Choice(result.code, method, none_smaller)
+            origin = "exhaustive search" if none_smaller else "partial search"
+            return Choice(result.code, origin, none_smaller)
     return None

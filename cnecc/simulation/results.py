@@ -77,7 +77,10 @@ class SimulationResult:
         header = ["code", "sink", "p", "symbols", "errors"]
         rows: list[list[object]] = [[*header, "symbol error rate (95%)", "frame error rate (95%)"]]
         for x in self.points:
-            rates = _rate(x.error_rate, *x.interval), _rate(x.frame_error_rate, *x.frame_interval)
+            rates = (
+                rate_as_text(x.error_rate, *x.interval),
+                rate_as_text(x.frame_error_rate, *x.frame_interval),
+            )
             rows.append([x.code, x.sink, x.p, x.symbols, x.errors, *rates])
         if crossings := [[x.sink, *x.codes, f"{x.p:.3f}"] for x in self.crossovers]:
             crossings.insert(0, ["sink", "code", "and code", "cross at p"])
@@ -85,5 +88,5 @@ class SimulationResult:
         return text_table(rows)
 
 
-def _rate(value: float, low: float, high: float) -> str:
+def rate_as_text(value: float, low: float, high: float) -> str:
     return f"{value:.3g} ({low:.3g} to {high:.3g})" if value else f"< {high:.3g}"

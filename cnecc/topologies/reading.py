@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._errors import InputError, located, quoted, unknown
 from .._files import FilePath, is_json, parse_document, read_text
@@ -17,9 +17,15 @@ from .topology import Topology
 _TOML_LINE = re.compile(r"""(?m)^[ \t]*(\[+[\w."' ]+\]+[ \t]*(#|$)|[\w."']+[ \t]*=[ \t]*["'{\[])""")
 
 
+class DesignDocument(NamedTuple):
+    """A saved design, parsed and no more. The layers above make sense of it."""
+
+    document: dict[str, Any]
+
+
 def read_any(
     name: FilePath, directed: bool = False, encoding: str | None = None
-) -> Network | Uncoded | Topology:
+) -> Network | Uncoded | Topology | DesignDocument:
     """Whatever the file holds. Its content decides, not its extension."""
     path = os.fspath(name)
     if not os.path.exists(path) or os.path.isdir(path):
@@ -31,7 +37,10 @@ def read_any(
         text = read_text(path, encoding)
         is_toml = _TOML_LINE.search(text) and not is_graph_markup(text)
         if path.lower().endswith((".toml", ".json")) or is_json(text) or is_toml:
-            return from_document(parse_document(text))
+            document = parse_document(text)
+            if isinstance(document, dict) and document.get("kind") == "design":
+                return DesignDocument(document)
+            return from_document(document)
         return parse_topology(text, directed)
 
 
@@ -42,9 +51,15 @@ def topology_of(uncoded: Uncoded) -> Topology:
 def read_network(name: FilePath, *, encoding: str | None = None) -> Network:
     """The network in a TOML or JSON file, or the built-in "butterfly", "combination" or "example1".
 
-    Where the file has no kernels, a network code is constructed.
+    A saved design gives its network. Where the file has no kernels, a network code is constructed.
     """
-    found = read_any(name, encoding=encoding)
+    return network_in(read_any(name, encoding=encoding), name)
+
+
+def network_in(found: Network | Uncoded | Topology | DesignDocument, name: FilePath) -> Network:
+    if isinstance(found, DesignDocument):
+        with located(name):
+            found = from_document(found.document.get("network"))
     if isinstance(found, Topology):
         raise InputError(f"{name} is a bare topology, and needs a source and sinks")
     if isinstance(found, Network):
@@ -74,7 +89,7 @@ def read_topology(source: Any, *, directed: bool = False, encoding: str | None =
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"expected a topology, a file or a networkx graph, not {quoted(source)}")
     found = read_any(source, directed, encoding)
-    if isinstance(found, Network):
+    if isinstance(found, Network | DesignDocument):
         raise InputError(f"{source} has a network code already; read it with read_network")
     return topology_of(found) if isinstance(found, Uncoded) else found
 

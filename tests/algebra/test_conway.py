@@ -13,6 +13,7 @@ def test_every_extension_field_has_the_polynomial_of_galois():
     extensions = [(factors[0], len(factors)) for factors in orders if factors[1:]]
     assert len(extensions) == 93
     for p, degree in extensions:
+        galois.GF(p, compile="python-calculate")  # or each prime costs a second of compiling
         assert conway_polynomial(p, degree) == galois.conway_poly(p, degree).coeffs[::-1].tolist()
 
 

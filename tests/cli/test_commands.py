@@ -72,7 +72,7 @@ def test_a_weak_code_gets_its_report_and_a_warning(cli):
 
 def test_no_decodable_code_still_gets_its_report(cli):
     cnecc.combination_network(field=257).save("big.toml")
-    result = cli("design", "big.toml", "--errors", 2, "--json")
+    result = cli("design", "big.toml", "--errors", 2, "--method=paper", "--json")
     assert (
         result.status,
         result.json["t_s"],

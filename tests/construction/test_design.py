@@ -12,7 +12,7 @@ from cnecc.algebra.filters import multiply
 
 from helpers import SKEWED, in_chunks, quiet_design, random_code, random_network, spaced_errors
 
-DECODERS = "auto", "input", "output", "window", "network"
+DECODERS = "auto", "input", "output", "window", "network", "syndrome"
 
 
 @pytest.mark.parametrize(("name", "edges"), [("butterfly", 1), ("combination", 2)])
@@ -80,6 +80,7 @@ def test_large_fields_are_not_enumerated():
     design = cnecc.design(cnecc.combination_network(6, 3, field=65521), errors=5)
     assert (design.t_s, design.code) == (6, None)
     assert "What would help" in design.to_dict()["warnings"][-1]
+    assert "direct method failed too: there are" in design.to_dict()["warnings"][-1]
     with pytest.raises(cnecc.NoSolutionError, match="d_free 13"):
         design.encode([1])
 
@@ -131,8 +132,8 @@ def test_saving_and_pickling(tmp_path, combination):
         assert cnecc.read_design(tmp_path / "d.json").to_dict() == design.to_dict()
         assert pickle.loads(pickle.dumps(design)).to_dict() == design.to_dict()
     document = json.loads((tmp_path / "d.json").read_text())
-    (tmp_path / "d.json").write_text(json.dumps(document | {"format": 3}))
-    with pytest.raises(InputError, match="format 3"):
+    (tmp_path / "d.json").write_text(json.dumps(document | {"format": 4}))
+    with pytest.raises(InputError, match="format 4"):
         cnecc.read_design(tmp_path / "d.json")
 
 

@@ -24,11 +24,12 @@ def test_a_stream_gives_out_each_symbol_within_its_latency(rng, butterfly, name)
 
 def test_costs(butterfly):
     costs = {name: plan_of(butterfly).sink("T1").receiver(name).cost for name in RECEIVERS}
-    assert [costs[name].operations for name in ("input", "output", "window")] == [8, 64, 6 * 8]
+    operations = [costs[name].operations for name in ("input", "output", "window")]
+    assert operations == [8 + 3 + 1, 64 + 2 + 1, 6 * 8 + 3 + 1]  # branches, P_T or I, and undoing
     assert costs["auto"] == costs["input"]
     assert costs["network"].operations > costs["output"].operations
     for name, cost in costs.items():
-        assert cost.latency == butterfly.stream_decoder("T1", decoder=name).latency
+        assert cost.latency == butterfly.stream_decoder("T1", decoder=name, block=1).latency
 
 
 @pytest.mark.parametrize("name", RECEIVERS)

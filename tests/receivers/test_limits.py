@@ -40,7 +40,7 @@ def test_whatever_is_promised_survives_a_replay(q, trellis):
             continue
         assert design.verify(design.separation) is None
         length = 4 * design.separation
-        message = rng.choice([0, 1, q - 1], length, p=[0.8, 0.1, 0.1])
+        message = rng.choice([0, 1, q - 1], length * design.k, p=[0.8, 0.1, 0.1])
         errors = spaced_errors(rng, network, design.separation, length)
         for sink, received in network.transmit(design.encode(message), errors).items():
             assert_array_equal(design.decode(received, sink, length=length), message)
@@ -65,7 +65,9 @@ def test_a_trellis_that_was_asked_for_gives_way_with_a_warning():
 
 def test_nothing_is_promised_where_neither_trellis_can_run():
     with pytest.warns(cnecc.CneccWarning, match="both trellises are too large"):
-        design = cnecc.design(parallel_paths(257, [1, 1, 1]), code="1, 254+z^2, 255+z^2")
+        design = cnecc.design(
+            parallel_paths(257, [1, 1, 1]), code="1, 254+z^2, 255+z^2", method="paper"
+        )
     assert design.separation is None
     with pytest.raises(cnecc.LimitError, match="TRELLIS_BRANCHES"):
         design.verify(100)

@@ -1,0 +1,107 @@
+"""The states of a code and a network together, as one sink sees them."""
+
+import math
+from collections import Counter
+
+import numpy as np
+
+from .. import _limits
+from .._typing import Array
+from ..algebra.filters import fitted, multiply
+from ..algebra.matrix import PolynomialMatrix, delays
+from ..codes.code import ConvolutionalCode, encoder_of
+from .processing import Processing
+
+
+def _extents(rows: Array) -> tuple[Array, Array]:
+    """The lowest and the highest power in each column of each row; ±inf where it has none."""
+    powers = np.arange(rows.shape[1])[:, None]
+    return np.where(rows, powers, np.inf).min(axis=1), np.where(rows, powers, -np.inf).max(axis=1)
+
+
+def _aligning_delays(rows: Array) -> Array:
+    """Delays for the sink's outputs that leave little in flight, and so few states."""
+    first, last = _extents(rows)
+
+    def in_flight(delays: Array) -> float:
+        starts = (first + delays).min(axis=1, keepdims=True)
+        return float((last + delays - starts).max(axis=0).sum())
+
+    best = np.zeros(rows.shape[2], int)
+    units, span = np.eye(len(best), dtype=int), rows.shape[1]
+    moves = [step * unit for step in range(-span, span) for unit in units]
+    while True:
+        better = min((best + move for move in moves), key=in_flight)
+        if in_flight(better) >= in_flight(best):
+            return np.asarray(best - best.min())
+        best = better
+
+
+class JointStates:
+    """What a sink receives is a sum of shifted rows: those of G_O for the message, and those of F_T
+    for the errors. The joint state is the part of that sum still to arrive.
+
+    Edges whose images differ only by a factor and a delay share one row, which is open from the
+    earliest time that any of them could cause it, at the least of their prices.
+    """
+
+    alignment: PolynomialMatrix
+    """The delays that the sink's outputs must go through before they are explained."""
+    starts: list[int]
+    """The steps from sending each of the k inputs until it first shows in those outputs."""
+    rows: Array
+    """The k rows of the message and then those of the errors, each as the digits of a state."""
+
+    def __init__(self, processing: Processing, code: ConvolutionalCode, prices: Array) -> None:
+        self.field = field = code.field
+        output = (encoder_of(code).numerator @ processing.transfer).coefficients
+        images = processing.images(processed=False)
+        live = images.any(axis=(1, 2)) & (prices < math.inf)
+        span = max(len(output), images.shape[1])
+        rows = np.concatenate([fitted(r, span) for r in (output.transpose(1, 0, 2), images[live])])
+        self.alignment = delays(field, _aligning_delays(rows).tolist())
+        rows = multiply(rows.astype(field.dtype), self.alignment)
+
+        shapes: list[Array] = []
+        self.openings: list[Counter[tuple[int, float]]] = []  # for each shape, (from when, cost)
+        known: dict[bytes, int] = {}
+        row_costs = [0.0] * code.k + prices[live].tolist()
+        for i, (row, cost) in enumerate(zip(rows, row_costs, strict=True)):
+            start = int(row.any(axis=1).argmax())
+            shape = np.roll(row, -start, axis=0)
+            index = len(shapes)
+            if i >= code.k:
+                shape = field.products(shape, field.inverses(shape[shape != 0][0]))
+                index = known.setdefault(shape.tobytes(), index)
+            if index == len(shapes):
+                shapes.append(shape)
+                self.openings.append(Counter())
+            self.openings[index][start, cost] += 1
+        self.starts = [min(openings)[0] for openings in self.openings[: code.k]]
+        self._n, flat = code.n, np.reshape(shapes, (len(shapes), -1))
+        self._basis, self._pivots = self._reachable(flat, processing.sink)
+        # In an echelon basis, a vector's coordinates are its entries at the pivots.
+        self.rows, self.dimension = flat[:, self._pivots], len(self._pivots)
+        self.digits = field.span(np.eye(self.dimension, dtype=field.dtype))
+
+    def _advanced(self, vectors: Array) -> Array:
+        return np.pad(vectors[:, self._n :], ((0, 0), (0, self._n)))
+
+    def _reachable(self, basis: Array, sink: str) -> tuple[Array, list[int]]:
+        """The least space that holds the rows and is closed under time."""
+        dimension = 0
+        while True:
+            basis, pivots = self.field.echelon(np.vstack([basis, self._advanced(basis)]))
+            what = f"code and network have {{}} joint states or more at {sink}"
+            _limits.check("joint_states", self.field.order ** len(pivots), what)
+            if len(pivots) == dimension:
+                return basis, pivots
+            dimension = len(pivots)
+
+    def number(self, digits: Array) -> Array:
+        return np.asarray(digits @ self.field.order ** np.arange(self.dimension))
+
+    def time_step(self) -> tuple[Array, Array]:
+        """For each state, the segment that reaches the sink next, and the state that is left."""
+        rest = self.field.span(self._advanced(self._basis)[:, self._pivots])
+        return self.field.span(self._basis[:, : self._n]), self.number(rest)
