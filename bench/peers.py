@@ -17,7 +17,11 @@ import pytest
 
 import cnecc
 
-GENERATORS = {5: ("23", "35"), 7: ("171", "133"), 9: ("753", "561")}
+GENERATORS = {
+    3: "7, 5", 4: "15, 17", 5: "23, 35", 6: "53, 75", 7: "171, 133", 8: "247, 371", 9: "753, 561",
+    10: "1167, 1545", 11: "2335, 3661", 12: "4335, 5723", 13: "10533, 17661", 14: "21675, 27123",
+    15: "46321, 51271",
+}  # fmt: skip
 SHARED = Path(__file__).parents[2] / "shared"
 VOLK_MOST_SYMBOLS = 2 * (10**6 + 6)
 
@@ -27,8 +31,8 @@ def code(constraint_length):
     return cnecc.ConvolutionalCode.from_octal(GENERATORS[constraint_length], "matlab")
 
 
-def _masks(constraint_length):
-    return [int(digits, 8) for digits in code(constraint_length).to_octal("lsb")[0]]
+def _masks(code):
+    return [int(digits, 8) for digits in code.to_octal("lsb")[0]]
 
 
 def _function(library, name, result, *arguments):
@@ -75,7 +79,7 @@ def libfec(samples, constraint_length):
     """Its result is packed, eight bits a byte."""
     name, steps = f"viterbi2{constraint_length}", samples.shape[1] // 2
     bits = steps - constraint_length + 1
-    masks = (c_int * 2)(*_masks(constraint_length))
+    masks = (c_int * 2)(*_masks(code(constraint_length)))
     _function("fec", f"set_{name}_polynomial", None, c_void_p)(masks)
     handle = _function("fec", f"create_{name}", c_void_p, c_int)(bits)
     start = _function("fec", f"init_{name}", c_int, c_void_p, c_int)
@@ -97,13 +101,14 @@ class _OsmoCode(ctypes.Structure):
     )
 
 
-def osmocore(samples, constraint_length):
+def osmocore(samples, code, tail_biting=False):
     decode = _function("osmocore", "osmo_conv_decode", c_int, c_void_p, c_void_p, c_void_p)
-    first, second = _masks(constraint_length)
-    registers, bits = range(1 << constraint_length), samples.shape[1] // 2 - constraint_length + 1
-    sent = [(r & first).bit_count() % 2 * 2 + (r & second).bit_count() % 2 for r in registers]
+    registers, masks = range(2 << code.memory), _masks(code)[::-1]
+    bits = samples.shape[1] // code.n - (0 if tail_biting else code.memory)
+    sent = [sum((r & mask).bit_count() % 2 << j for j, mask in enumerate(masks)) for r in registers]
     tables = np.array([sent, [r % (len(registers) // 2) for r in registers]], np.uint8)
-    described = _OsmoCode(2, constraint_length, bits, 0, *(row.ctypes.data for row in tables))
+    shape = code.n, code.memory + 1, bits, 2 if tail_biting else 0
+    described = _OsmoCode(*shape, *(row.ctypes.data for row in tables))
     described.tables = tables
     symbols = np.clip(np.rint(-64 * samples), -127, 127).astype(np.int8)
     out = np.zeros((len(samples), bits), np.uint8)

@@ -9,7 +9,7 @@ CODE = "1+z^2, 1+z+z^2"
 
 @pytest.mark.parametrize(
     ("decoder", "uses", "target", "rates"),
-    [("auto", 10**7, 1 / 4, (0.0018, 0.0028)), ("network", 10**5, 1 / 200, (0.0005, 0.0019))],
+    [("auto", 10**7, 1 / 4, (0.0018, 0.0028)), ("network", 10**7, 0.15, (0.0005, 0.0019))],
 )
 def test_simulation(race, volk, decoder, uses, target, rates):
     def run():
@@ -32,3 +32,11 @@ def test_import(race):
 
     numpy = importing("import numpy")
     race("`import cnecc`, whole process", importing("import cnecc"), "numpy", numpy, 0.5)
+
+
+@pytest.mark.parametrize("order", [4, 256])
+def test_a_first_field(race, order):
+    def first_use(q):
+        return lambda: output(*PYTHON, "-c", f"import cnecc; cnecc.Polynomial('1+z', {q})")
+
+    race(f"first use of GF({order}), whole process", first_use(order), "GF(2)", first_use(2))

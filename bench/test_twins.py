@@ -28,7 +28,7 @@ def by_syndromes(**errors):
 USES = {
     "convolve": lambda: code().encode(BITS),
     "deconvolve": lambda: code().systematic().encode(BITS),
-    "quantize": lambda: code().decode_soft(np.random.default_rng(0).normal(size=4000)),
+    "quantize": lambda: code().decode_soft(np.random.default_rng(0).normal(size=4000), workers=2),
     "spectrum": lambda: code().spectrum(5),
     "column_distances": lambda: code().t_dfree(),
     "transmit": lambda: cnecc.read_network("butterfly").transmit(BITS, [(3, "e1", 1)]),
@@ -77,6 +77,21 @@ def test_trellis(race):
     trellises = {kernels: kernels.Trellis(*arguments) for kernels in (_core, _reference)}
     frames = BITS.reshape(20, -1)
     compete(race, "Trellis", lambda x: trellises[x].decode(frames, 0, 1, 2, 0, 0, 1 << 30)[0])
+
+
+def test_plain_call(race):
+    arguments = last_arguments("Trellis", lambda: cnecc.ConvolutionalCode(CODE).decode(BITS))
+    calls = {
+        x: x.PlainCall(x.Trellis(*arguments), {"zero-tail": 2}, 1 << 30)
+        for x in (_core, _reference)
+    }
+    compete(race, "PlainCall", lambda x: calls[x].decode(BITS, "zero-tail", False))
+
+
+def test_survivors(race):
+    arguments = last_arguments("Trellis", lambda: cnecc.ConvolutionalCode(CODE).decode(BITS))
+    trellises = {kernels: kernels.Trellis(*arguments) for kernels in (_core, _reference)}
+    compete(race, "Survivors", lambda x: x.Survivors(trellises[x], 0, 1, 0, 0, 128, 2).push(BITS))
 
 
 def test_scan(race):

@@ -34,7 +34,8 @@ def peer_decoder(name, samples, constraint_length):
     if name == "libfec":
         run = peers.libfec(samples, constraint_length)
         return run, lambda: np.unpackbits(run(), axis=1)
-    run = peers.volk(samples) if name == "VOLK" else peers.osmocore(samples, constraint_length)
+    code = peers.code(constraint_length)
+    run = peers.volk(samples) if name == "VOLK" else peers.osmocore(samples, code)
     return run, run
 
 

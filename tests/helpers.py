@@ -49,6 +49,23 @@ SKEWED = cnecc.Network(  # two paths of unequal length add up, so det M_T has th
 )
 
 
+def on_each_layout(work):
+    """Its results with frames in the lanes, with states in the lanes, and as the kernel chooses."""
+    from cnecc._core.viterbi import use_layout
+
+    try:
+        return [use_layout(layout) or work() for layout in ("frames", "states", None)]
+    finally:
+        use_layout(None)
+
+
+def trellises(core, code):
+    """The compiled one, and its twin."""
+    b = code._encoder.branches()
+    tables = code.field.order, code.k, code.memory, b.source, b.inputs, b.label, b.outputs
+    return core.Trellis(*tables), _reference.Trellis(*tables)
+
+
 def run_python(script, *arguments, **environment):
     """Runs a script in a fresh interpreter, which the working directory cannot shadow."""
     command = [sys.executable, "-P", "-c", script, *map(str, arguments)]

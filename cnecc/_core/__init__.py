@@ -5,6 +5,7 @@ from .field import Field
 from .joint import explain
 from .network import propagate_back, transmit
 from .peel import peel
+from .plain_call import PlainCall
 from .polynomial import Poly
 from .quantize import quantize
 from .search import Scan
@@ -12,13 +13,16 @@ from .separation import find_rival
 from .shapes import level, sort_shapes
 from .spectrum import spectrum
 from .streams import add_images, convolve, deconvolve
+from .survivors import Survivors
 from .viterbi import Trellis
 from .weights import heaviest
 
 __all__ = [
     "Field",
+    "PlainCall",
     "Poly",
     "Scan",
+    "Survivors",
     "Trellis",
     "add_images",
     "column_distances",

@@ -5,7 +5,8 @@ from .simd cimport CN_VECTOR, Buffer, cn_lanes, cn_loops
 from .trellis cimport Tables
 
 cdef enum:
-    ANY = -1  # as a start or end state
+    ANY = -1               # as a start or end state
+    SPARE_BYTES = 1 << 23  # the largest buffer that outlives its call
 
 
 @cython.final

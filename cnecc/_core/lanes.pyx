@@ -16,9 +16,6 @@ from libc.string cimport memset
 
 from .simd cimport CN_COSTS, CN_STRIDE, cn_trellis, loops, poll
 
-cdef enum:
-    SPARE_BYTES = 1 << 23  # the largest buffer that outlives its call
-
 # Touching fresh pages takes a third as long as decoding into them, so a few buffers are used again.
 cdef object spare_buffers = deque(maxlen=4)
 
@@ -61,7 +58,7 @@ cdef class Lanes:
         """For the decisions of so many steps."""
         cdef size_t size = steps * self.v.step_bytes
         self.decisions = spare_buffers.pop() if spare_buffers else None
-        if self.decisions is None or self.decisions.size != size:
+        if self.decisions is None or self.decisions.size < size:
             self.decisions = Buffer(size)
         self.v.decisions = self.decisions.data
 

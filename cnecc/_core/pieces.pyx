@@ -11,7 +11,7 @@ import numpy as np
 from libc.stdint cimport uint64_t
 from libc.string cimport memcmp
 
-from .lanes cimport ANY
+from .lanes cimport ANY, SPARE_BYTES
 
 cdef enum:
     PIECE = 2048           # steps that a lane takes from a long frame, for a small trellis
@@ -26,7 +26,7 @@ cdef Pieces cut_up(Lanes lanes, size_t room):
     cdef size_t count = groups * lanes.count
     body = (length - 2 * margin) // count if length >= 2 * margin + count > 0 else 0
     if groups and body and body + 2 * margin + count + lanes.tail <= room and (
-            lanes.steps > room or lanes.steps * lanes.v.step_bytes > 1 << 26
+            lanes.steps > room or lanes.steps * lanes.v.step_bytes > SPARE_BYTES
             or frames * (groups * (body + 2 * margin) + margin + count)
             < (frames + lanes.count - 1) // lanes.count * lanes.steps):
         return Pieces(lanes, count, body, margin)

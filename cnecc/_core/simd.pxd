@@ -1,10 +1,11 @@
-from libc.stdint cimport int16_t, uint8_t, uint32_t, uint64_t
+from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
+from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 
 cdef extern from "vector/simd.h" nogil:
     enum:
         CN_VECTOR, CN_STRIDE, CN_TAGGED_MEMORY, CN_SYMBOLS, CN_LLRS, CN_COSTS
-        CN_KEPT_RANKS, CN_RANKS
+        CN_TILE, CN_INT8, CN_INT16, CN_FLOAT, CN_DOUBLE, CN_KEPT_RANKS, CN_RANKS
 
     ctypedef struct cn_packing:
         uint64_t p, digit_bits, symbol_bits, per_word
@@ -32,6 +33,28 @@ cdef extern from "vector/simd.h" nogil:
         void *decisions
         uint64_t offset[CN_VECTOR]
 
+    ctypedef struct cn_states:
+        size_t n, memory, vectors, labels, period, step_bytes
+        int size, kind, item
+        const void *flips
+        const void *hard
+        const uint8_t *sent
+        const uint32_t *places
+        void *metrics
+        void *spare
+        void *costs
+        uint32_t *prices
+        uint64_t offset
+
+    ctypedef struct cn_joint:
+        size_t states, inputs, rows, words
+        const uint32_t *counts
+        const uint32_t *reads
+        const uint32_t *next
+        const int32_t *origin
+        const uint32_t *ways
+        void *slots
+
     ctypedef struct cn_beam:
         cn_packing packing
         size_t radix, ranks
@@ -56,7 +79,17 @@ cdef extern from "vector/simd.h" nogil:
         void (*advance_tagged)(cn_lanes *, size_t, size_t) noexcept nogil
         void (*trace_tagged)(const cn_lanes *, size_t, size_t, uint32_t *,
                              uint8_t **) noexcept nogil
-        int (*quantize)(int16_t *, const double *, size_t, int, double *) noexcept nogil
+        int (*quantize)(int16_t *, const void *, int, size_t, int, double *) noexcept nogil
+        void (*extremes)(const void *, int, size_t, int *, int *) noexcept nogil
+        void (*advance_states)(cn_states *, const char *, size_t, uint8_t *) noexcept nogil
+        size_t (*trace_states)(const cn_states *, const uint8_t *, size_t, size_t,
+                               uint8_t *) noexcept nogil
+        size_t (*merge_states)(const cn_states *, const uint8_t *, size_t, size_t, uint32_t *,
+                               size_t *) noexcept nogil
+        void (*relax)(const cn_joint *, const double *, const int32_t **, size_t, size_t,
+                      void *) noexcept nogil
+        void (*retrace)(const cn_joint *, const void *, const int32_t **, size_t, size_t, size_t *,
+                        uint16_t **, size_t) noexcept nogil
         unsigned (*sweep)(uint8_t *, const uint8_t *, size_t, size_t, const uint8_t *,
                           const uint8_t *, unsigned, unsigned) noexcept nogil
         void (*weigh)(uint8_t *, uint64_t *, const uint64_t *, unsigned, size_t, uint64_t,
@@ -85,6 +118,14 @@ cdef inline int poll(size_t *work, size_t more) except -1 nogil:
         work[0] = 0
         check_signals()
     return 0
+
+
+cdef inline char *bytes_of(array) except NULL:
+    """Where a contiguous array lies, while it is held. A memoryview would cost a microsecond."""
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_SIMPLE)
+    PyBuffer_Release(&view)
+    return <char *> view.buf
 
 
 cdef class Buffer:

@@ -2,7 +2,7 @@
 
 For each state they list its incoming branches, with the state that each leaves and the segment that
 it sends. A small binary rate-1/n trellis also gets the order in which vector/tagged_loops.h visits
-its butterflies.
+its butterflies, and any such trellis its taps, for `states`.
 """
 
 import numpy as np
@@ -28,6 +28,8 @@ cdef class Tables:
         self.c.terms = self.keep(outputs + q * np.arange(outputs.shape[1]))
         self.c.back = self.keep(source.astype(np.uint32) << bits | inputs)
         self.digits = self.keep(np.arange(radix)[:, None] // q ** np.arange(k) % q)
+        if radix == 2 and memory:
+            self.taps = outputs[[*label[1 << np.arange(memory), 0], label[0, 1]]].astype(np.uint8)
         if radix == 2 and 2 <= memory <= CN_TAGGED_MEMORY and outputs.shape[1] <= 4:
             self.prepare_tags((outputs << np.arange(outputs.shape[1])).sum(axis=1)[label])
 

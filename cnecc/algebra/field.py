@@ -125,7 +125,7 @@ FieldLike: TypeAlias = int | Field | type
 
 def numeric(values: Any, name: str) -> Array:
     """The values as a plain array of real numbers with at least one axis."""
-    if np.any(getattr(values, "_mask", False)):
+    if hasattr(values, "_mask") and np.any(getattr(values, "_mask", False)):
         raise InputError(f"{name} is a masked array; a decoder takes the mask as `erasures`")
     try:
         array = np.asarray(values)

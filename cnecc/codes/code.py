@@ -1,6 +1,6 @@
 """The convolutional code: one class for every field, rate and kind of generator."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property, partial
 from typing import Any
@@ -9,18 +9,19 @@ from .._display import latex_formula
 from .._errors import InputError, LimitError, integer, one_of, warn
 from .._typing import Array
 from .._workers import worker_count
-from ..algebra.field import Field, FieldLike
+from ..algebra.field import Field, FieldLike, numeric
 from ..algebra.filters import from_segments, to_segments
 from ..algebra.matrix import PolynomialMatrix, from_rows
 from ..algebra.rational import RationalMatrix
 from . import decoding, distance, encoding, octal, streaming
 from .bounds import read_rate
+from .carrying import CarriedWindow
 from .distance import Spectrum
 from .misreading import misreading
 from .observations import COSTS, LLRS, SYMBOLS, Observations
 from .puncturing import Puncturing
 from .realization import Realization
-from .streaming import SlidingWindow, StreamDecoder, StreamEncoder
+from .streaming import StreamDecoder, StreamEncoder
 
 
 class ConvolutionalCode:
@@ -316,6 +317,10 @@ class ConvolutionalCode:
         `termination` and `puncture` are as in `encode`. `erasures` is true for each received symbol
         that is to be ignored. A batch is shared among `workers` threads; None means all cores.
         """
+        if puncture is None and erasures is None and type(workers) is int and workers == 1:
+            given = numeric(received, "received") if type(received) is list else received
+            if (message := self._plain_call(given, termination, False)) is not None:
+                return message
         seen = Observations.hard(self.field, received, erasures)
         return self.field.like(
             self._decode(seen, termination, self._puncturing(puncture), workers), received
@@ -340,6 +345,10 @@ class ConvolutionalCode:
 
         It warns if the values are not LLRs but levels from 0 up, or 1 − 2·word wrapped to 255.
         """
+        if puncture is None and erasures is None and type(workers) is int and workers == 1:
+            given = numeric(llr, "the soft values") if type(llr) is list else llr
+            if not precise and (found := self._plain_call(given, termination, True)) is not None:
+                return found
         seen = Observations.soft(self.field, llr, erasures)
         seen.refuse_hard_bits()
         puncturing = self._puncturing(puncture)
@@ -349,6 +358,10 @@ class ConvolutionalCode:
         if advice := misreading(self._encoder, seen, puncturing, start, tail):
             warn(advice)
         return message
+
+    @cached_property
+    def _plain_call(self) -> Callable[[Any, str, bool], Array | None]:
+        return decoding.plain_call(self._encoder)
 
     def _decode(
         self,
@@ -400,9 +413,10 @@ class ConvolutionalCode:
         termination="truncated" if it has no tail or was cut off, and start="unknown" if it was
         joined late, at the start of a segment and of a period of the puncturing.
 
-        It decides `block` segments at a time (65,536) after looking `lookahead` further (32 for
-        each delay element, and 64 more). With block=1 and lookahead=t_dfree() − 1 it is the window
-        decoder of the paper's Proposition 1.
+        Each push gives what is settled: the symbols on which all survivors agree. It holds back at
+        most `lookahead` segments (32 for each delay element, and 64 more). With a `block` it
+        decides so many segments at a time, after looking `lookahead` further; block=1 and
+        lookahead=t_dfree() − 1 make the window decoder of the paper's Proposition 1.
         """
         one_of(termination, "stream termination", streaming.TERMINATIONS)
         if one_of(start, "start", streaming.STARTS) == "unknown" and self.is_catastrophic:
@@ -412,7 +426,7 @@ class ConvolutionalCode:
         kind = SYMBOLS if not soft else LLRS if self.field.order == 2 else COSTS
         if caveat := self._caveat_on_ends(termination, start):
             warn(caveat)
-        window = SlidingWindow(self._encoder, kind, block, lookahead, termination, start)
+        window = CarriedWindow(self._encoder, kind, block, lookahead, termination, start)
         return StreamDecoder(self._encoder, window, kind, self._puncturing(puncture))
 
 

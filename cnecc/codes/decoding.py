@@ -1,11 +1,13 @@
 """Viterbi decoding of whole frames, with each way to end one."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
 from .. import _limits
+from .._backend import kernels
 from .._errors import InputError
 from .._typing import Array
 from .._workers import threads
@@ -44,26 +46,17 @@ def nearest_path(
     return w
 
 
-def _nearest_cycle(encoder: Realization, kind: int, rows: Array, peak: int) -> Array:
-    """The inputs of a nearest path that ends where it began.
-
-    The cheapest path into a state from anywhere bounds the cheapest cycle through it from below.
-    So states are tried in order of that bound, until it reaches the best cycle found.
+def plain_call(encoder: Realization) -> Callable[[Any, str, bool], Array | None]:
+    """A quick `decode` for an array, a termination, and whether it is soft. It gives None for
+    whatever needs more than the trellis: an error, a warning, or undoing feedback.
     """
-    encoder.check_size()
-    memory = _limits.limit("memory")
-    w, bounds = encoder.trellis.decode(rows, kind, peak, 0, ANY, ANY, memory, True)
-    best = np.full(len(rows), np.inf)
-    while (unsettled := np.flatnonzero(bounds.min(axis=1) < best)).size:
-        states = bounds[unsettled].argmin(axis=1)
-        inputs, totals = encoder.trellis.decode(
-            rows[unsettled], kind, peak, 0, states, states, memory, True
-        )
-        costs = totals[np.arange(len(states)), states]
-        better = costs < best[unsettled]
-        w[unsettled[better]], best[unsettled[better]] = inputs[better], costs[better]
-        bounds[unsettled, states] = np.inf
-    return w
+    is_too_large = encoder.branch_count > _limits.limit("trellis_branches")
+    if is_too_large or not encoder.generator.is_polynomial:
+        return lambda *_: None
+    tails = {"zero-tail": encoder.memory, "tail-biting": -1}
+    if encoder.shows_inputs_at_once:
+        tails["truncated"] = 0
+    return kernels.PlainCall(encoder.trellis, tails, _limits.limit("memory")).decode
 
 
 def _decode_chunk(
@@ -71,8 +64,9 @@ def _decode_chunk(
 ) -> None:
     steps, recursive = values.shape[1] // encoder.n, not encoder.generator.is_polynomial
     if termination == "tail-biting":
+        encoder.check_size()
         for which, rows, peak in integer_costs(encoder, kind, values, precise):
-            w = _nearest_cycle(encoder, kind, rows, peak)
+            w = encoder.trellis.decode_cycles(rows, kind, peak, _limits.limit("memory"))
             out[which] = w.reshape(len(rows), steps, encoder.k)
         if recursive:
             out[:] = multiply_cyclically(out, encoder.denominator)

@@ -115,12 +115,17 @@ def integer_costs(
 ) -> Iterator[tuple[slice | Array, Array, int]]:
     """Yields which frames, their rows for the kernel, and the most that one symbol costs in them.
 
-    Each soft frame gets the coarsest of three scales that loses little of it.
+    Each soft frame gets the coarsest of three scales that loses little of it. Its type does not
+    matter: a scale is a power of two, so bytes are as good as they stand.
     """
     if kind == SYMBOLS:
         yield ALL, values, 1
         return
-    values = np.ascontiguousarray(values, np.float64)
+    if kind == LLRS and values.dtype == np.int8:
+        yield ALL, values, 128
+        return
+    is_narrow = kind == LLRS and values.dtype in (np.int16, np.float32)
+    values = np.require(values, values.dtype if is_narrow else np.float64, ["C", "A"])
     if kind == COSTS:
         with np.errstate(invalid="ignore", over="ignore"):
             least = values.min(axis=2, keepdims=True)
@@ -136,7 +141,7 @@ def integer_costs(
         if faithful.any():
             yield frames[faithful], levels[faithful], 1 << bits
         frames, values = frames[~faithful], values[~faithful]
-    yield frames, np.array([_finely(row, finest) for row in values]), 1 << finest
+    yield frames, np.array([_finely(row, finest) for row in values.astype(float)]), 1 << finest
 
 
 def _finely(values: Array, bits: int) -> Array:

@@ -83,6 +83,13 @@ class Realization:
             state = state * self.field.order + w[:, -1 - age, row]
         return state
 
+    def inputs_before(self, state: int) -> Array:
+        """Register inputs of `memory` steps that lead to that state, as one frame."""
+        w = np.zeros((1, self.memory, self.k), self.field.dtype)
+        for age, row in self._cells:
+            state, w[0, -1 - age, row] = divmod(state, self.field.order)
+        return w
+
     def check_size(self) -> None:
         _limits.check("trellis_branches", self.branch_count, "the trellis has {} branches a step")
 

@@ -4,136 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, integer, warn
+from .._errors import InputError, warn
 from .._typing import Array
 from ..algebra.filters import Filter
-from .decoding import ANY, nearest_path
+from .decoding import ANY
 from .encoding import tail_length
 from .misreading import SAMPLE, are_signed, misreading
 from .observations import LLRS, SYMBOLS, Observations
 from .puncturing import Puncturing
 from .realization import Realization
+from .windows import Backlog, SlidingWindow
 
-DEFAULT_BLOCK = 1 << 16
 TERMINATIONS = ("zero-tail", "truncated")
 STARTS = ("zero", "unknown")
-_SEGMENTS_AT_ONCE = 1 << 16  # in a batch of windows
-
-
-def ample_lookahead(delay_elements: int) -> int:
-    """Segments within which the survivors of so large a trellis all but always merge."""
-    return 32 * (delay_elements + 2)
-
-
-class Backlog:
-    """A queue along the second axis of arrays."""
-
-    def __init__(self) -> None:
-        self._pieces: list[Array] = []
-        self.length = 0
-
-    def add(self, piece: Array) -> None:
-        if piece.shape[1] or not self._pieces:
-            self._pieces.append(piece.copy())  # the caller may fill its buffer again
-            self.length += piece.shape[1]
-
-    def peek(self, count: int) -> Array:
-        if self._pieces[0].shape[1] < min(count, self.length):
-            self._pieces = [np.concatenate(self._pieces, axis=1)]
-        return self._pieces[0][:, :count]
-
-    def take(self, count: int) -> Array:
-        head = self.peek(max(count, 0))
-        self._pieces[0] = self._pieces[0][:, head.shape[1] :]
-        self.length -= head.shape[1]
-        return head
-
-
-class SlidingWindow:
-    """From the known state, takes the nearest path over block + lookahead segments and keeps its
-    first `block` inputs; then slides on. It takes [frame, symbol, ...] and gives the message.
-
-    With block 1 and lookahead T_dfree − 1 this is the decoder of the paper's Proposition 1.
-    """
-
-    def __init__(
-        self,
-        encoder: Realization,
-        kind: int,
-        block: int | None,
-        lookahead: int | None,
-        termination: str = "zero-tail",
-        start: str = "zero",
-    ) -> None:
-        self._encoder, self._kind = encoder, kind
-        self.tail, self.start = tail_length(encoder, termination), 0 if start == "zero" else ANY
-        ample = ample_lookahead(sum(encoder.degrees))
-        self._lookahead = ample if lookahead is None else integer(lookahead, "lookahead")
-        self._block = DEFAULT_BLOCK if block is None else integer(block, "block", 1)
-        self._backlog, self._message = Backlog(), Filter(encoder.denominator)
-        self._recent: Array | None = None
-        self._stride = 2 if 2 * (self._block + self._lookahead) < _SEGMENTS_AT_ONCE else 1
-        self.latency = self._block - 1 + max(self._lookahead, self.tail)
-
-    def push(self, values: Array, last: bool) -> Array:
-        """With `last`, the stream ends with these values, and the tail if it has one."""
-        encoder, n = self._encoder, self._encoder.n
-        self._backlog.add(values)
-        decided = [np.zeros((len(values), 0, encoder.k), encoder.field.dtype)]
-        if last and self._backlog.length < self.tail * n:
-            raise InputError(f"the stream ended before its tail of {self.tail} segments")
-        while (waiting := self._backlog.length // n) > (self.tail if last else self.latency):
-            span = self._block + self._lookahead
-            count = (waiting - self.tail - span) // self._block + 1
-            count, span = min(count, self._stride), min(span, waiting)
-            tail = max(span - waiting + self.tail, 0) if last else 0
-            window = self._backlog.peek(span * n)
-            if self._recent is None:
-                self._recent = self._earlier_inputs(window, tail)
-                self._message(self._recent)  # a recursive code's first outputs depend on them
-            if count > 1 and len(values):
-                decided.append(self._many_blocks(self._recent, count))
-            else:
-                start = encoder.state_after(self._recent)
-                w = nearest_path(encoder, self._kind, window, tail, start)
-                decided.append(w if last and span == waiting else w[:, : self._block])
-            self._backlog.take(decided[-1].shape[1] * n)
-            self._recent = np.concatenate([self._recent, decided[-1]], axis=1)
-            self._recent = self._recent[:, decided[-1].shape[1] :]
-        return self._message(np.concatenate(decided, axis=1))
-
-    def _earlier_inputs(self, window: Array, tail: int) -> Array:
-        """What the registers took in the `memory` steps before the first window.
-
-        Where that is unknown, those steps are decoded as erasures: they reach any state for free.
-        """
-        encoder = self._encoder
-        if self.start == 0:
-            return np.zeros((len(window), encoder.memory, encoder.k), encoder.field.dtype)
-        blank = encoder.field.order if self._kind == SYMBOLS else 0
-        shape = len(window), encoder.memory * encoder.n, *window.shape[2:]
-        values = np.concatenate([np.full(shape, blank, np.min_scalar_type(blank)), window], axis=1)
-        return nearest_path(encoder, self._kind, values, tail, 0)[:, : encoder.memory]
-
-    def _many_blocks(self, recent: Array, count: int) -> Array:
-        """What the next windows decide, one at least and `count` at most.
-
-        Each starts where the one before ends. So one long path guesses all the starts, the windows
-        run as a batch, and they stand up to the first that departs from the guess.
-        """
-        encoder, block, frames = self._encoder, self._block, len(recent)
-        firsts, span = block * np.arange(count)[:, None], block + self._lookahead
-        values = self._backlog.peek((count * block + self._lookahead) * encoder.n)
-        guess = nearest_path(encoder, self._kind, values, 0, encoder.state_after(recent))
-        before = np.concatenate([recent, guess], axis=1)[:, firsts + np.arange(encoder.memory)]
-        starts = encoder.state_after(before.reshape(frames * count, *recent.shape[1:]))
-        windows = values[:, firsts * encoder.n + np.arange(span * encoder.n)]
-        w = nearest_path(encoder, self._kind, np.concatenate(windows), 0, starts)[:, :block]
-        w = w.reshape(frames, count * block, encoder.k)
-        departures = np.flatnonzero((w != guess[:, : count * block]).any(axis=(0, 2)))
-        good = int(departures[0]) // block + 1 if departures.size else count
-        self._stride = min(2 * good + 8, _SEGMENTS_AT_ONCE // (frames * span))
-        return w[:, : good * block]
 
 
 class Stream:
@@ -148,6 +31,8 @@ class Stream:
         values, batch = self._checked(chunk)
         if batch:
             raise InputError(f"a stream takes one frame, not a batch of shape {batch}")
+        if not self._backlog.length and not values.shape[1] % self._width:
+            return self._process(values, last=False).ravel()
         self._backlog.add(values)
         whole = self._backlog.length - self._backlog.length % self._width
         return self._process(self._backlog.take(whole), last=False).ravel()
@@ -218,6 +103,24 @@ class StreamDecoder(Stream):
         self._opening: Backlog | None = None if kind == SYMBOLS else Backlog()
         self._doubted: Backlog | None = Backlog() if kind == LLRS else None
         self._start, self.latency = window.start, window.latency
+
+    def push(self, chunk: Any) -> Array:
+        """Takes the next symbols, and returns whatever they complete."""
+        if self._is_plain(chunk):
+            return self._window.push(chunk[None], False).ravel()
+        return super().push(chunk)
+
+    def _is_plain(self, chunk: Any) -> bool:
+        """Whether it can skip the full checks, which take as long as decoding a packet."""
+        if type(chunk) is not np.ndarray or chunk.ndim != 1 or not (size := len(chunk)):
+            return False
+        if size % self._width or self._backlog.length or self._puncturing or not self._open:
+            return False
+        if self._kind == SYMBOLS:
+            field = self._encoder.field
+            return bool(chunk.dtype == field.dtype and chunk.item(chunk.argmax()) < field.order)
+        is_known = self._opening is None and self._doubted is None
+        return is_known and self._kind == LLRS and chunk.dtype.kind in "if"
 
     def _nothing(self) -> Array:
         q = self._encoder.field.order

@@ -11,7 +11,8 @@ from .._errors import InputError, LimitError, NoSolutionError, integer
 from .._typing import Array
 from ..algebra.filters import fitted
 from ..codes.code import ConvolutionalCode
-from ..codes.streaming import Backlog, Stream
+from ..codes.streaming import Stream
+from ..codes.windows import Backlog
 from ..networks.circuit import ByEdge
 from ..networks.network import circuit_of
 from .processing import Processing
@@ -130,7 +131,7 @@ class Receiver(ABC):
 
     @property
     def cost(self) -> Cost:
-        return Cost(self.stream(block=1).latency, self.operations)
+        return Cost(self.stream().latency, self.operations)
 
     @property
     def separation(self) -> Separation:

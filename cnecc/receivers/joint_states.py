@@ -23,18 +23,19 @@ def _aligning_delays(rows: Array) -> Array:
     """Delays for the sink's outputs that leave little in flight, and so few states."""
     first, last = _extents(rows)
 
-    def in_flight(delays: Array) -> float:
-        starts = (first + delays).min(axis=1, keepdims=True)
-        return float((last + delays - starts).max(axis=0).sum())
+    def in_flight(delays: Array) -> Array:
+        """For each row of delays."""
+        starts = (first + delays[:, None]).min(axis=2, keepdims=True)
+        return np.asarray((last + delays[:, None] - starts).max(axis=1).sum(axis=1))
 
-    best = np.zeros(rows.shape[2], int)
-    units, span = np.eye(len(best), dtype=int), rows.shape[1]
-    moves = [step * unit for step in range(-span, span) for unit in units]
+    best, span = np.zeros(rows.shape[2], int), rows.shape[1]
+    moves = np.kron(np.arange(-span, span)[:, None], np.eye(len(best), dtype=int))
+    parts = -(-len(moves) * first.size // (1 << 20))
     while True:
-        better = min((best + move for move in moves), key=in_flight)
-        if in_flight(better) >= in_flight(best):
+        amounts = np.concatenate([in_flight(best + some) for some in np.array_split(moves, parts)])
+        if amounts.min() >= in_flight(best[None])[0]:
             return np.asarray(best - best.min())
-        best = better
+        best = best + moves[amounts.argmin()]
 
 
 class JointStates:

@@ -41,7 +41,7 @@ class JointTrellis(JointStates):
         self._origin = np.full((q**n, states), -1, np.int32)
         self._origin[leaving @ q ** np.arange(n), following] = np.arange(states)
         self.operations = self._before.size
-        self.bytes_a_step = count * (2 * states + 8)
+        self.bytes_a_step = count * (2 * states + 40) + 32
 
     def explain(
         self,
@@ -51,8 +51,9 @@ class JointTrellis(JointStates):
         first: int = 0,
         start: int = 0,
         end: int = 0,
+        watched: int = 0,
     ) -> tuple[Array, Array]:
-        """The message rows' coefficients in a cheapest explanation, and the state after each step.
+        """A cheapest explanation's message coefficients, and its state after `watched` steps.
 
         `segments` are the delayed outputs from step `first` on. `sending` tells, of some network
         uses, in which the source has an input, and errors strike in the first so many `uses`.
@@ -68,10 +69,16 @@ class JointTrellis(JointStates):
                 is_open = (times >= 0) & (sending(times) if row < k else times < uses)
                 nudged = price * (1 - _NUDGE * math.log(causes[price]))
                 np.minimum(costs[:, row], nudged, out=costs[:, row], where=is_open)
-        numbers = segments @ field.order ** np.arange(segments.shape[2], dtype=np.int64)
         found, totals, states = kernels.explain(
-            self._before, self._origin, costs, numbers, start, end
+            self._before,
+            self._origin,
+            costs,
+            np.ascontiguousarray(segments),
+            start,
+            end,
+            k,
+            watched,
         )
         if np.isinf(totals).any():
             raise NoSolutionError("no errors on the edges of finite cost explain what was received")
-        return found[:, :, :k].astype(field.dtype), states
+        return found.astype(field.dtype), states

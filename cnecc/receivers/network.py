@@ -20,7 +20,7 @@ from ..algebra.matrix import delays
 from ..algebra.polynomial import monomial
 from ..codes.code import ConvolutionalCode, encoder_of
 from ..codes.decoding import ANY
-from ..codes.streaming import DEFAULT_BLOCK, Backlog, ample_lookahead
+from ..codes.windows import DEFAULT_BLOCK, Backlog, ample_lookahead
 from ..networks.circuit import ByEdge
 from ..networks.network import Network, circuit_of
 from .interface import Receiver, SinkStream, in_periods, message_length
@@ -78,7 +78,7 @@ class NetworkReceiver(Receiver):
         return self.undo()(coefficients)[:, :length]
 
     def stream(self, block: int | None = None, lookahead: int | None = None) -> SinkStream:
-        return _NetworkStream(self, block, lookahead)
+        return _NetworkStream(self, block, lookahead, is_eager=block is None)
 
     def decode_series(self, chunks: Iterable[Array], length: int, period: int) -> Iterator[Array]:
         stream = _NetworkStream(self, None, None, length, period)
@@ -92,6 +92,7 @@ class NetworkReceiver(Receiver):
 
 class _NetworkStream(SinkStream):
     """From the known state, explains block + lookahead steps and keeps the first `block`.
+    If it is eager, a push ends with a shorter block, once a quarter of a lookahead is due.
 
     The source has an input in the first `length` of every `period` network uses.
     """
@@ -103,6 +104,7 @@ class _NetworkStream(SinkStream):
         lookahead: int | None,
         length: int = 1,
         period: int = 1,
+        is_eager: bool = False,
     ) -> None:
         super().__init__(receiver.code)
         self._receiver, self._trellis = receiver, receiver.trellis
@@ -115,7 +117,8 @@ class _NetworkStream(SinkStream):
         self._lookahead = max(wanted, receiver.overhead + lag)  # the tail is never decided early
         usual = min(max(room - self._lookahead, 1), DEFAULT_BLOCK)
         self._block = usual if block is None else integer(block, "block", 1)
-        self.latency = self._block - 1 + self._lookahead + max(trellis.starts)
+        self._least = min(self._lookahead // 4 + 1, self._block) if is_eager else self._block
+        self.latency = self._least - 1 + self._lookahead + max(trellis.starts)
         self._align = Filter(trellis.alignment)
         self._undo, self._waiting = receiver.undo(), Backlog()
         self._uses = self._decided = self._state = self._sent = 0
@@ -134,6 +137,8 @@ class _NetworkStream(SinkStream):
         found = [np.zeros((1, 0, code.k), code.field.dtype)]
         while self._waiting.length >= span:
             found.append(self._decide(span, self._block, math.inf))
+        if not last and (due := self._waiting.length - self._lookahead) >= self._least:
+            found.append(self._decide(self._waiting.length, due, math.inf))
         if last:
             self._waiting.add(self._align(fitted(segments[:, :0], lag)))
             if rest := self._waiting.length:
@@ -151,8 +156,8 @@ class _NetworkStream(SinkStream):
 
         segments, end = self._waiting.peek(span), ANY if uses == math.inf else 0
         found, states = self._trellis.explain(
-            segments, sending, uses, self._decided, self._state, end
+            segments, sending, uses, self._decided, self._state, end, count
         )
         self._waiting.take(count)
-        self._decided, self._state = self._decided + count, int(states[0, count - 1])
+        self._decided, self._state = self._decided + count, int(states[0])
         return found[:, :count]

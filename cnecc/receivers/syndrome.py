@@ -23,7 +23,7 @@ from ..algebra.filters import Filter, fitted, multiply
 from ..algebra.matrix import PolynomialMatrix, from_rows, identity
 from ..algebra.polynomial import monomial
 from ..codes.code import ConvolutionalCode, encoder_of
-from ..codes.streaming import Backlog
+from ..codes.windows import Backlog
 from .confusions import Confusions
 from .corrector import Corrector, SyndromeTable
 from .interface import (

@@ -17,7 +17,7 @@ from ..algebra.matrix import identity
 from ..algebra.polynomial import monomial
 from ..algebra.rational import RationalMatrix
 from ..codes.code import ConvolutionalCode, encoder_of
-from ..codes.streaming import Backlog, SlidingWindow
+from ..codes.windows import Backlog, SlidingWindow
 from .interface import Receiver, SinkStream, in_periods, message_length
 from .processing import Processing
 

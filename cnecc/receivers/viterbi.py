@@ -7,9 +7,9 @@ from functools import cached_property
 
 from .._errors import LimitError
 from .._typing import Array
+from ..codes.carrying import CarriedWindow
 from ..codes.decoding import nearest_path
 from ..codes.observations import SYMBOLS
-from ..codes.streaming import SlidingWindow
 from .interface import UNKNOWN, Separation, SinkStream, Witness
 from .separation import Rivals
 from .trellis import TrellisReceiver, TrellisStream
@@ -20,7 +20,7 @@ class ViterbiReceiver(TrellisReceiver):
         return nearest_path(self.encoder, SYMBOLS, words, self.encoder.memory, 0)
 
     def stream(self, block: int | None = None, lookahead: int | None = None) -> SinkStream:
-        return TrellisStream(self, SlidingWindow(self.encoder, SYMBOLS, block, lookahead))
+        return TrellisStream(self, CarriedWindow(self.encoder, SYMBOLS, block, lookahead))
 
     @property
     def description(self) -> str:

@@ -13,7 +13,7 @@ from .._errors import LimitError
 from .._typing import Array
 from ..codes import distance
 from ..codes.observations import SYMBOLS
-from ..codes.streaming import SlidingWindow
+from ..codes.windows import SlidingWindow
 from .interface import UNKNOWN, Separation, SinkStream, Witness
 from .separation import Rivals
 from .trellis import TrellisReceiver, TrellisStream

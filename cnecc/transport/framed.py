@@ -9,7 +9,7 @@ import numpy as np
 
 from .._typing import Array
 from ..algebra.filters import fitted, multiply
-from ..codes.streaming import Backlog
+from ..codes.windows import Backlog
 from ..construction.plan import Plan
 from ..receivers.interface import Receiver
 from .frames import Frame, Frames

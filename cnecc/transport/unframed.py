@@ -11,7 +11,7 @@ import numpy as np
 
 from .._errors import warn
 from .._typing import Array
-from ..codes.streaming import Backlog
+from ..codes.windows import Backlog
 from ..construction.plan import Plan
 from ..receivers.interface import Receiver
 from .symbols import CHUNK, Digits, read_blocks, read_symbols, stored

@@ -256,3 +256,18 @@ def test_arrays_that_would_decode_wrongly_are_refused():
 @pytest.mark.parametrize("q", [256, 65536])
 def test_a_zero_is_no_erasure_where_q_overflows_a_lane(core, q):
     assert ConvolutionalCode("1, 1, 1", q).decode([0, 7, 0]).tolist() == [0]
+
+
+@pytest.mark.parametrize("termination", ["zero-tail", "truncated", "tail-biting"])
+def test_the_type_of_soft_values_and_the_way_of_calling_change_nothing(rng, termination):
+    code = ConvolutionalCode.from_octal("133, 171, 165", "matlab")
+    word = code.encode(rng.integers(0, 2, (40, 60)), termination=termination)
+    for scale, kinds in [(2, "bhfl"), (40, "bhfl"), (3000, "hfl")]:
+        llrs = np.rint(scale * (1 - 2.0 * word + rng.normal(0, 1.3, word.shape)).clip(-3, 3))
+        expected = code.decode_soft(llrs, termination=termination, erasures=0 * word)
+        for given in (llrs, llrs.tolist(), np.asfortranarray(llrs), *map(llrs.astype, kinds)):
+            assert_array_equal(code.decode_soft(given, termination=termination), expected)
+            assert_array_equal(code.decode_soft(given[7], termination=termination), expected[7])
+            assert_array_equal(
+                code.decode_soft(given, termination=termination, workers=2), expected
+            )

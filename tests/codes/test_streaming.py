@@ -5,6 +5,8 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from cnecc import CneccWarning, ConvolutionalCode, InputError
+from cnecc.codes.observations import SYMBOLS
+from cnecc.codes.windows import SlidingWindow
 
 from helpers import all_messages, in_chunks, noisy, random_code
 
@@ -73,8 +75,7 @@ def test_misuse():
     stream.push([0] * 9)
     with pytest.raises(InputError, match="1 of the 2 symbols"):
         stream.flush()
-    stream.push([0])
-    assert stream.flush().tolist() == [0, 0, 0]
+    assert [*stream.push([0]), *stream.flush()] == [0, 0, 0]
     with pytest.raises(InputError, match="has ended"):
         stream.push([0])
     with pytest.raises(InputError, match="not a batch"):
@@ -90,6 +91,60 @@ def test_windows_in_batches_decide_as_they_do_one_by_one(rng, q, degrees, n, blo
     word = noisy(rng, code.encode(rng.integers(0, q, 400 * code.k)), q, 0.2)
     whole, singly = (code.stream_decoder(block=block, lookahead=lookahead) for _ in range(2))
     assert [*whole.push(word), *whole.flush()] == in_chunks(rng, singly, word, 1).tolist()
+
+
+@pytest.mark.parametrize("code", [*CODES, NASA], ids=str)
+@pytest.mark.parametrize(("block", "lookahead"), [(1, 40), (7, 35), (64, None)])
+def test_carried_metrics_decide_as_fresh_windows_do(rng, code, block, lookahead):
+    """In pure noise the survivors are often still apart at the end of so short a lookahead."""
+    received = rng.integers(0, code.field.order, 1500 * code.n, np.uint8)
+    fresh = SlidingWindow(code._encoder, SYMBOLS, block, lookahead)
+    expected = [fresh.push(received[None], False), fresh.push(received[None, :0], True)]
+    stream = code.stream_decoder(block=block, lookahead=lookahead)
+    assert_array_equal(in_chunks(rng, stream, received, 700), np.concatenate(expected, 1).ravel())
+
+
+@pytest.mark.parametrize("code", [*CODES, NASA], ids=str)
+@pytest.mark.parametrize("most", [3, 300, 200_000])
+def test_a_default_stream_gives_what_the_whole_frame_would_and_gives_it_early(rng, code, most):
+    q, length = code.field.order, 600 if most < 1000 else 90_000
+    received = noisy(rng, code.encode(rng.integers(0, q, length * code.k)), q, 0.1)
+    stream, pieces, held = code.stream_decoder(), [], []
+    for first in range(0, len(received), most):
+        pieces.append(stream.push(received[first : first + most]))
+        held.append(min(first + most, len(received)) // code.n - sum(map(len, pieces)) // code.k)
+    assert_array_equal(np.concatenate([*pieces, stream.flush()]), code.decode(received))
+    assert np.median(held) < stream.latency / 3 < 100
+
+
+def test_survivors_that_never_merge_are_held_back_no_longer_than_the_latency():
+    stream = ConvolutionalCode("1+z, 1+z^2").stream_decoder()
+    sizes = np.cumsum(
+        [len(stream.push([1, 0] if t == 0 else [0, 1] if t == 1 else [0, 0])) for t in range(400)]
+    )
+    assert max(np.arange(1, 401) - sizes) == stream.latency
+
+
+@pytest.mark.parametrize("block", [None, 50])
+def test_a_soft_stream_whose_scale_and_type_change(rng, block):
+    """All the levels are exact at any scale that it may take, so it must agree with the frame."""
+    word = NASA.encode(rng.integers(0, 2, 3000))
+    llrs = np.rint(2 - 4.0 * word + rng.normal(0, 1.7, len(word))).clip(-7, 7)
+    llrs *= np.repeat(rng.choice([1, 2, 16], 40), 160)[: len(word)]
+    stream, chunks = NASA.stream_decoder(soft=True, block=block), np.array_split(llrs, 97)
+    pieces = [stream.push(chunk.astype(rng.choice([*"bhfdl"]))) for chunk in chunks]
+    assert_array_equal(np.concatenate([*pieces, stream.flush()]), NASA.decode_soft(llrs))
+
+
+def test_a_stream_keeps_nothing_of_the_arrays_that_it_takes_and_gives(rng):
+    message, stream, pieces = rng.integers(0, 2, 2000), NASA.stream_decoder(), []
+    for chunk in np.array_split(NASA.encode(message), 17):
+        piece = stream.push(chunk)
+        pieces.append(piece.copy())
+        chunk[:] = piece[:] = 1
+    with pytest.raises(InputError, match="outside GF"):
+        stream.push(np.array([0, 2], np.uint8))
+    assert_array_equal(np.concatenate([*pieces, stream.flush()]), message)
 
 
 def test_a_soft_stream_may_begin_with_erasures():

@@ -4,10 +4,20 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from cnecc import ConvolutionalCode, _reference
+from cnecc import ConvolutionalCode
 from cnecc.codes.observations import COSTS, LLRS, SYMBOLS
 
-from helpers import FILLS, TYPE_CHANGES, all_messages, extreme, in_chunks, noisy, random_code
+from helpers import (
+    FILLS,
+    TYPE_CHANGES,
+    all_messages,
+    extreme,
+    in_chunks,
+    noisy,
+    on_each_layout,
+    random_code,
+    trellises,
+)
 
 # Metrics of 8 bits give out near n = 14, and the cost of one segment passes 8 bits at n = 256.
 WIDTHS = [11, 12, 13, 14, 15, 16, 127, 128, 254, 255, 256, 257]
@@ -72,13 +82,12 @@ def test_long_frames_and_streams_correct_what_the_distance_allows(core, rng, q, 
 
 
 def assert_twins_agree(core, code, received, kind, peak, tail=None):
-    b = code._encoder.branches()
-    tables = code.field.order, code.k, code.memory, b.source, b.inputs, b.label, b.outputs
-    ours, theirs = core.Trellis(*tables), _reference.Trellis(*tables)
+    ours, theirs = trellises(core, code)
     arguments = received, kind, peak, tail or code.memory, 0, 0, 1 << 30
     message, totals = theirs.decode(*arguments, True)
-    assert_array_equal(ours.decode(*arguments, False)[0], message)
-    np.testing.assert_equal(ours.decode(*arguments, True), (message, totals))
+    assert_array_equal(on_each_layout(lambda: ours.decode(*arguments, False)[0]), [message] * 3)
+    found = on_each_layout(lambda: ours.decode(*arguments, True))
+    np.testing.assert_equal(found, [(message, totals)] * 3)
 
 
 @pytest.mark.parametrize("q", TYPE_CHANGES)
@@ -123,4 +132,4 @@ def test_a_full_batch_of_long_frames(core, rng, length):
     message = rng.integers(0, 2, (32, length), np.uint8)
     received = code.encode(message)
     received[:, ::29] ^= 1
-    assert_array_equal(code.decode(received), message)
+    assert_array_equal(on_each_layout(lambda: code.decode(received)), [message] * 3)

@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from cnecc import _reference
+from cnecc import NoSolutionError, _reference
 
 from helpers import TYPE_CHANGES, quiet_design, random_code, random_network, spaced_errors
 
@@ -52,3 +52,19 @@ def test_deep_networks_whose_paths_merge(calls, rng, q):
         network = random_network(rng, q, n=4, relays=14)
         network.transmit(rng.integers(0, q, 40), spaced_errors(rng, network, 1, 20))
     assert set(calls) == {"transmit", "propagate_back"}
+
+
+@pytest.mark.parametrize(
+    ("frames", "generator"), [(1, "1+z+z^4, 1+z^2+z^3+z^4"), (7, "1+z^2, 1+z+z^2")]
+)
+def test_joint_frames_in_lanes_match_the_twin(calls, rng, frames, generator):
+    """Enough work for the lanes, in noise that makes many ties."""
+    design = quiet_design("butterfly", code=generator)
+    received = rng.integers(0, 2, (frames, 200), np.uint8) * (rng.random((frames, 200)) < 0.3)
+    design.decode(received, "T1", decoder="network")
+    design.decode(received, "T2", decoder="network", costs={"e3": 0.3, "e7": 2.5})
+    stream = design.stream_decoder("T2", decoder="network", block=100, lookahead=170)
+    stream.push(np.tile(received[0], 4))
+    with pytest.raises(NoSolutionError, match="finite cost"):
+        design.decode(received, "T1", decoder="network", costs={"e6": np.inf, "e1": np.inf})
+    assert calls["explain"] == 5

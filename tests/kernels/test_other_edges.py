@@ -193,12 +193,15 @@ def test_explain(core, rng, q, start, end):
     before = np.tile(np.arange(3, dtype=np.int32), (2, q, 1))
     before[0, q - 1], before[1, q - 2] = [1, 2, 0], [2, 0, 1]
     origin = np.array([[0, -1, 1], [2, 0, -1], [-1, 1, 2]], np.int32)
-    costs, received = rng.choice([1, 255, 256], (4, 2)).astype(float), rng.integers(0, 3, (2, 4))
-    arguments = before, origin, costs, received, start, end
+    costs, received = (
+        rng.choice([1, 255, 256], (4, 2)).astype(float),
+        rng.integers(0, 3, (2, 4, 1)).astype(as_field(q).dtype),
+    )
+    arguments = before, origin, costs, received, start, end, 2, 3
     found = core.explain(*arguments)
     assert_equal(found, _reference.explain(*arguments))
     assert found[0].max() >= q - 2
-    all_tied = before, origin, 0 * costs, received, start, end
+    all_tied = before, origin, 0 * costs, received, start, end, 2, 3
     assert_equal(core.explain(*all_tied), _reference.explain(*all_tied))
 
 

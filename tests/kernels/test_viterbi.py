@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -8,7 +10,7 @@ import cnecc
 from cnecc import _reference
 from cnecc.codes.observations import COSTS, LLRS, SYMBOLS
 
-from helpers import noisy, random_code
+from helpers import noisy, on_each_layout, random_code, trellises
 
 MEMORY = 1 << 30
 SHAPES = [  # q, row degrees, n
@@ -18,16 +20,10 @@ SHAPES = [  # q, row degrees, n
 ]  # fmt: skip
 
 
-def both(core, code):
-    b = code._encoder.branches()
-    arguments = code.field.order, code.k, code.memory, b.source, b.inputs, b.label, b.outputs
-    return core.Trellis(*arguments), _reference.Trellis(*arguments)
-
-
 def assert_same(core, code, *arguments):
-    ours, theirs = (trellis.decode(*arguments) for trellis in both(core, code))
-    assert_array_equal(ours[0], theirs[0])
-    assert_array_equal(ours[1], theirs[1])
+    ours, theirs = trellises(core, code)
+    found = on_each_layout(lambda: ours.decode(*arguments))
+    np.testing.assert_equal(found, [theirs.decode(*arguments)] * 3)
 
 
 @pytest.mark.parametrize(("q", "degrees", "n"), SHAPES)
@@ -86,14 +82,12 @@ def test_too_little_memory_changes_nothing(core, rng, q, degrees, n, length, mem
     """The less there is, the more levels of saved metrics it takes."""
     code = random_code(rng, q, degrees, n)
     received = rng.integers(0, q, (2, n * (length + code.memory)), np.uint8)
-    trellis, _ = both(core, code)
+    trellis, _ = trellises(core, code)
     for ends in ((code.memory, 0, 0), (0, -1, -1), (0, np.array([1, 2]), np.array([3, 0]))):
         for with_totals in (False, True):
-            tight, ample = (
-                trellis.decode(received, SYMBOLS, 1, *ends, limit, with_totals)
-                for limit in (memory, MEMORY)
-            )
-            np.testing.assert_equal(tight, ample)
+            decode = partial(trellis.decode, received, SYMBOLS, 1, *ends, with_totals=with_totals)
+            tight = on_each_layout(partial(decode, memory))
+            np.testing.assert_equal(tight, [decode(MEMORY)] * 3)
 
 
 @pytest.mark.parametrize("memory", [2, 6, 8, 10, 11])

@@ -22,6 +22,17 @@ def test_a_stream_gives_out_each_symbol_within_its_latency(rng, butterfly, name)
     assert max(np.arange(1, len(given) + 1) - given) == stream.latency
 
 
+@pytest.mark.parametrize("name", RECEIVERS)
+def test_a_default_stream_holds_back_little(rng, butterfly, name):
+    message, stream = rng.integers(0, 2, 900), butterfly.stream_decoder("T1", decoder=name)
+    errors = spaced_errors(rng, butterfly.network, 30, 900)
+    received = butterfly.network.transmit(butterfly.encode(message), errors)["T1"]
+    pieces = [stream.push(chunk) for chunk in received.reshape(-1, 6)]
+    held = 3 * np.arange(1, len(pieces) + 1) - np.cumsum(list(map(len, pieces)))
+    assert held.max() <= stream.latency < 300
+    assert_array_equal(np.concatenate([*pieces, stream.flush()]), message)
+
+
 def test_costs(butterfly):
     costs = {name: plan_of(butterfly).sink("T1").receiver(name).cost for name in RECEIVERS}
     operations = [costs[name].operations for name in ("input", "output", "window")]
@@ -29,7 +40,7 @@ def test_costs(butterfly):
     assert costs["auto"] == costs["input"]
     assert costs["network"].operations > costs["output"].operations
     for name, cost in costs.items():
-        assert cost.latency == butterfly.stream_decoder("T1", decoder=name, block=1).latency
+        assert cost.latency == butterfly.stream_decoder("T1", decoder=name).latency
 
 
 @pytest.mark.parametrize("name", RECEIVERS)

@@ -94,6 +94,40 @@ INLINE void store_zipped(uint8_t *to, vec a, vec b) {
     _mm256_storeu2_m128i((__m128i *)(to + 48), (__m128i *)(to + 16), high);
 }
 
+/* pair[0] and then pair[1] get the lanes a[0], b[0], a[1], b[1] and so on. */
+INLINE void zip(vec *pair, vec a, vec b, int size) {
+    const vec low = unpack_low(a, b, size), high = unpack_high(a, b, size);
+    pair[0] = _mm256_inserti128_si256(low, _mm256_castsi256_si128(high), 1);
+    pair[1] = _mm256_permute2x128_si256(low, high, 0x31);
+}
+
+/* A bit for each byte of a comparison's result, the first byte's lowest. */
+INLINE void store_bits(uint8_t *to, vec a) {
+    const mask bits = to_mask(a);
+    memcpy(to, &bits, sizeof bits);
+}
+
+/* The bytes of b where `which` is all ones, and those of a where it is zero. */
+INLINE vec choose(vec which, vec a, vec b) { return _mm256_blendv_epi8(a, b, which); }
+
+/* Lanes of doubles. */
+#define REAL(a) _mm256_castsi256_pd(a)
+INLINE vec real_splat(double x) { return _mm256_castpd_si256(_mm256_set1_pd(x)); }
+INLINE vec real_plus(vec a, vec b) { return _mm256_castpd_si256(_mm256_add_pd(REAL(a), REAL(b))); }
+INLINE vec real_least(vec a, vec b) { return _mm256_castpd_si256(_mm256_min_pd(REAL(a), REAL(b))); }
+INLINE vec real_below(vec a, vec b) {
+    return _mm256_castpd_si256(_mm256_cmp_pd(REAL(a), REAL(b), _CMP_LT_OQ));
+}
+
+/* Lane l becomes lane l of the vector that is places[l][i] bytes into `from`. */
+INLINE vec real_gather(const vec *from, const uint32_t *const *places, size_t i) {
+#define PART(l) _mm256_load_pd((const double *)((const char *)from + places[l][i]))
+    const __m256d a = _mm256_blend_pd(PART(0), PART(1), 2);
+    const __m256d b = _mm256_blend_pd(PART(2), PART(3), 8);
+#undef PART
+    return _mm256_castpd_si256(_mm256_blend_pd(a, b, 12));
+}
+
 /* Lane l of to[i] becomes the ith item at rows[l] + start, for 16 bytes of each row. */
 INLINE void transpose(vec *to, const char *const *rows, size_t start, int size) {
     const int side = 16 / size;

@@ -1,13 +1,23 @@
 /* Every vector loop, in the operations of the file that includes this one. */
+#if defined(__GNUC__) && !defined(__clang__)
+#define UNROLLED _Pragma("GCC unroll 16")
+#else
+#define UNROLLED
+#endif
+
 #include "algebra_loops.h"
 #include "distance_loops.h"
 #include "quantize_loops.h"
 #include "viterbi_loops.h"
 #include "tagged_loops.h"
+#include "state_loops.h"
+#include "survivor_loops.h"
+#include "joint_loops.h"
 
 static const cn_loops loops = {
     NAME, BYTES, sizeof(mask),
     carryless_product, xor_shifted, axpy, small_product, interleave,
-    advance, trace, narrow, advance_tagged, trace_tagged, quantize,
+    advance, trace, narrow, advance_tagged, trace_tagged, quantize, extremes,
+    advance_states, trace_states, merge_states, relax, retrace,
     sweep, weigh, deduct, sieve, scout,
 };

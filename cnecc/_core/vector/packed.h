@@ -20,6 +20,15 @@ static inline unsigned cn_popcount(uint64_t x) {
     return (unsigned)(x * 0x0101010101010101u >> 56);
 }
 
+/* The place of the lowest 1; x is not 0. */
+static inline unsigned cn_lowest_bit(uint64_t x) {
+#ifdef __GNUC__
+    return (unsigned)__builtin_ctzll(x);
+#else
+    return cn_popcount(~x & (x - 1));
+#endif
+}
+
 static inline unsigned cn_bit_length(uint64_t x) {
 #ifdef __GNUC__
     return x ? 64 - (unsigned)__builtin_clzll(x) : 0;

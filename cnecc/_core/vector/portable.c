@@ -19,6 +19,8 @@ typedef union {
     uint8_t u8[16];
     uint16_t u16[8];
     uint32_t u32[4];
+    uint64_t u64[2];
+    double real[2];
 } vec;
 typedef vec mask;
 
@@ -111,6 +113,50 @@ INLINE vec rounded(const double *x, double bias) {
 
 INLINE void store_zipped(uint8_t *to, vec a, vec b) {
     WHOLE for (int i = 0; i < BYTES; i++) to[2 * i] = a.u8[i], to[2 * i + 1] = b.u8[i];
+}
+
+INLINE void zip(vec *pair, vec a, vec b, int size) {
+    union { uint8_t u8[32]; uint16_t u16[16]; uint32_t u32[8]; } r;
+#define ZIP(member, count) \
+    WHOLE for (int i = 0; i < count; i++) \
+        r.member[2 * i] = a.member[i], r.member[2 * i + 1] = b.member[i];
+    if (size == 1) { ZIP(u8, 16) } else if (size == 2) { ZIP(u16, 8) } else { ZIP(u32, 4) }
+#undef ZIP
+    pair[0] = load(r.u8), pair[1] = load(r.u8 + BYTES);
+}
+
+/* Each byte keeps one bit of its own, and a product adds up eight bytes. */
+INLINE void store_bits(uint8_t *to, vec a) {
+    static const uint8_t places[BYTES] = {1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128};
+    a = both(a, load(places));
+    for (int i = 0; i < 2; i++) to[i] = (uint8_t)(a.u64[i] * 0x0101010101010101u >> 56);
+}
+
+INLINE vec choose(vec which, vec a, vec b) { return either(without(a, which), both(b, which)); }
+
+#define REALS(name, member, formula) \
+    INLINE vec name(vec a, vec b) { \
+        vec r; \
+        WHOLE for (int i = 0; i < 2; i++) { \
+            const double x = a.real[i], y = b.real[i]; \
+            r.member[i] = formula; \
+        } \
+        return r; \
+    }
+REALS(real_plus, real, x + y)
+REALS(real_least, real, x < y ? x : y)
+REALS(real_below, u64, x < y ? UINT64_MAX : 0)
+
+INLINE vec real_splat(double x) {
+    vec r;
+    r.real[0] = r.real[1] = x;
+    return r;
+}
+
+INLINE vec real_gather(const vec *from, const uint32_t *const *places, size_t i) {
+    vec r;
+    for (int lane = 0; lane < 2; lane++) r.real[lane] = from[places[lane][i] / BYTES].real[lane];
+    return r;
 }
 
 INLINE void transpose(vec *to, const char *const *rows, size_t start, int size) {

@@ -50,6 +50,44 @@ typedef struct {
     uint64_t offset[CN_VECTOR]; /* what normalising has taken off each lane's metrics */
 } cn_lanes;
 
+#define CN_TILE 128 /* the most steps of a `cn_states` between normalisations */
+
+/* The states of one frame across the lanes, for a binary shift register. A state has its latest
+   input lowest. Old vectors i and i + vectors / 2 lead to the new vectors 2i and 2i + 1. */
+typedef struct {
+    size_t n, memory, vectors, labels;
+    int size;              /* the bytes in a lane, which are 1, 2 or 4 */
+    int kind, item;        /* what is received, and the bytes of each value */
+    size_t period;         /* steps between normalisations */
+    size_t step_bytes;     /* of decisions */
+    const void *flips;     /* [n] a vector, all ones in the lanes whose own bits flip that output */
+    const void *hard;      /* [segment in base 3][label] its costs, for bytes and n <= 3; or NULL */
+    const uint8_t *sent;   /* [label][n] the segment that it stands for */
+    const uint32_t *places; /* [vectors / 2][input][predecessor] a label's offset in the costs */
+    void *metrics, *spare;
+    void *costs;           /* a vector for each label, and two for each output */
+    uint32_t *prices;      /* [2][CN_TILE * n] */
+    uint64_t offset;       /* what normalising has taken off the metrics */
+} cn_states;
+
+/* One step of a binary joint trellis, with a frame in each lane of doubles. Metrics lie in slots:
+   slot 0 is infinite, and the rest of the first `inputs` are those that a step starts with. Each
+   row then fills new slots. It extends some metrics to states that were not reached, and it crosses
+   pairs of states that lead to each other. Slots are named by their offsets in bytes. */
+typedef struct {
+    size_t states, inputs, rows;
+    size_t words;               /* the vectors of decisions in a step */
+    const uint32_t *counts;     /* [row] its extensions, and its pairs */
+    const uint32_t *reads;      /* in turn, the slot of each extension and the two of each pair */
+    const uint32_t *next;       /* [segment][input] the slot that it is taken from */
+    const int32_t *origin;      /* [segment][state] the state before that segment left */
+    const uint32_t *ways;       /* [row][state][4] the word and bit of its decision; its xor with
+                                   the state that the row leads to; and nothing */
+    void *slots;
+} cn_joint;
+
+enum { CN_INT8, CN_INT16, CN_FLOAT, CN_DOUBLE }; /* the types of soft values */
+
 #define CN_KEPT_RANKS 4 /* a beam keeps no path this much heavier than its lightest */
 #define CN_RANKS (CN_KEPT_RANKS + 32)
 
@@ -78,7 +116,16 @@ typedef struct {
     void (*narrow)(uint8_t *, const uint32_t *, size_t, uint32_t);
     void (*advance_tagged)(cn_lanes *, size_t, size_t);
     void (*trace_tagged)(const cn_lanes *, size_t, size_t, uint32_t *, uint8_t *const *);
-    int (*quantize)(int16_t *, const double *, size_t, int, double *);
+    int (*quantize)(int16_t *, const void *, int, size_t, int, double *);
+    void (*extremes)(const void *, int, size_t, int *, int *);
+
+    void (*advance_states)(cn_states *, const char *, size_t, uint8_t *);
+    size_t (*trace_states)(const cn_states *, const uint8_t *, size_t, size_t, uint8_t *);
+    size_t (*merge_states)(const cn_states *, const uint8_t *, size_t, size_t, uint32_t *,
+                           size_t *);
+    void (*relax)(const cn_joint *, const double *, const int32_t *const *, size_t, size_t, void *);
+    void (*retrace)(const cn_joint *, const void *, const int32_t *const *, size_t, size_t,
+                    size_t *, uint16_t *const *, size_t);
 
     unsigned (*sweep)(uint8_t *, const uint8_t *, size_t, size_t, const uint8_t *, const uint8_t *,
                       unsigned, unsigned);

@@ -12,12 +12,6 @@
    shifting its tags in. Nothing saturates: finite metrics differ by `memory` steps of cost at most,
    and the caller says how many rounds more fit above the tags. */
 
-#if defined(__GNUC__) && !defined(__clang__)
-#define UNROLLED _Pragma("GCC unroll 16")
-#else
-#define UNROLLED
-#endif
-
 #define TILE 48 /* steps: whole rounds, and whole transposes at any n */
 #define RUN 48  /* tiles */
 

@@ -1,0 +1,1 @@
+from .._reference.plain_call import PlainCall as PlainCall

@@ -1,0 +1,1 @@
+from .._reference.survivors import Survivors as Survivors

@@ -1,0 +1,120 @@
+"""Decoding one stream with its path metrics carried on, so that no lookahead is run twice."""
+
+import math
+
+import numpy as np
+
+from .. import _limits
+from .._backend import kernels
+from .._typing import Array
+from .decoding import nearest_path
+from .observations import SYMBOLS, integer_costs
+from .realization import Realization
+from .windows import DEFAULT_BLOCK, SlidingWindow, ample_lookahead
+
+_PIECE, _PIECE_BYTES = 1 << 15, 1 << 22  # the most segments at once, and bytes of their decisions
+_MERGE_PER_DELAY = 5  # with less lookahead than this for each delay element, they seldom have
+_BULK = 4096  # segments, from which on pieces side by side beat one pass a branch at a time
+
+
+class CarriedWindow(SlidingWindow):
+    """With a `block` it decides just as its base does. With none, each push gives all that the
+    survivors agree on, which no later symbol can change; and it holds back `lookahead` at most.
+
+    Where the decisions would not fit in memory, it decides in blocks of a few lookaheads, by the
+    base's way, which can make more passes.
+    """
+
+    def __init__(
+        self,
+        encoder: Realization,
+        kind: int,
+        block: int | None,
+        lookahead: int | None,
+        termination: str = "zero-tail",
+        start: str = "zero",
+    ) -> None:
+        super().__init__(encoder, kind, block, lookahead, termination, start)
+        q, degree = encoder.field.order, sum(encoder.degrees)
+        in_vectors, ample = q**encoder.k == 2 and degree > 0, ample_lookahead(degree)
+        step_bytes = max(q**degree // 4, 8) if in_vectors else 2 * q**degree
+        piece = min(max(_PIECE_BYTES // step_bytes, ample), _PIECE)
+        self._piece = piece * encoder.n  # the symbols that the survivors take at once
+        held = max(self._lookahead, self.tail) if block is None else self.latency
+        self._carries = (
+            4 * (2 * held + piece) * step_bytes <= _limits.limit("memory")
+            and q**encoder.k <= 1 << 16
+            and (block is None or self._lookahead >= _MERGE_PER_DELAY * degree)
+        )
+        self._is_eager = block is None and self._carries
+        if block is None and not self._carries:
+            super().__init__(encoder, kind, 4 * ample, lookahead, termination, start)
+        else:
+            self.latency = held
+        self._bulk = math.inf if in_vectors else _BULK * encoder.n
+        self._nothing = np.zeros((1, 0, encoder.k), encoder.field.dtype)
+        # While there are survivors, they have the state and the symbols that wait. Soft values stay
+        # in the backlog too, as they were given.
+        self._survivors: kernels.Survivors | None = None
+        self._peak = 0
+
+    def _decide(self, values: Array, last: bool) -> Array:
+        size = values.shape[1]
+        if last or size >= self._bulk or not self._carries:
+            self._stop_carrying()
+            if last or not self._is_eager:
+                return super()._decide(values, last)
+            decided = [*self._all_but_the_lookahead(values), self._carry(values[:, :0])]
+        elif size <= self._piece:
+            return self._carry(values)
+        else:
+            firsts = range(0, size, self._piece)
+            decided = [self._carry(values[:, first : first + self._piece]) for first in firsts]
+        return np.concatenate([self._nothing, *decided], axis=1)
+
+    def _all_but_the_lookahead(self, values: Array) -> list[Array]:
+        encoder, decided = self._encoder, []
+        self._backlog.add(values)
+        while (count := min(self._backlog.length // encoder.n - self.latency, DEFAULT_BLOCK)) > 0:
+            window = self._backlog.peek((count + self.latency) * encoder.n)
+            start = encoder.state_after(self._known_inputs(window, 0))
+            decided.append(nearest_path(encoder, self._kind, window, 0, start)[:, :count])
+            self._commit(decided[-1])
+        return decided
+
+    def _carry(self, values: Array) -> Array:
+        if self._survivors is not None and self._kind == SYMBOLS:
+            return self._survivors.push(values)
+        encoder = self._encoder
+        self._backlog.add(values)
+        # An unknown start is decided first, and on a whole lookahead.
+        is_open = self.start != 0 and self._recent is None
+        if self._backlog.length <= self.latency * encoder.n * (is_open or not self._is_eager):
+            return self._nothing
+        window = self._backlog.peek(self._backlog.length)
+        ((_, (levels,), peak),) = integer_costs(encoder, self._kind, window)
+        # Soft values are scaled together with those that wait, and new ones can move the scale.
+        if self._survivors is not None:
+            held = self._survivors.values()
+            if peak == self._peak and (levels[: len(held)] == held).all():
+                levels = levels[len(held) :]
+            else:
+                self._stop_carrying()
+        if self._survivors is None:
+            block = 0 if self._is_eager else self._block
+            first = window[:, : (self._block + self._lookahead) * encoder.n]
+            start = int(encoder.state_after(self._known_inputs(first, 0))[0])
+            rule = block, self._lookahead, self.tail
+            self._survivors = kernels.Survivors(encoder.trellis, self._kind, peak, start, *rule)
+            self._peak = peak
+        w = self._survivors.push(levels)
+        self._backlog.take(window.shape[1] if self._kind == SYMBOLS else w.shape[1] * encoder.n)
+        return w
+
+    def _stop_carrying(self) -> None:
+        if self._survivors is not None:
+            self._recent = self._encoder.inputs_before(self._survivors.state)
+            if self._kind == SYMBOLS:
+                with_erasures = np.min_scalar_type(self._encoder.field.order)
+                self._backlog.add(self._survivors.values().astype(with_erasures)[None])
+            self._survivors = None

@@ -1,0 +1,145 @@
+"""Deciding a stream's inputs a window at a time, each from the state that the last one left."""
+
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError, integer
+from .._typing import Array
+from ..algebra.filters import Filter
+from .decoding import ANY, nearest_path
+from .encoding import tail_length
+from .observations import SYMBOLS
+from .realization import Realization
+
+DEFAULT_BLOCK = 1 << 16
+_SEGMENTS_AT_ONCE = 1 << 16  # in a batch of windows
+
+
+def ample_lookahead(delay_elements: int) -> int:
+    """Segments within which the survivors of so large a trellis all but always merge."""
+    return 32 * (delay_elements + 2)
+
+
+class Backlog:
+    """A queue along the second axis of arrays."""
+
+    def __init__(self) -> None:
+        self._pieces: list[Array] = []
+        self.length = 0
+
+    def add(self, piece: Array) -> None:
+        if piece.shape[1] or not self._pieces:
+            self._pieces.append(piece.copy())  # the caller may fill its buffer again
+            self.length += piece.shape[1]
+
+    def peek(self, count: int) -> Array:
+        if self._pieces[0].shape[1] < min(count, self.length):
+            self._pieces = [np.concatenate(self._pieces, axis=1)]
+        return self._pieces[0][:, :count]
+
+    def take(self, count: int) -> Array:
+        head = self.peek(max(count, 0))
+        self._pieces[0] = self._pieces[0][:, head.shape[1] :]
+        self.length -= head.shape[1]
+        return head
+
+
+class SlidingWindow:
+    """From the known state, takes the nearest path over block + lookahead segments and keeps its
+    first `block` inputs; then slides on. It takes [frame, symbol, ...] and gives the message.
+
+    With block 1 and lookahead T_dfree − 1 this is the decoder of the paper's Proposition 1.
+    """
+
+    def __init__(
+        self,
+        encoder: Realization,
+        kind: int,
+        block: int | None,
+        lookahead: int | None,
+        termination: str = "zero-tail",
+        start: str = "zero",
+    ) -> None:
+        self._encoder, self._kind = encoder, kind
+        self.tail, self.start = tail_length(encoder, termination), 0 if start == "zero" else ANY
+        ample = ample_lookahead(sum(encoder.degrees))
+        self._lookahead = ample if lookahead is None else integer(lookahead, "lookahead")
+        self._block = DEFAULT_BLOCK if block is None else integer(block, "block", 1)
+        self._backlog, self._message = Backlog(), Filter(encoder.denominator)
+        self._is_recursive = not encoder.generator.is_polynomial
+        self._recent: Any = None
+        self._stride = 2 if 2 * (self._block + self._lookahead) < _SEGMENTS_AT_ONCE else 1
+        self.latency = self._most_held = self._block - 1 + max(self._lookahead, self.tail)
+
+    def push(self, values: Array, last: bool) -> Array:
+        """With `last`, the stream ends with these values, and the tail if it has one."""
+        w = self._decide(values, last)
+        return self._message(w) if self._is_recursive else w
+
+    def _decide(self, values: Array, last: bool) -> Array:
+        """The register inputs of every block that is due."""
+        encoder, n, frames = self._encoder, self._encoder.n, len(values)
+        self._backlog.add(values)
+        if last and self._backlog.length < self.tail * n:
+            raise InputError(f"the stream ended before its tail of {self.tail} segments")
+        decided = [np.zeros((frames, 0, encoder.k), encoder.field.dtype)]
+        while (waiting := self._backlog.length // n) > (self.tail if last else self._most_held):
+            span = self._block + self._lookahead
+            count = (waiting - self.tail - span) // self._block + 1
+            count, span = min(count, self._stride), min(span, waiting)
+            tail = max(span - waiting + self.tail, 0) if last else 0
+            window = self._backlog.peek(span * n)
+            recent = self._known_inputs(window, tail)
+            if count > 1 and frames:
+                decided.append(self._many_blocks(recent, count))
+            else:
+                start = encoder.state_after(recent)
+                w = nearest_path(encoder, self._kind, window, tail, start)
+                decided.append(w if last and span == waiting else w[:, : self._block])
+            self._commit(decided[-1])
+        return np.concatenate(decided, axis=1)
+
+    def _commit(self, w: Array) -> None:
+        self._backlog.take(w.shape[1] * self._encoder.n)
+        self._recent = np.concatenate([self._recent, w], axis=1)[:, w.shape[1] :]
+
+    def _known_inputs(self, window: Array, tail: int) -> Array:
+        """The register inputs of the `memory` steps before this window."""
+        if self._recent is None:
+            self._recent = self._earlier_inputs(window, tail)
+            self._message(self._recent)  # a recursive code's first outputs depend on them
+        return np.asarray(self._recent)
+
+    def _earlier_inputs(self, window: Array, tail: int) -> Array:
+        """What the registers took in the `memory` steps before the first window.
+
+        Where that is unknown, those steps are decoded as erasures: they reach any state for free.
+        """
+        encoder = self._encoder
+        if self.start == 0:
+            return np.zeros((len(window), encoder.memory, encoder.k), encoder.field.dtype)
+        blank = encoder.field.order if self._kind == SYMBOLS else 0
+        shape = len(window), encoder.memory * encoder.n, *window.shape[2:]
+        values = np.concatenate([np.full(shape, blank, np.min_scalar_type(blank)), window], axis=1)
+        return nearest_path(encoder, self._kind, values, tail, 0)[:, : encoder.memory]
+
+    def _many_blocks(self, recent: Array, count: int) -> Array:
+        """What the next windows decide, one at least and `count` at most.
+
+        Each starts where the one before ends. So one long path guesses all the starts, the windows
+        run as a batch, and they stand up to the first that departs from the guess.
+        """
+        encoder, block, frames = self._encoder, self._block, len(recent)
+        firsts, span = block * np.arange(count)[:, None], block + self._lookahead
+        values = self._backlog.peek((count * block + self._lookahead) * encoder.n)
+        guess = nearest_path(encoder, self._kind, values, 0, encoder.state_after(recent))
+        before = np.concatenate([recent, guess], axis=1)[:, firsts + np.arange(encoder.memory)]
+        starts = encoder.state_after(before.reshape(frames * count, *recent.shape[1:]))
+        windows = values[:, firsts * encoder.n + np.arange(span * encoder.n)]
+        w = nearest_path(encoder, self._kind, np.concatenate(windows), 0, starts)[:, :block]
+        w = w.reshape(frames, count * block, encoder.k)
+        departures = np.flatnonzero((w != guess[:, : count * block]).any(axis=(0, 2)))
+        good = int(departures[0]) // block + 1 if departures.size else count
+        self._stride = min(2 * good + 8, _SEGMENTS_AT_ONCE // (frames * span))
+        return w[:, : good * block]
