@@ -16,7 +16,6 @@ cdef class States(Walker):
     cdef list buffers
     cdef size_t memory, states, copies  # the trellis's own; and the vectors' states for each
     cdef size_t behind                  # the metric of a state that a path may not start in
-    cdef size_t run                     # steps since the start
     cdef double *bounds                 # for each state, on the cheapest cycle through it
     cdef uint32_t *alive                # two sets of states, a bit for each
 

@@ -129,7 +129,7 @@ cdef class States(Walker):
     cdef void restart(self, int64_t state) noexcept nogil:
         cdef size_t count = self.states * self.copies, others = 0 if state < 0 else self.behind
         cdef void *metrics = self.v.metrics
-        self.steps = self.run = self.v.offset = 0
+        self.steps = self.v.offset = 0
         if self.v.size == 1:
             fill(<uint8_t *> metrics, count, others, max(state, 0), self.states)
         elif self.v.size == 2:
@@ -143,7 +143,7 @@ cdef class States(Walker):
             some = min(steps, max((1 << 22) // self.v.vectors, 1))
             self.loops.advance_states(
                 &self.v, received, some, self.decisions + self.steps * self.step_bytes)
-            self.steps, self.run = self.steps + some, self.run + some
+            self.steps += some
             steps, received = steps - some, received + some * self.row_bytes
             poll(&self.work, 4 * some * self.v.vectors)
         return 0
@@ -153,8 +153,6 @@ cdef class States(Walker):
 
     cdef size_t merge(self, size_t *state) noexcept nogil:
         cdef size_t s, own
-        if self.run <= self.memory:
-            return 0
         if self.copies == 1 and self.states >= 64:
             memset(self.alive, 255, self.states // 8)
         else:  # there are 64 at most

@@ -97,8 +97,8 @@ class CheckSpace:
     def delaying(self, images: Array) -> "CheckSpace | None":
         """The part in which the first syndromes of these errors, [edge, power, n], come later.
 
-        Those terms are linear in the check, so they vanish on a subspace. In a large field no
-        random draw would find it. None if it has only multiples of z, which are nothing new.
+        Those terms are linear in the check, so they vanish on a subspace. In a large field a
+        random draw seldom hits it. None if it has only multiples of z, which are nothing new.
         """
         bases = []
         for basis in self._bases:

@@ -11,7 +11,7 @@ from numpy.testing import assert_array_equal
 
 import cnecc
 from cnecc.algebra.field import as_field
-from cnecc.searches.parity_checks import AllChecks, code_of
+from cnecc.searches.parity_checks import AllChecks, CheckSpace, code_of
 
 from helpers import quiet_design, random_network, spaced_errors
 
@@ -97,9 +97,11 @@ def test_a_large_space_is_sampled_from_the_seed(rng):
     assert "exhaustive" not in str(first)
 
 
-def test_a_search_finds_the_rare_code_whose_first_syndromes_cancel(shared):
-    network = cnecc.read_network(shared / "coded-networks/BtNorthAmerica-256.toml")
-    assert direct(network, max_degree=0).separation == 5  # one generator in thousands does
+def test_a_search_finds_the_rare_code_whose_first_syndromes_cancel(monkeypatch):
+    network = random_network(np.random.default_rng(6), 65536, 3, relays=5, sinks=1)
+    assert direct(network, max_degree=1).separation == 4
+    monkeypatch.setattr(CheckSpace, "delaying", lambda *_: None)
+    assert direct(network, max_degree=1).separation == 5
 
 
 @pytest.mark.parametrize(("instantaneous", "separation"), [(False, 2), (True, 1)])

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
+from cnecc import Network
+
 from helpers import all_messages, quiet_design, random_code, random_network
 
 
@@ -52,6 +54,16 @@ def test_random_networks(rng, q, degrees, n, length):
         seen.add(distance := design.sinks["T0"].network_distance)
         assert distance == fewest_errors(design, "T0", length)
     assert len(seen) > 1
+
+
+def test_errors_that_cancel_each_other_before_the_word_begins():
+    """An error on x and one on its quick branch leave the three slow ones, which spell a word."""
+    edges = {"a": ("s", "T", [1, 0]), "b": ("s", "T", [0, 1]), "x": ("s", "v", [0, 0])}
+    for name, delay in {"quick": 1, "c": 4, "d": 5, "e": 4}.items():
+        edges[name] = {"from": "v", "to": "T", "kernel": {"x": 1}, "delay": delay}
+    outputs = [dict.fromkeys(names, 1) for names in (["a", "quick", "c", "d"], ["b", "e"])]
+    design = quiet_design(Network(edges, "s", {"T": outputs}), code="1+z, 1")
+    assert design.sinks["T"].network_distance == 2 == fewest_errors(design, "T", 7)
 
 
 def test_the_network_decoder_corrects_every_two_errors_at_distance_five():

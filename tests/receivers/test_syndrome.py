@@ -220,6 +220,13 @@ def test_a_frame_is_unexplained_just_if_no_errors_within_the_guarantee_explain_i
     assert 0 < flags.sum() < len(flags)
 
 
+def test_a_codeword_that_runs_past_the_frame_is_unexplained():
+    design = by_syndromes("butterfly", code="1+z, z")
+    received = design.network.transmit(design.encode([1, 0, 1, 1]))["T1"]
+    flags = [design.diagnose(received, "T1", length=length).unexplained for length in (3, 4, 5)]
+    assert flags == [True, False, False]
+
+
 def test_frames_longer_than_a_piece_and_batches_of_several(rng):
     design = by_syndromes("butterfly", code="1+z, z")
     for shape in [(70_000,), (2, 400, 90), (0, 9), (0,)]:
