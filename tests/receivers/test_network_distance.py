@@ -57,12 +57,12 @@ def test_random_networks(rng, q, degrees, n, length):
 
 
 def test_errors_that_cancel_each_other_before_the_word_begins():
-    """An error on x and one on its quick branch leave the three slow ones, which spell a word."""
+    """An error on x and one on its quick branch leave the five slow ones, which spell a word."""
     edges = {"a": ("s", "T", [1, 0]), "b": ("s", "T", [0, 1]), "x": ("s", "v", [0, 0])}
-    for name, delay in {"quick": 1, "c": 4, "d": 5, "e": 4}.items():
+    for name, delay in {"quick": 1, "c": 4, "d": 6, "e": 4, "f": 5, "g": 6}.items():
         edges[name] = {"from": "v", "to": "T", "kernel": {"x": 1}, "delay": delay}
-    outputs = [dict.fromkeys(names, 1) for names in (["a", "quick", "c", "d"], ["b", "e"])]
-    design = quiet_design(Network(edges, "s", {"T": outputs}), code="1+z, 1")
+    outputs = [dict.fromkeys(names, 1) for names in (["quick", *"acd"], ["quick", *"befg"])]
+    design = quiet_design(Network(edges, "s", {"T": outputs}), code="1+z^2, 1+z+z^2")
     assert design.sinks["T"].network_distance == 2 == fewest_errors(design, "T", 7)
 
 
