@@ -108,7 +108,8 @@ cdef class States(Walker):
         if n <= 3 and self.v.size == 1:
             received = np.indices([3] * n).reshape(n, -1)[::-1].T  # 2 is an erasure
             wrong = received[:, None, :, None] == (sent[:, :, None] ^ ~flips & 1)
-            self.v.hard = self.keep(wrong.sum(axis=2, dtype=np.uint8).tobytes())
+            branches = np.arange(len(sent))[:, None] ^ labels[:4]
+            self.v.hard = self.keep(wrong.sum(axis=2, dtype=np.uint8)[:, branches].tobytes())
         self.v.places = <uint32_t *> self.keep((labels * int(self.loops.vector_bytes)).tobytes())
 
     cdef void *keep(self, content) except NULL:

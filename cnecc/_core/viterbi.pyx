@@ -28,7 +28,7 @@ cdef enum:
     # Times by which a layout is chosen. The unit is a vector of butterflies, about a nanosecond.
     LEAST_STEP = 4          # a step of `states` waits so long for the one before, however small
     SET_UP = 16000          # of `lanes`, for a call
-    SEAMS = 8000            # of `pieces`, for a frame
+    SEAMS = 20000           # of `pieces`, for a frame
 
 
 cdef str forced = None
@@ -136,7 +136,7 @@ cdef class Trellis:
         cdef double alone = t.states * size // vector * CN_VECTOR // vector
         alone = max(alone * (0.75 if kind == CN_SYMBOLS else 1), LEAST_STEP) + 1.5
         cdef double group = lanes + t.states * (
-            3 if not t.round or size == 4 else 1.25 if memory > 8 else 1)
+            3 if not t.round or size == 4 else 1.25 if memory > 8 else 0.7)
         cdef double in_pieces = SEAMS + group * (1.3 * steps / lanes + 80 * memory)
         cdef bint is_long = steps * t.states * vector // 3 > SPARE_BYTES
         cdef double whole = lanes * in_pieces if is_long else group * steps

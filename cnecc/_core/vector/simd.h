@@ -61,7 +61,8 @@ typedef struct {
     size_t period;         /* steps between normalisations */
     size_t step_bytes;     /* of decisions */
     const void *flips;     /* [n] a vector, all ones in the lanes whose own bits flip that output */
-    const void *hard;      /* [segment in base 3][label] its costs, for bytes and n <= 3; or NULL */
+    const void *hard;      /* for bytes and n <= 3, or NULL: [segment in base 3][label] the costs of
+                              the four branches of a pair whose first has that label */
     const uint8_t *sent;   /* [label][n] the segment that it stands for */
     const uint32_t *places; /* [vectors / 2][input][predecessor] a label's offset in the costs */
     void *metrics, *spare;

@@ -35,7 +35,7 @@ INLINE void find_segments(const cn_states *v, const uint8_t *restrict received, 
     uint32_t *restrict rows = v->prices;
     for (size_t i = 0; i < steps; i++, received += n)
         rows[i] = (uint32_t)(received[0] + 3 * received[1] + (n == 3 ? 9 * received[2] : 0)) *
-                  (BYTES << n);
+                  (4 * BYTES << n);
 }
 
 /* The vector of costs for each label. For n = 2 or 3 a label is just its segment's bits. */
@@ -88,23 +88,28 @@ INLINE void advance_tile(cn_states *owner, size_t steps, uint8_t *decisions, siz
     const size_t pair_bytes = size == 1 ? BYTES / 4 : BYTES / 8;
     vec *now = (vec *)v->metrics, *next = (vec *)v->spare, x[8], y[8], on_stack[8];
     vec *priced = way == ANY_WIDTH ? (vec *)v->costs : on_stack;
+    const uint32_t in_order[4] = {0, BYTES, 2 * BYTES, 3 * BYTES};
     uint32_t at[16];
     UNROLLED for (size_t i = 0; i < few; i++) x[i] = now[i];
     UNROLLED for (size_t i = 0; i < 2 * few; i++) at[i] = v->places[i];
     for (const uint32_t *prices = v->prices; steps--; prices += n) {
         const char *costs = way == LOOKED_UP ? (const char *)v->hard + *prices : (char *)priced;
         if (way != LOOKED_UP) price_labels(v, prices, priced, n, way != ANY_WIDTH, size);
+#define PAIR(low, high, to, places) \
+    (way == LOOKED_UP \
+         ? butterflies(low, high, to, decisions, costs + 4 * (size_t)*(places), in_order, size) \
+         : butterflies(low, high, to, decisions, costs, places, size))
         if (few) {
             UNROLLED for (size_t i = 0; i < few / 2; i++, decisions += pair_bytes)
-                butterflies(x[i], x[half + i], y + 2 * i, decisions, costs, at + 4 * i, size);
+                PAIR(x[i], x[half + i], y + 2 * i, at + 4 * i);
             UNROLLED for (size_t i = 0; i < few; i++) x[i] = y[i];
         } else {
             for (size_t i = 0; i < half; i++, decisions += pair_bytes)
-                butterflies(now[i], now[half + i], next + 2 * i, decisions, costs,
-                            v->places + 4 * i, size);
+                PAIR(now[i], now[half + i], next + 2 * i, v->places + 4 * i);
             vec *spent = now;
             now = next, next = spent;
         }
+#undef PAIR
     }
     UNROLLED for (size_t i = 0; i < few; i++) now[i] = x[i];
 
