@@ -65,10 +65,8 @@ class Direct:
             second = TrellisSearch(sinks, k, self._seed, self._deadline)
             for degree in range(len(whole)):
                 if known := [x.separation for x in first.finds if x.code.degree <= degree]:
-                    is_last = degree == len(whole) - 1
-                    whole[degree] &= not second.cut_short and second.run(
-                        degree, min(known), is_last
-                    )
+                    goal = degree, min(known), degree == len(whole) - 1
+                    whole[degree] &= not second.cut_short and second.run(*goal)
             by_trellis, cut_short = second.finds, cut_short or second.cut_short
         listed = [*whole, False].index(False) - 1
         return Outcome(first.finds, by_trellis, listed, len(whole) - 1, cut_short)

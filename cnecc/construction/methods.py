@@ -52,10 +52,8 @@ class Request:
         self.k = self.k and least_k
         if self.max_degree is not None:
             self.max_degree = integer(self.max_degree, "max_degree")
-        self.seed, self.time_limit = (
-            integer(self.seed, "the seed"),
-            seconds_or_none(self.time_limit),
-        )
+        self.seed = integer(self.seed, "the seed")
+        self.time_limit = seconds_or_none(self.time_limit)
         self.processed = process_all(network, self.failing, self.processing)
 
     def _plan(self, method: str, k: int, choice: Choice | None, rules: dict[str, str]) -> Plan:

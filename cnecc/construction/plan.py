@@ -9,6 +9,7 @@ from typing import Any
 
 from .. import _limits
 from .._errors import InputError, NoSolutionError, integer, unknown
+from ..codes.bounds import singleton_bound
 from ..codes.code import ConvolutionalCode
 from ..networks.network import Network
 from ..networks.patterns import ErrorPatterns
@@ -64,7 +65,11 @@ class Plan:
 
     @property
     def meets_requirement(self) -> bool:
-        return self.code is not None and self.code.free_distance() >= self.required_d_free
+        """The bound settles it for most direct designs, whose d_free may be out of reach."""
+        code, required = self.code, self.required_d_free
+        if code is None or singleton_bound((code.k, code.n), code.degree) < required:
+            return False
+        return code.free_distance() >= required
 
     @cached_property
     def bounds(self) -> Bounds:

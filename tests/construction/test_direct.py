@@ -93,6 +93,7 @@ def test_a_large_space_is_sampled_from_the_seed(rng):
     first, again, other = (direct(network, seed=seed, max_degree=2) for seed in (5, 5, 6))
     assert first.code == again.code != other.code
     assert (first.k, first.proven_best) == (3, False)
+    assert not first.meets_requirement  # though its d_free is past the limits
     assert "seed 5" in str(first)
     assert "exhaustive" not in str(first)
 
