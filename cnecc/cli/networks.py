@@ -4,11 +4,10 @@ from typing import Annotated, Any, NamedTuple
 
 import typer
 
-from .._errors import InputError, located
+from .._errors import InputError
 from ..algebra.text import matrix_shape
 from ..codes.bounds import read_rate
-from ..construction.design import Design
-from ..construction.design_file import from_document
+from ..construction.design import Design, design_in
 from ..construction.joint import JointDesign, joint_design
 from ..networks.description import link_names
 from ..networks.network import Network, circuit_of
@@ -92,8 +91,7 @@ def load_network(
     """A topology gets a network code that fits `code`."""
     found, saved = read_any(name, directed, encoding), None
     if isinstance(found, DesignDocument):
-        with located(name):
-            saved = Design(from_document(found.document))
+        saved = design_in(found, name)
         found = saved.network
         if instantaneous and not found.is_instantaneous:
             raise InputError(

@@ -47,10 +47,10 @@ class CarriedWindow(SlidingWindow):
             and (block is None or self._lookahead >= _MERGE_PER_DELAY * degree)
         )
         self._is_eager = block is None and self._carries
+        self.latency = held
         if block is None and not self._carries:
-            super().__init__(encoder, kind, 4 * ample, lookahead, termination, start)
-        else:
-            self.latency = held
+            self._block = 4 * ample
+            self.latency += self._block - 1
         self._bulk = math.inf if in_vectors else _BULK * encoder.n
         self._nothing = np.zeros((1, 0, encoder.k), encoder.field.dtype)
         # While there are survivors, they have the state and the symbols that wait. Soft values stay

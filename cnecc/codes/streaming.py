@@ -31,8 +31,6 @@ class Stream:
         values, batch = self._checked(chunk)
         if batch:
             raise InputError(f"a stream takes one frame, not a batch of shape {batch}")
-        if not self._backlog.length and not values.shape[1] % self._width:
-            return self._process(values, last=False).ravel()
         self._backlog.add(values)
         whole = self._backlog.length - self._backlog.length % self._width
         return self._process(self._backlog.take(whole), last=False).ravel()

@@ -70,7 +70,7 @@ class SlidingWindow:
         self._is_recursive = not encoder.generator.is_polynomial
         self._recent: Any = None
         self._stride = 2 if 2 * (self._block + self._lookahead) < _SEGMENTS_AT_ONCE else 1
-        self.latency = self._most_held = self._block - 1 + max(self._lookahead, self.tail)
+        self.latency = self._block - 1 + max(self._lookahead, self.tail)
 
     def push(self, values: Array, last: bool) -> Array:
         """With `last`, the stream ends with these values, and the tail if it has one."""
@@ -84,7 +84,7 @@ class SlidingWindow:
         if last and self._backlog.length < self.tail * n:
             raise InputError(f"the stream ended before its tail of {self.tail} segments")
         decided = [np.zeros((frames, 0, encoder.k), encoder.field.dtype)]
-        while (waiting := self._backlog.length // n) > (self.tail if last else self._most_held):
+        while (waiting := self._backlog.length // n) > (self.tail if last else self.latency):
             span = self._block + self._lookahead
             count = (waiting - self.tail - span) // self._block + 1
             count, span = min(count, self._stride), min(span, waiting)

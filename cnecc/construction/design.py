@@ -259,7 +259,11 @@ def design_or_network(given: Design | Network | FilePath) -> Design | Network:
         return given if isinstance(given, Design) else as_network(given)
     if not isinstance(found := read_any(given), DesignDocument):
         return network_in(found, given)
-    with located(given):
+    return design_in(found, given)
+
+
+def design_in(found: DesignDocument, name: FilePath) -> Design:
+    with located(name):
         return _from_document(found.document)
 
 

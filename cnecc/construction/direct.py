@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from ..codes.code import ConvolutionalCode
@@ -42,6 +42,7 @@ class Direct:
         self._processing, self._max_degree, self._seed = processing, max_degree, seed
         self._deadline = time.monotonic() + (seconds or math.inf)
         self._trellises = {name: Trellises(each) for name, each in processing.items() if trellises}
+        self._receivers = cache(self._best_receivers)
 
     @cached_property
     def _syndromes(self) -> list[Syndromes]:
@@ -93,7 +94,7 @@ class Direct:
         """For each sink, the trellis of its best receiver, or "none"."""
         return {name: rule for name, (_, rule) in self._receivers(code).items()}
 
-    def _receivers(self, code: ConvolutionalCode) -> dict[str, tuple[float, str]]:
+    def _best_receivers(self, code: ConvolutionalCode) -> dict[str, tuple[float, str]]:
         """A tie goes to the syndrome receiver, whose proof covers streams too."""
         sinks = {name: Sink(each, code, "none") for name, each in self._processing.items()}
         for sink in sinks.values():

@@ -16,7 +16,8 @@ def _direct_plans(request: Request) -> Iterator[Plan]:
         for find in outcome.by_syndrome:
             yield request.with_code(find.code, syndromes_alone)
         for find in outcome.by_syndrome + outcome.by_trellis:
-            yield request.with_code(find.code, direct.rules(find.code))
+            if (rules := direct.rules(find.code)) != syndromes_alone or find in outcome.by_trellis:
+                yield request.with_code(find.code, rules)
 
 
 def spreads_errors(plan: Plan) -> bool:

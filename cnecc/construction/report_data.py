@@ -37,15 +37,12 @@ def proposition_2(plan: Plan) -> int | None:
 
 
 def sink_as_dict(plan: Plan, sink: str) -> dict[str, Any]:
-    processing, own, is_papers = (
-        plan.processing[sink],
-        plan.separation_at(sink),
-        plan.method == "paper",
-    )
+    processing, own = plan.processing[sink], plan.separation_at(sink)
+    is_papers = plan.method == "paper"
     verdict = plan.verdict(sink) if is_papers else Verdict()
     separations = {each: plan.separation_at(sink, each) for each in TRELLISES if is_papers}
     separations[plan.trellis(sink) or "syndrome"] = own
-    cost = plan.receivers[sink].cost if plan.runs else None
+    cost = plan.sinks[sink].receiver().cost if plan.runs else None
     return {
         "transfer": str(processing.transfer),
         "processing_function": str(processing.function),

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -129,7 +130,7 @@ class Receiver(ABC):
     def operations(self) -> int:
         """See `Cost`."""
 
-    @property
+    @cached_property
     def cost(self) -> Cost:
         return Cost(self.stream().latency, self.operations)
 
