@@ -36,6 +36,7 @@ USES = {
     "heaviest": lambda: cnecc.design("combination", errors=2),
     "add_images": lambda: cnecc.simulate("butterfly", CODE, 0.2, symbols=4000),
     "find_rival": lambda: cnecc.design("butterfly").verify(7, "T1"),
+    "error_automaton": lambda: cnecc.design("butterfly", 2).verify(13, "T1"),
     "explain": lambda: cnecc.design("butterfly").decode(BITS[:200], "T1", decoder="network"),
     "sort_shapes": lambda: by_syndromes(errors=2).latency,
     "level": lambda: by_syndromes(patterns=[["e1", "e2"], ["e7"]]).latency,

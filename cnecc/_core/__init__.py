@@ -1,5 +1,6 @@
 """The compiled kernels. They trust their arguments: the layers above check them."""
 
+from .automaton import error_automaton
 from .columns import column_distances
 from .field import Field
 from .joint import explain
@@ -28,6 +29,7 @@ __all__ = [
     "column_distances",
     "convolve",
     "deconvolve",
+    "error_automaton",
     "explain",
     "find_rival",
     "heaviest",

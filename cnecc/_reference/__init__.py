@@ -1,5 +1,6 @@
 """The kernels of `cnecc._core` in plain Python: short, direct, and there to check them."""
 
+from .automaton import error_automaton
 from .columns import column_distances
 from .field import Field
 from .joint import explain
@@ -28,6 +29,7 @@ __all__ = [
     "column_distances",
     "convolve",
     "deconvolve",
+    "error_automaton",
     "explain",
     "find_rival",
     "heaviest",

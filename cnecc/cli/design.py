@@ -60,6 +60,7 @@ def design(
     field: networks.ChosenField = None,
     dimension: networks.Dimension = None,
     directed: networks.Directed = False,
+    duplex: networks.Duplex = False,
     seed: Seed = 0,
     trials: networks.Trials = TRIALS,
     time_limit: networks.TimeLimit = None,
@@ -78,6 +79,7 @@ def design(
         seed=seed,
         trials=trials,
         time_limit=time_limit,
+        duplex=duplex,
     )
     functions = assignments(processing, "--processing")
     result = construct(

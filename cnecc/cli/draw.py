@@ -19,12 +19,15 @@ def draw(
     field: networks.ChosenField = None,
     dimension: networks.Dimension = None,
     directed: networks.Directed = False,
+    duplex: networks.Duplex = False,
     seed: Seed = 0,
     encoding: networks.Encoding = None,
 ) -> None:
     """Picture a network, with its global kernels and the edges whose errors weigh most."""
     picture_format(output)
     built, _, saved = networks.load_network(
-        network, source, sinks, field, dimension, directed, encoding, instantaneous, seed=seed
+        *(network, source, sinks, field, dimension, directed, encoding, instantaneous),
+        seed=seed,
+        duplex=duplex,
     )
     draw_network(saved or built, output)

@@ -14,6 +14,7 @@ from ..networks.network import Network, circuit_of
 from ..networks.network_file import Uncoded
 from ..networks.pattern_files import read_patterns
 from ..topologies.reading import DesignDocument, read_any, topology_of
+from .common import complain
 
 NetworkName = Annotated[
     str,
@@ -41,6 +42,9 @@ Dimension = Annotated[
 ]
 Directed = Annotated[
     bool, typer.Option("--directed", help="The links of an edge list run one way.")
+]
+Duplex = Annotated[
+    bool, typer.Option("--duplex", help="Undirected links run both ways, and reach the min-cut.")
 ]
 Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="The code page of input that is not Unicode.")
@@ -86,9 +90,12 @@ def load_network(
     patterns: str | None = None,
     code: str | None = None,
     time_limit: float | None = None,
+    duplex: bool = False,
     **search: Any,
 ) -> Loaded:
     """A topology gets a network code that fits `code`."""
+    if directed and duplex:
+        raise InputError("--directed says that links run one way, and --duplex that they run both")
     found, saved = read_any(name, directed, encoding), None
     if isinstance(found, DesignDocument):
         saved = design_in(found, name)
@@ -99,10 +106,10 @@ def load_network(
             )
     if isinstance(found, Network):
         other = field not in (None, found.field.order) or dimension not in (None, found.n)
-        if source or sinks or other:
+        if source or sinks or other or duplex:
             raise InputError(
                 f"{name} has its network code, of dimension {found.n} over {found.field}; "
-                "--source, --sink, --field and --dimension are for topologies"
+                "--source, --sink, --field, --dimension and --duplex are for topologies"
             )
         return Loaded(found.instantaneous() if instantaneous else found, None, saved)
 
@@ -120,7 +127,16 @@ def load_network(
         search["patterns"] = read_patterns(patterns, link_names(found.links), encoding)
     if time_limit is not None:
         search["time_limit"] = time_limit
-    joint = joint_design(found, source, sinks, field=field, dimension=dimension, **search)
+    search.update(field=field, dimension=dimension, duplex=duplex)
+    joint = joint_design(found, source, sinks, **search)
+    if wider := joint.duplex_dimension:
+        one_way = all(link.directed for link in found.links)
+        cure = f"--dimension {wider} reaches {wider}, with cycles among the nodes"
+        complain(
+            "note",
+            f"dimension {joint.network.n} falls short of the min-cut, {joint.min_cut}; "
+            + (cure if one_way else f"--duplex reaches {wider}"),
+        )
     return Loaded(joint.network.instantaneous() if instantaneous else joint.network, joint)
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import typer
 
 from .._errors import InputError, one_of, quoted
+from ..construction.joint import JointDesign
 from ..plotting.canvas import picture_format
 from ..plotting.rates import plot_error_rates
 from ..simulation.simulate import simulate as run
@@ -38,6 +39,11 @@ def _probabilities(text: str) -> list[float]:
             case _:
                 raise InputError(f"--p takes numbers or START:STOP:STEP, not {quoted(item)}")
     return values
+
+
+def _in_use(values: dict[str, float] | None, joint: JointDesign | None) -> dict[str, float] | None:
+    """Without those of the links that the joint design has left out."""
+    return values and {e: x for e, x in values.items() if not joint or e not in joint.left_out}
 
 
 def simulate(
@@ -90,6 +96,7 @@ def simulate(
     field: networks.ChosenField = None,
     dimension: networks.Dimension = None,
     directed: networks.Directed = False,
+    duplex: networks.Duplex = False,
     encoding: networks.Encoding = None,
     as_json: AsJson = False,
 ) -> None:
@@ -97,7 +104,7 @@ def simulate(
     one_of(style, "format", ("table", "csv"))
     if plot is not None:
         picture_format(plot)
-    built, _, saved = networks.load_network(
+    built, joint, saved = networks.load_network(
         network,
         source,
         sinks,
@@ -109,6 +116,7 @@ def simulate(
         code=codes[0] if codes else None,
         errors=errors,
         seed=seed,
+        duplex=duplex,
     )
     if not codes and not saved:
         raise InputError(f"{network} is no saved design, so it needs a --code to simulate")
@@ -119,11 +127,11 @@ def simulate(
             _probabilities(p),
             symbols=whole_number(symbols, "--symbols"),
             max_errors=max_errors,
-            model=model,
-            edge_p=numbers_by_edge(edge_p, "--edge-p"),
+            model=model or ("independent" if edge_p else None),
+            edge_p=_in_use(numbers_by_edge(edge_p, "--edge-p"), joint),
             decoder=decoder,
             errors=errors,
-            costs=numbers_by_edge(costs, "--cost"),
+            costs=_in_use(numbers_by_edge(costs, "--cost"), joint),
             frame_length=frame_length,
             seed=seed,
             workers=workers,

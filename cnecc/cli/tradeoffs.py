@@ -29,6 +29,7 @@ def tradeoffs(
     field: networks.ChosenField = None,
     dimension: networks.Dimension = None,
     directed: networks.Directed = False,
+    duplex: networks.Duplex = False,
     seed: Seed = 0,
     trials: networks.Trials = TRIALS,
     time_limit: networks.TimeLimit = None,
@@ -47,6 +48,7 @@ def tradeoffs(
         seed=seed,
         trials=trials,
         time_limit=time_limit,
+        duplex=duplex,
     )
     listed = networks.patterns_on(built, joint, patterns, encoding)
     with progress_bar("simulating") as progress:

@@ -18,11 +18,12 @@ from ..networks.patterns import ErrorPatterns, pattern_names
 from ..receivers.processing import Processing, process_all
 from ..searches.least import least_code
 from ..topologies.reading import read_topology
-from ..topologies.topology import Topology
 from .plan import Plan
+from .remarks import only_forwards
 
 TRIALS = 300
 _FINALISTS = 12
+_FINALISTS_AMONG_TREES = 4  # their depth foretells the separation well
 Names: TypeAlias = list[list[str]]  # the edges of each pattern
 
 
@@ -37,6 +38,8 @@ class Score:
     """None where it was not computed, or none is safe."""
     memory: int
     """The delay elements of all the sinks' processing matrices."""
+    depth: int = 0
+    """The most unit edges on a path from the source to a sink."""
 
 
 @dataclass(frozen=True)
@@ -51,12 +54,20 @@ class JointDesign:
     trials: int
     patterns: Names | None
     """The given patterns without the links that the network leaves out, ready for `design`."""
+    duplex: bool = False
+    """Whether undirected links run both ways."""
+    duplex_dimension: int | None = None
+    """What `duplex=True` reaches, where that is more than `network.n`."""
+    left_out: frozenset[str] = frozenset()
+    """The links, and the directions of links, that the network does not use."""
 
     def to_dict(self) -> dict[str, Any]:
         scores = {"first": asdict(self.first), "best": asdict(self.best)}
         return {
             "min_cut": self.min_cut,
             "dimension": self.network.n,
+            "duplex": self.duplex,
+            "duplex_dimension": self.duplex_dimension,
             "trials": self.trials,
             **scores,
         }
@@ -66,16 +77,18 @@ class JointDesign:
             values = (getattr(score, name) for score in (self.first, self.best))
             return " -> ".join("?" if value is None else str(value) for value in values)
 
+        reached = f"dimension {self.network.n} reached{' on duplex links' * self.duplex}"
+        mixing = f"t_s {change('t_s')}, non-monomial sinks {change('non_monomial')}"
+        gain = f"t_s {change('t_s')}, depth {change('depth')}" if self.duplex else mixing
+        first = "trees" if self.duplex and only_forwards(self.network) else "code"
         return (
-            f"topology   dimension {self.network.n} reached; its min-cut is {self.min_cut}\n"
-            f"gain       from the first valid code to the best of {self.trials} trials: "
-            f"t_s {change('t_s')}, non-monomial sinks {change('non_monomial')}, "
+            f"topology   {reached}; its min-cut is {self.min_cut}\n"
+            f"gain       from the first valid {first} to the best of {self.trials} trials: {gain}, "
             f"separation {change('separation')}, sink memory {change('memory')}"
         )
 
 
-def _on_links(patterns: Any, graph: Topology) -> Names:
-    names = link_names(graph.links)
+def _on_links(patterns: Any, names: list[str]) -> Names:
     if isinstance(patterns, str | os.PathLike):
         patterns = read_patterns(patterns, names)
     listed = pattern_names(patterns)
@@ -105,6 +118,7 @@ class _Candidate:
             non_monomial=sum(each.function.weight > 1 for each in processing.values()),
             separation=None,
             memory=sum(sum(each.matrix.row_degrees) for each in processing.values()),
+            depth=1 + max(each.transfer.degree for each in processing.values()),
         )
         return cls(network, patterns, processing, score)
 
@@ -117,6 +131,12 @@ class _Candidate:
             score.memory + circuit_of(network).depth,
             len(network.edges),
         )
+
+    def rank_of_trees(self) -> tuple[int, ...]:
+        return self.score.t_s, self.score.non_monomial, self.score.depth, self.score.memory
+
+    def outcome(self) -> tuple[float, int]:
+        return self.score.separation or math.inf, self.score.memory
 
     def measure_separation(self, k: int) -> None:
         network = self.network
@@ -139,37 +159,48 @@ def joint_design(
     seed: int = 0,
     trials: int = TRIALS,
     time_limit: float | None = 5,
+    duplex: bool = False,
 ) -> JointDesign:
     """The network code of least `Score`, among random orientations, paths, kernels and outputs.
 
-    `topology` is anything that `read_topology` takes. `field` and `dimension` are as in
-    `multicast_network`, and `errors`, `patterns` and `k` as in `design`.
+    `topology` is anything that `read_topology` takes. `field`, `dimension` and `duplex` are as in
+    `multicast_network`, and `errors`, `patterns` and `k` as in `design`. On duplex links the trials
+    make the trees shallow and even.
 
     One seed gives one result, unless `time_limit` seconds cut the trials.
     """
     from ..topologies.multicast import Multicast
 
     seconds, graph = seconds_or_none(time_limit) or math.inf, read_topology(topology)
+    names = link_names(graph.links)
     if patterns is not None:
-        patterns = _on_links(patterns, graph)
-    multicast = Multicast(graph, source, sinks, field, dimension, seed)
+        patterns = _on_links(patterns, names)
+    multicast = Multicast(graph, source, sinks, field, dimension, seed, duplex, patterns or ())
     read_rate((k, multicast.first.n))
     deadline = time.monotonic() + seconds
     first = _Candidate.of(multicast.first, errors, patterns)
     finalists, done = [first], 1
+    rank, most = _Candidate.rank, _FINALISTS
+    if multicast.are_trees:
+        rank, most = _Candidate.rank_of_trees, _FINALISTS_AMONG_TREES
     for network in islice(multicast.others(), integer(trials, "trials", 1) - 1):
         done += 1
         if network is not None and all(network != each.network for each in finalists):
             finalists.append(_Candidate.of(network, errors, patterns))
-            finalists = sorted(finalists, key=_Candidate.rank)[:_FINALISTS]
+            finalists = sorted(finalists, key=rank)[:most]
         if time.monotonic() > deadline - 0.2 * (time_limit or 0):
             break
     leaders = [each for each in finalists if each.rank()[:2] == finalists[0].rank()[:2]]
     # The first code's separation is worth knowing only where it needs no search for another code.
-    also = [first] if first.score.t_s == leaders[0].score.t_s and first not in leaders else []
-    for each in leaders + also:
+    also = [first] if first.score.t_s == leaders[0].score.t_s else []
+    for each in dict.fromkeys([leaders[0], *also, *leaders]):
         if time.monotonic() < deadline:
             each.measure_separation(k)
-    best = min(leaders, key=lambda each: (each.score.separation or math.inf, each.score.memory))
+    best = min(leaders, key=_Candidate.outcome)
     kept = _in_use(patterns, best.network)
-    return JointDesign(best.network, multicast.min_cut, first.score, best.score, done, kept)
+    return JointDesign(
+        *(best.network, multicast.min_cut, first.score, best.score, done, kept),
+        duplex=multicast.duplex,
+        duplex_dimension=multicast.duplex_dimension(),
+        left_out=frozenset(names).difference(circuit_of(best.network).edge_names()),
+    )

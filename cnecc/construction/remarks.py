@@ -72,7 +72,7 @@ def caveats(plan: Plan) -> list[str]:
     return found + _on_trellises(plan) + _on_syndromes(plan)
 
 
-def _only_forwards(network: Network) -> bool:
+def only_forwards(network: Network) -> bool:
     kernels = (edge.kernel for edge in circuit_of(network).edges)
     return all(isinstance(x, tuple) or sum(map(bool, x.values())) < 2 for x in kernels)
 
@@ -85,7 +85,7 @@ def _only_repeats(code: ConvolutionalCode) -> bool:
 
 def notes(plan: Plan) -> list[str]:
     found, n = [], plan.network.n
-    if _only_forwards(plan.network):
+    if only_forwards(plan.network):
         found.append("the network only forwards: no node after the source combines two symbols")
     if plan.code is not None and _only_repeats(plan.code):
         found.append("the code only repeats: each symbol that it sends is one message symbol")

@@ -14,7 +14,7 @@ from .._typing import Array
 from ..algebra.field import Field
 from ..algebra.filters import multiply
 from ..algebra.matrix import PolynomialMatrix, from_coefficients
-from .description import Combination, Edge
+from .description import Combination, Edge, wholes
 
 ByEdge: TypeAlias = Mapping[str, float] | Sequence[float]
 NO_ERRORS = np.zeros((0, 3), np.int64)
@@ -78,6 +78,8 @@ class Circuit:
         return self._taps[str(sink)]
 
     def edge(self, name: object) -> int:
+        if str(name) in self.parts:
+            raise InputError(f"{name} is a link; name an edge: {quoted(self.parts[str(name)])}")
         if str(name) not in self.index:
             raise unknown("edge", name, self.index)
         return self.index[str(name)]
@@ -123,23 +125,23 @@ class Circuit:
         )
 
     @cached_property
-    def strands(self) -> dict[str, list[str]]:
-        """The edges e#1, e#2, ... of each link e that has a capacity."""
+    def parts(self) -> dict[str, list[str]]:
+        """The edges of each link that has several: its strands e#1, e#2, or directions e+, e-."""
         links: dict[str, list[str]] = {}
         for edge in self.edges:
-            link, mark, number = edge.name.rpartition("#")
-            if mark and number.isdecimal() and link not in self.index:
-                links.setdefault(link, []).append(edge.name)
+            for link in wholes(edge.name):
+                if link not in self.index:
+                    links.setdefault(link, []).append(edge.name)
         return links
 
     def edge_names(self) -> list[str]:
-        """All that a pattern may name: the unit edges, and the links that have strands."""
-        return [*self.units, *self.strands]
+        """All that a pattern may name: the unit edges, and the links that have parts."""
+        return [*self.units, *self.parts]
 
     def by_edge(self, values: Any, what: str) -> dict[int, Any]:
         """A value for each unit edge that has one, from a list for all, or from a map by name.
 
-        A link's value goes to all its strands and hops, but for those that have their own.
+        A link's value goes to all its parts and hops, but for those that have their own.
         """
         if not isinstance(values, Mapping):
             if np.shape(values) != (len(self.units),):
@@ -148,7 +150,7 @@ class Circuit:
         delays = {edge.name: edge.delay for edge in self.edges}
         covered = []
         for name, value in values.items():
-            ends = {e: self.edge(e) for e in self.strands.get(str(name), [str(name)])}
+            ends = {e: self.edge(e) for e in self.parts.get(str(name), [str(name)])}
             units = [last - hop for e, last in ends.items() for hop in range(delays.get(e, 1))]
             covered.append(dict.fromkeys(units, value))
         return dict(ChainMap(*sorted(covered, key=len)))

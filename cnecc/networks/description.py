@@ -1,8 +1,8 @@
 """A network as users write it, in a file or as Python data, checked and put in order."""
 
 import heapq
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from .. import _limits
@@ -12,6 +12,7 @@ from ..algebra.field import Field
 
 Combination: TypeAlias = dict[str, int]
 Kernel: TypeAlias = tuple[int, ...] | Combination
+DIRECTIONS = ("+", "-")  # a duplex link e is the edges e+, from its tail to its head, and e-
 
 
 class Link(NamedTuple):
@@ -31,8 +32,25 @@ class Link(NamedTuple):
 
 
 def link_names(links: Iterable[Link]) -> list[str]:
-    """Of the links and their strands."""
-    return list(dict.fromkeys(name for link in links for name in (link.name, *link.strands)))
+    """Of the links, their strands, and the directions of those that are undirected."""
+    names: dict[str, None] = {}
+    for link in links:
+        ways = ("",) if link.directed else ("", *DIRECTIONS)
+        names.update((name + way, None) for name in (link.name, *link.strands) for way in ways)
+    return list(names)
+
+
+def listed(links: Iterable[Link]) -> str:
+    return ", ".join(f"{link.name} ({link.tail} - {link.head})" for link in links) or "none"
+
+
+def wholes(edge: str) -> Iterator[str]:
+    """What an edge is a part of, by its name: e#2- is one way of e#2, a strand of the link e."""
+    if len(edge) > 1 and edge.endswith(DIRECTIONS):
+        yield (edge := edge[:-1])
+    link, mark, number = edge.rpartition("#")
+    if mark and number.isdecimal():
+        yield link
 
 
 class Edge(NamedTuple):
@@ -52,7 +70,7 @@ def as_name(value: object, what: str) -> str:
 
 
 def read_links(edges: object) -> tuple[list[Link], dict[str, Any]]:
-    """The links in ancestral order, and their kernels as given."""
+    """The links, in `node_order` if they have one, and their kernels as given."""
     if not isinstance(edges, Mapping) or not edges:
         raise InputError(f"edges must be a table from names to edges, not {quoted(edges)}")
     _limits.check("edges", len(edges), "the network has {} edges")
@@ -70,35 +88,51 @@ def read_links(edges: object) -> tuple[list[Link], dict[str, Any]]:
             kernels[name] = table["kernel"]
     total = sum(link.delay * link.capacity for link in links)
     _limits.check("edges", total, "with delays and capacities the network has {} edges")
-    return ancestral_order(links), kernels
+    return node_order(links) or links, kernels
 
 
-def ancestral_order(links: Sequence[Link]) -> list[Link]:
-    """Each link after all that enter its tail, and otherwise as given."""
-    waiting: dict[str, int] = defaultdict(int)
-    leaving = defaultdict(list)
-    for i, link in enumerate(links):
-        waiting[link.head] += 1
-        leaving[link.tail].append(i)
-    ready = [i for i, link in enumerate(links) if not waiting[link.tail]]
-    ordered = []
+def node_order(links: Sequence[Link]) -> list[Link] | None:
+    """Each link after all that enter its tail, and otherwise as given. None if there is a cycle."""
+    order = _topological([[link.tail] for link in links], [link.head for link in links])
+    return [links[i] for i in order] if len(order) == len(links) else None
+
+
+def ancestral_order(edges: Sequence[Edge]) -> list[Edge]:
+    """Each edge after those in its kernel, and otherwise as given. Its nodes may lie on cycles."""
+    feeders = [list(e.kernel) if isinstance(e.kernel, dict) else [] for e in edges]
+    order = _topological(feeders, [edge.name for edge in edges])
+    if len(order) == len(edges):
+        return [edges[i] for i in order]
+    placed = set(order)
+    stuck = {edge.name: i for i, edge in enumerate(edges) if i not in placed}
+    walked: dict[int, Edge] = {}
+    i = min(stuck.values())
+    while i not in walked:
+        walked[i] = edges[i]
+        i = next(stuck[feeder] for feeder in feeders[i] if feeder in stuck)
+    loop = list(walked.values())[list(walked).index(i) :]
+    steps = ", ".join(f"{edge.name} ({edge.tail} -> {edge.head})" for edge in reversed(loop))
+    raise InputError(f"the kernels form a cycle, round which a symbol would go for ever: {steps}")
+
+
+def _topological(needs: Sequence[Sequence[str]], gives: Sequence[str]) -> list[int]:
+    """Each i after every j whose gives[j] is in needs[i]. What a cycle holds up is left out."""
+    owed = Counter(gives)
+    users = defaultdict(list)
+    waiting = [0] * len(needs)
+    for i, names in enumerate(needs):
+        for name in filter(owed.__contains__, names):
+            users[name].append(i)
+            waiting[i] += 1
+    ready, order = [i for i, count in enumerate(waiting) if not count], []
     while ready:
-        ordered.append(link := links[heapq.heappop(ready)])
-        waiting[link.head] -= 1
-        if not waiting[link.head]:
-            for i in leaving[link.head]:
-                heapq.heappush(ready, i)
-    if len(ordered) == len(links):
-        return ordered
-    stuck = {link.head: link for link in links if waiting[link.tail]}
-    walked: dict[str, Link] = {}
-    node = next(iter(stuck))
-    while node not in walked:
-        walked[node] = stuck[node]
-        node = stuck[node].tail
-    cycle = list(walked.values())[list(walked).index(node) :]
-    steps = ", ".join(f"{link.name} ({link.tail} -> {link.head})" for link in reversed(cycle))
-    raise InputError(f"the network has a cycle: {steps}")
+        order.append(i := heapq.heappop(ready))
+        owed[gives[i]] -= 1
+        for user in () if owed[gives[i]] else users[gives[i]]:
+            waiting[user] -= 1
+            if not waiting[user]:
+                heapq.heappush(ready, user)
+    return order
 
 
 def known_node(value: object, what: str, links: Iterable[Link], end: str) -> str:

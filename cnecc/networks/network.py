@@ -15,13 +15,23 @@ from ..algebra.filters import from_segments, to_segments
 from ..algebra.matrix import PolynomialMatrix, from_coefficients
 from .circuit import NO_ERRORS, Circuit
 from .cuts import capacities, least_cut
-from .description import Combination, KernelReader, Link, known_node, read_links, sink_names
+from .description import (
+    Combination,
+    KernelReader,
+    Link,
+    ancestral_order,
+    known_node,
+    read_links,
+    sink_names,
+)
 
 FORMAT = 1
 
 
 class Network:
-    """An acyclic multigraph with one source, whose nodes send linear combinations over GF(q).
+    """A multigraph with one source, whose nodes send linear combinations over GF(q).
+
+    Its nodes may lie on cycles, so long as no symbol returns to an edge that it has passed.
 
     The arguments have the shape of a network file. `edges` maps each name to (from, to, kernel), or
     to a table with those keys and optionally `delay` and `capacity`. Out of the source a kernel is
@@ -64,7 +74,8 @@ class Network:
         for sink, outputs in zip(names, given, strict=True):
             with located(f"sink {sink}"):
                 self._outputs[sink] = reader.outputs(outputs, sink, min(sizes))
-        self._circuit = Circuit(own, declared, self._outputs, 0 if instantaneous else 1)
+        ordered = ancestral_order(declared)
+        self._circuit = Circuit(own, ordered, self._outputs, 0 if instantaneous else 1)
         self._transfers = {sink: self._circuit.transfer(sink) for sink in names}
         for sink, transfer in self._transfers.items():
             if transfer.rank() < self.n:

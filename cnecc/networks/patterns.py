@@ -59,8 +59,8 @@ class ErrorPatterns:
         circuit, sets = circuit_of(network), []
         for names in pattern_names(patterns):
             with located(f"pattern {quoted(names)}"):
-                strands = (s for name in names for s in circuit.strands.get(name, [name]))
-                sets.append(tuple(sorted(set(map(circuit.edge, strands)))))
+                edges = (edge for name in names for edge in circuit.parts.get(name, [name]))
+                sets.append(tuple(sorted(set(map(circuit.edge, edges)))))
         return cls(None, tuple(dict.fromkeys(sets)))
 
     def heaviest(self, field: Field, images: Array) -> int:

@@ -1,32 +1,54 @@
-"""Places for the nodes of an acyclic graph, in layers, after Sugiyama."""
+"""Places for the nodes of a graph, in layers, after Sugiyama."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from itertools import combinations, pairwise
 from statistics import fmean
 
+from ..networks.description import Link, node_order
+
 Position = tuple[float, float]
 _SWEEPS = 16
 
 
-def layered(edges: Sequence[tuple[str, str]]) -> tuple[dict[str, Position], list[list[Position]]]:
-    """For edges in ancestral order: each node's (x, layer), and each edge's way points.
+def _downwards(edges: Sequence[tuple[str, str]], source: str) -> dict[int, tuple[str, str]]:
+    """Each edge's ends, upper first, in an order that has none after one that leaves its lower end.
+
+    Where there are cycles, the nodes go by their distance from the source, and some edges run up.
+    """
+    if order := node_order([Link(str(i), *ends) for i, ends in enumerate(edges)]):
+        return {int(link.name): (link.tail, link.head) for link in order}
+    import networkx as nx
+
+    graph = nx.DiGraph(list(edges))
+    nodes = dict.fromkeys([*nx.bfs_tree(graph.to_undirected(), source), *graph])
+    place = {node: i for i, node in enumerate(nodes)}
+    pairs = {i: (a, b) if place[a] < place[b] else (b, a) for i, (a, b) in enumerate(edges)}
+    return dict(sorted(pairs.items(), key=lambda item: (place[item[1][0]], place[item[1][1]])))
+
+
+def layered(
+    edges: Sequence[tuple[str, str]], source: str
+) -> tuple[dict[str, Position], list[list[Position]]]:
+    """Each node's (x, layer), and each edge's way points from its tail to its head.
 
     An edge has a way point between every two layers. That keeps it clear of nodes, parts parallel
     edges, and gives its label a place of its own.
     """
     level: dict[Hashable, int] = defaultdict(int)
-    for tail, head in edges:
-        level[head] = max(level[head], level[tail] + 2)
-    chains: list[list[Hashable]] = []
-    for i, (tail, head) in enumerate(edges):
-        between = {(i, y): y for y in range(level[tail] + 1, level[head])}
+    downwards = _downwards(edges, source)
+    for upper, lower in downwards.values():
+        level[lower] = max(level[lower], level[upper] + 2 * (upper != lower))
+    chains: dict[int, list[Hashable]] = {}
+    for i, (top, bottom) in downwards.items():
+        between = {(i, y): y for y in range(level[top] + 1, max(level[bottom], level[top] + 2))}
         level.update(between.items())
-        chains.append([tail, *between, head])
+        chains[i] = [top, *between, bottom]
     above, below = defaultdict(list), defaultdict(list)
-    for upper, lower in (pair for chain in chains for pair in pairwise(chain)):
-        above[lower].append(upper)
-        below[upper].append(lower)
+    for u, v in (pair for chain in chains.values() for pair in pairwise(chain)):
+        if level[u] < level[v]:  # all but the way back of an edge from a node to itself
+            above[v].append(u)
+            below[u].append(v)
     layers = [[v for v, y in level.items() if y == row] for row in range(max(level.values()) + 1)]
     x = {v: i - len(layer) / 2 for layer in layers for i, v in enumerate(layer)}
 
@@ -61,4 +83,5 @@ def layered(edges: Sequence[tuple[str, str]]) -> tuple[dict[str, Position], list
         layer.sort(key=x.__getitem__)
         settle(layer, {v: fmean(x[u] for u in above[v] + below[v]) for v in layer})
     nodes = {v: (x[v], level[v] / 2) for v in level if isinstance(v, str)}
-    return nodes, [[(x[v], level[v] / 2) for v in chain] for chain in chains]
+    ways = (chains[i][:: 1 if chains[i][0] == tail else -1] for i, (tail, _) in enumerate(edges))
+    return nodes, [[(x[v], level[v] / 2) for v in way] for way in ways]

@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from .._backend import kernels
 from .._typing import Array
 from ..algebra.field import Field
 from ..networks.patterns import ErrorVector
@@ -17,37 +18,22 @@ class Automaton:
         self, field: Field, images: Array, separation: int | None, most_moves: int
     ) -> None:
         """With `separation` None there is one error at most."""
-        states = [(images[0].tobytes(), 0)]
-        number = {states[0]: 0}
-        segments: dict[bytes, int] = {}
-        first_move = [0]
-        moves: list[tuple[int, int]] = []
-        self.causes: list[tuple[int, int]] = []  # for each move, its state and its image
-        self.arrivals = [-1]  # for each state, the move that first reached it
-        for state, (pending, wait) in enumerate(states):
-            tail = np.frombuffer(pending, field.dtype).reshape(images.shape[1:])
-            totals = tail[None] if wait else field.sums(tail, images)
-            rests = np.zeros_like(totals)
-            rests[:, :-1] = totals[:, 1:]
-            if len(moves) + len(totals) > most_moves:
-                raise OverflowError("the automaton is too large")
-            for image, (total, rest) in enumerate(zip(totals, rests, strict=True)):
-                after = rest.tobytes(), (separation or 0) - 1 if image else wait - (wait > 0)
-                if number.setdefault(after, len(states)) == len(states):
-                    states.append(after)
-                    self.arrivals.append(len(moves))
-                segment = segments.setdefault(total[0].tobytes(), len(segments))
-                moves.append((number[after], segment))
-                self.causes.append((state, image))
-            first_move.append(len(moves))
-        self.first_move, self.moves = np.array(first_move, np.int64), np.array(moves, np.int64)
-        self.segments = np.frombuffer(b"".join(segments), field.dtype).reshape(len(segments), -1)
+        apart = min(separation or 0, most_moves + 1)  # a longer wait alone would be too many moves
+        self.first_move, self.moves, self.segments = kernels.error_automaton(
+            field, images, apart, most_moves
+        )
+
+    def cause(self, move: int) -> tuple[int, int]:
+        """The state that the move leaves, and the image that strikes there."""
+        state = int(np.searchsorted(self.first_move, move, "right")) - 1
+        return state, move - int(self.first_move[state])
 
     def history(self, move: int) -> list[int]:
         """The fewest moves from the start after which this one can be made."""
+        first_into = np.unique(self.moves[:, 0], return_index=True)[1]
         moves: list[int] = []
-        while (move := self.arrivals[self.causes[move][0]]) >= 0:
-            moves.append(move)
+        while state := self.cause(move)[0]:
+            moves.append(move := int(first_into[state]))
         return moves[::-1]
 
 

@@ -106,7 +106,7 @@ class Rivals:
         errors = [
             (wait + time, network.edges[edge], value)
             for time, move in enumerate([*history, *(move for move, _ in path)])
-            for edge, value in self._arrivals.images[1][automaton.causes[move][1]]
+            for edge, value in self._arrivals.images[1][automaton.cause(move)[1]]
         ]
         length = wait + max(start, len(history)) + len(path) + self.spread
         inputs = np.zeros((1, receiver.word_length(length), encoder.k), field.dtype)

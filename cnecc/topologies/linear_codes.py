@@ -12,10 +12,12 @@ from functools import reduce
 from typing import TypeAlias
 
 from ..algebra.field import Field
-from ..networks.description import Link, ancestral_order
-from .routing import Arc, Routes
+from ..networks.description import Edge, Link, ancestral_order, node_order
+from .arcs import Arc, Digraph, Routes, Tree
 
 Vector: TypeAlias = list[int]
+Code: TypeAlias = tuple[dict[Arc, Vector | dict[Arc, int]], dict[str, list[Arc]]]
+"""Each arc's local kernel, in ancestral order, and the arcs that each sink reads."""
 _RANDOM_TRIES = 24
 
 
@@ -60,10 +62,30 @@ class _Coder:
             yield [self._rng.randrange(q) for _ in range(size)]
 
 
-def assign_kernels(
-    routes: Routes, n: int, field: Field, rng: random.Random
-) -> tuple[dict[Arc, Vector | dict[Arc, int]], dict[str, list[Arc]]] | None:
-    """Each arc's local kernel and each sink's outputs, or None if this attempt fails.
+def _in_order(users: dict[Arc, dict[str, Arc | None]]) -> list[Arc]:
+    """Each arc after those that lead to it on some sink's path."""
+    names = {arc: str(i) for i, arc in enumerate(users)}
+    order: Sequence[Link | Edge] | None
+    order = node_order([Link(name, arc.tail, arc.head) for arc, name in names.items()])
+    if order is None:
+        feeders = {arc: {names[a]: 1 for a in users[arc].values() if a} for arc in users}
+        order = ancestral_order([Edge(names[a], a.tail, a.head, 1, feeders[a]) for a in users])
+    arcs = list(users)
+    return [arcs[int(each.name)] for each in order]
+
+
+def forwarding(graph: Digraph, trees: Sequence[Tree]) -> Code:
+    """The code in which the ith tree passes on the ith symbol."""
+    kernels: dict[Arc, Vector | dict[Arc, int]] = {}
+    for i, tree in enumerate(trees):
+        for arc in tree.values():
+            before, unit = tree.get(graph.tails[arc]), [int(i == j) for j in range(graph.n)]
+            kernels[graph.arcs[arc]] = unit if before is None else {graph.arcs[before]: 1}
+    return kernels, {graph.nodes[t]: [graph.arcs[tree[t]] for tree in trees] for t in graph.sinks}
+
+
+def assign_kernels(routes: Routes, n: int, field: Field, rng: random.Random) -> Code | None:
+    """A code on these paths, or None if this attempt fails.
 
     It cannot fail when the field has at least as many elements as there are sinks.
     """
@@ -73,15 +95,13 @@ def assign_kernels(
         for path in paths:
             for before, arc in zip([None, *path], path, strict=False):
                 users[arc][sink] = before
-    arcs = list(users)
-    order = ancestral_order([Link(str(i), arc.tail, arc.head) for i, arc in enumerate(arcs)])
     units = [[int(i == j) for j in range(n)] for i in range(n)]
     duals = {sink: list(units) for sink in routes}
     latest: dict[str, list[Arc | None]] = {sink: [None] * n for sink in routes}
     carried: dict[Arc, Vector] = {}
     kernels: dict[Arc, Vector | dict[Arc, int]] = {}
 
-    for arc in (arcs[int(link.name)] for link in order):
+    for arc in _in_order(users):
         feeders = [before for before in dict.fromkeys(users[arc].values()) if before]
         inputs = [carried[feeder] for feeder in feeders] or units
         # An arc out of the source may take any slot that no path has begun in.
@@ -108,7 +128,7 @@ def assign_kernels(
         )
 
     for sink, last in latest.items():  # a sink that passes symbols on may read those instead
-        for arc in (a for a in arcs if a.head == sink and a not in last and rng.random() < 0.5):
+        for arc in (a for a in users if a.head == sink and a not in last and rng.random() < 0.5):
             if options := [i for i in range(n) if coder.dot(carried[arc], duals[sink][i])]:
                 coder.exchange(duals[sink], slot := rng.choice(options), carried[arc])
                 last[slot] = arc

@@ -102,11 +102,21 @@ def multicast_network(
     field: FieldLike | None = None,
     dimension: int | None = None,
     seed: int = 0,
+    duplex: bool = False,
 ) -> Network:
-    """An acyclic network with a linear multicast code, on anything that `read_topology` takes.
+    """A network with a linear multicast code, on anything that `read_topology` takes.
 
     By default it has the greatest dimension found, and the least field that was found to work.
+    Each link is used one way, unless no such orientation is found; a warning then says so.
+
+    With `duplex` an undirected link e is the two edges e+ and e-. If all links are undirected, the
+    dimension is then the min-cut, the field GF(2), and no node mixes.
+
+    >>> import networkx as nx
+    >>> ring = multicast_network(nx.cycle_graph(6), 0, [2, 4], duplex=True)
+    >>> ring.n, ring.transfer_matrix("2").determinant().degree
+    (2, 4)
     """
     from .multicast import Multicast
 
-    return Multicast(read_topology(topology), source, sinks, field, dimension, seed).first
+    return Multicast(read_topology(topology), source, sinks, field, dimension, seed, duplex).first

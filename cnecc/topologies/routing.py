@@ -1,31 +1,16 @@
-"""Edge-disjoint paths to every sink that together have no cycle. This orients the graph."""
+"""Edge-disjoint paths to every sink, laid so that the nodes where they meet can mix them."""
 
 import random
 from collections.abc import Callable, Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any
 
 import networkx as nx
 
 from ..networks.cuts import capacities, links_out_of
 from ..networks.description import Link
+from .arcs import Arc, Routes
 from .topology import Topology
-
-
-class Arc(NamedTuple):
-    """One unit of a link's capacity, in one direction."""
-
-    link: Link
-    strand: int
-    tail: str
-    head: str
-
-    @property
-    def reverse(self) -> "Arc":
-        return Arc(self.link, self.strand, self.head, self.tail)
-
-
-Routes: TypeAlias = dict[str, list[list[Arc]]]
 
 
 class Blocked(Exception):
@@ -36,9 +21,16 @@ class Blocked(Exception):
 
 
 class Router:
-    """Each call is one random attempt. No method is known that finds the best orientation fast."""
+    """Each call is one random attempt. No method is known that finds the best orientation fast.
 
-    def __init__(self, topology: Topology, source: str, sinks: Sequence[str], n: int) -> None:
+    The paths close no cycle of nodes, and so they orient the graph. With `cycles` they may, so long
+    as no arc comes to depend on itself.
+    """
+
+    def __init__(
+        self, topology: Topology, source: str, sinks: Sequence[str], n: int, cycles: bool = False
+    ) -> None:
+        self._cycles = cycles
         self._topology, self._source, self._sinks, self._n = topology, source, sinks, n
         self._graph: nx.DiGraph[str] = nx.DiGraph()  # with both directions, to take flow back
         self._graph.add_nodes_from(topology.nodes)
@@ -55,7 +47,7 @@ class Router:
             link: link.delay + noise * rng.random() ** 2 for link in self._topology.links
         }
         self._used: set[Arc] = set()
-        self._order: nx.DiGraph[str] = nx.DiGraph()
+        self._order: nx.DiGraph[Any] = nx.DiGraph()
         self._later: dict[str, set[str]] = {}
 
     def _allows(self, arc: Arc) -> bool:
@@ -63,17 +55,28 @@ class Router:
         closes_cycle = arc.tail in self._later.get(arc.head, ())
         return forwards and not closes_cycle and arc.head not in (self._source, arc.tail)
 
-    def _commit(self, sink: str, arcs: Sequence[Arc]) -> None:
-        if not self._acyclic:
-            order = self._order.copy()
-            order.add_edges_from((arc.tail, arc.head) for arc in arcs)
-            if not nx.is_directed_acyclic_graph(order):
-                cycle = nx.find_cycle(order)
-                raise Blocked(sink, [arc.link for arc in arcs if (arc.tail, arc.head) in cycle])
-            self._order = order
+    def _commit(self, sink: str, paths: Sequence[Sequence[Arc]]) -> None:
+        arcs = [arc for path in paths for arc in path]
+        if self._cycles:
+            self._extend_order(sink, {(a, b): [b] for path in paths for a, b in pairwise(path)})
+        elif not self._acyclic:
+            between: dict[Any, list[Arc]] = {}
+            for arc in arcs:
+                between.setdefault((arc.tail, arc.head), []).append(arc)
+            order = self._extend_order(sink, between)
             for node in reversed(list(nx.topological_sort(order))):
                 self._later[node] = set(order[node]).union(*(self._later[x] for x in order[node]))
         self._used.update(arcs)
+
+    def _extend_order(self, sink: str, steps: dict[Any, list[Arc]]) -> "nx.DiGraph[Any]":
+        """`steps` has pairs (earlier, later), each with the arcs to blame if it closes a cycle."""
+        order = self._order.copy()
+        order.add_edges_from(steps)
+        if not nx.is_directed_acyclic_graph(order):
+            cycle = nx.find_cycle(order)
+            raise Blocked(sink, [a.link for step in steps if step in cycle for a in steps[step]])
+        self._order = order
+        return order
 
     def _shortest(self, sink: str, cost: Callable[[Arc], float | None]) -> list[Arc]:
         def cheapest(data: dict[str, Any]) -> tuple[float, Arc] | None:
@@ -129,7 +132,7 @@ class Router:
             for retries in reversed(range(4)):
                 routes[sink] = self._disjoint_paths(sink, rng.choice((0, 0.1, 0.5, 1)))
                 try:
-                    self._commit(sink, [arc for path in routes[sink] for arc in path])
+                    self._commit(sink, routes[sink])
                     break
                 except Blocked as blocked:
                     if not retries:
@@ -155,6 +158,6 @@ class Router:
         for i, sink in jobs:
             tree = trees[i]
             routes[sink].append(path := self._shortest(sink, cost))
-            self._commit(sink, path)
+            self._commit(sink, [path])
             tree.update((arc.head, arc) for arc in path)
         return routes

@@ -121,7 +121,11 @@ def test_only_a_late_error_lengthens_the_run():
 @pytest.mark.parametrize(
     ("edges", "message"),
     [
-        ({"back": ("v5", "v1", {"e7": 1})}, r"cycle: .*(e3.*e7.*back|e7.*back.*e3|back.*e3.*e7)"),
+        (
+            {"back": ("v5", "v1", {"e7": 1}), "on": ("v1", "v5", {"back": 1, "again": 1})}
+            | {"again": ("v5", "v1", "on")},
+            r"kernels form a cycle.*: again \(v5 -> v1\), on \(v1 -> v5\)$",
+        ),
         ({"e7": ("v4", "v5", {"e3": 1})}, "sink T1: .* singular"),
         ({"e7": ("v4", "v5", {"e1": 1})}, "edge e7: e1 does not enter v4"),
         ({"e7": ("v4", "v5", {"e33": 1})}, "edge e7: unknown edge 'e33'; did you mean 'e3'"),

@@ -71,7 +71,3 @@ def test_orientation_keeps_the_min_cut_and_drops_idle_links():
 def test_limiting_links_are_named():
     with pytest.raises(NoSolutionError, match=r"to 4 is 1.*e4 \(2 - 3\)|to 4 is 1.*e5 \(3 - 4\)"):
         cnecc.multicast_network(nx.lollipop_graph(3, 2), 0, [1, 4])
-    with pytest.raises(
-        NoSolutionError, match=r"min-cut is 2, but no acyclic.* fell short, at the links e"
-    ):
-        cnecc.multicast_network(nx.cycle_graph(5), 0, [2, 3])

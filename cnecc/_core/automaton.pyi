@@ -1,0 +1,1 @@
+from .._reference.automaton import error_automaton as error_automaton

@@ -1,0 +1,38 @@
+"""The automaton that produces every sequence of errors whose times keep their distance.
+
+A state is what earlier errors have yet to deliver, and the wait until the next may come.
+"""
+
+import numpy as np
+
+from .._typing import Array
+from .field import Field
+
+
+def error_automaton(
+    field: Field, images: Array, separation: int, most_moves: int
+) -> tuple[Array, Array, Array]:
+    """Its (first_move, moves, segments). Raises OverflowError if it has more than `most_moves`.
+
+    `images` is [image, power, column], and the first is zero. Errors come `separation` or more
+    apart; with 0 there is one at most. The moves of state a, from first_move[a] on, are one for
+    each image that may strike there. Each is a row (next state, index of the arriving segment).
+    """
+    width, rows = images.shape[2], images.reshape(len(images), -1).tolist()
+    states = [(tuple(rows[0]), 0)]
+    number = {states[0]: 0}
+    segments: dict[tuple[int, ...], int] = {}
+    first_move, moves = [0], []
+    for pending, wait in states:
+        for image, row in enumerate(rows[:1] if wait else rows):
+            total = tuple(map(field.add, pending, row)) if image else pending
+            after = total[width:] + (0,) * width, separation - 1 if image else wait - (wait > 0)
+            if after not in number:
+                number[after] = len(states)
+                states.append(after)
+            moves.append((number[after], segments.setdefault(total[:width], len(segments))))
+        if len(moves) > most_moves:
+            raise OverflowError("the automaton is too large")
+        first_move.append(len(moves))
+    arriving = np.array(list(segments), images.dtype)
+    return np.array(first_move, np.int64), np.array(moves, np.int64), arriving

@@ -1,0 +1,176 @@
+"""Arc-disjoint trees that each bring one symbol to every sink, made shallow and even.
+
+No node mixes, so GF(2) serves, every M_T is a diagonal of monomials, and an error spoils one
+symbol. What is left to choose is the depth. The longest path sets the separation and the latency,
+and a sink must store each symbol until the slowest of its paths has delivered.
+"""
+
+import math
+import random
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from itertools import chain
+from typing import NamedTuple
+
+from .arcs import Digraph, Tree
+from .packing import pack_trees
+
+_QUICK_ATTEMPTS = 3
+_TURNS_A_TREE = 5
+_MOST_MOVES_A_TRIAL = 12
+_WORK_A_TRIAL = 6000  # moves × trees × arcs, which leaves a large graph fewer moves
+_TRIALS_A_COOLING = 30
+_HOTTEST = 0.3
+
+
+class _Rank(NamedTuple):
+    t_s: int
+    """Under the given patterns: the most arcs of one of them on the paths to one sink."""
+    depth: int
+    waiting: int
+    """Over all sinks, n times the longest path, and the memory that evens the others up to it."""
+    arcs: int
+
+
+def _taken(trees: list[Tree], but: int) -> Iterator[int]:
+    return chain.from_iterable(tree.values() for i, tree in enumerate(trees) if i != but)
+
+
+class TreeSearch:
+    """`patterns` has the sets of arcs that may fail together, if they were given."""
+
+    def __init__(
+        self, graph: Digraph, rng: random.Random, patterns: Sequence[Collection[int]] = ()
+    ) -> None:
+        self._graph, self._rng = graph, rng
+        self._unit = sum(graph.delays) / len(graph.delays)
+        self._patterns_with: dict[int, list[int]] = defaultdict(list)
+        for i, pattern in enumerate(patterns):
+            for arc in pattern:
+                self._patterns_with[arc].append(i)
+
+    def first(self) -> list[Tree] | None:
+        """Any valid trees. With duplex links there always are some."""
+        graph = self._graph
+        for _ in range(_QUICK_ATTEMPTS):
+            trees: list[Tree] = [{} for _ in range(graph.n)]
+            if self._negotiate(trees, list(range(graph.n)), self._lengths(), 4 * _TURNS_A_TREE):
+                return trees
+        if (packed := pack_trees(graph)) is None:
+            return None
+        lengths = [[math.inf] * len(graph.arcs) for _ in packed]
+        for own, arcs in zip(lengths, packed, strict=True):
+            for arc in arcs:
+                own[arc] = graph.delays[arc]
+        return [tree for own in lengths if (tree := graph.shortest_tree(own))]
+
+    def better(self, trees: list[Tree]) -> Iterator[list[Tree] | None]:
+        """Endless trials of simulated annealing. Each gives its best trees if they are a record."""
+        rng, record = self._rng, self._rank(trees)
+        best, energy = trees, self._energy(trees)
+        moves = min(_WORK_A_TRIAL // (len(trees) * len(self._graph.arcs)), _MOST_MOVES_A_TRIAL)
+        while True:
+            for left in reversed(range(_TRIALS_A_COOLING)):
+                heat, found = _HOTTEST * self._unit * left / _TRIALS_A_COOLING, None
+                for _ in range(moves or 1):
+                    if moved := self._move(trees):
+                        if (rank := self._rank(moved)) < record:
+                            record, best, found = rank, moved, moved
+                        if (new := self._energy(moved)) <= energy + heat * rng.expovariate(1):
+                            trees, energy = moved, new
+                yield found
+            trees = best if rng.random() < 0.5 else self.first() or best
+            energy = self._energy(trees)
+
+    def _lengths(self) -> list[float]:
+        """The delays, with their ties broken at random."""
+        chance, jitter = self._rng.random, 1 / len(self._graph.nodes)
+        return [delay + jitter * chance() for delay in self._graph.delays]
+
+    def _negotiate(
+        self,
+        trees: list[Tree],
+        unsettled: list[int],
+        lengths: list[float],
+        patience: int,
+        claim: tuple[int, Collection[int]] = (-1, ()),
+    ) -> bool:
+        """Lays the unsettled trees again, in place, until no two share an arc.
+
+        A tree pays a toll to take another's arc, and the toll rises each time that it is paid. So
+        the tree with the cheaper way round gives way, as in McMurchie and Ebeling's PathFinder.
+        `claim` names a tree, and arcs that no other may have.
+        """
+        rng, (claimant, claimed) = self._rng, claim
+        usual = self._unit * rng.choice((1, 3, 10))
+        tolls: dict[int, float] = {}
+        for _ in range(patience * len(trees)):
+            if not unsettled:
+                break
+            i = unsettled.pop(0)
+            priced = lengths.copy()
+            for arc in _taken(trees, i):
+                priced[arc] += tolls.get(arc, usual)
+            for arc in claimed if i != claimant else ():
+                priced[arc] = math.inf
+            if (tree := self._graph.shortest_tree(priced)) is None:
+                return False
+            trees[i] = tree
+            own = set(tree.values())
+            for j, other in enumerate(trees):
+                for arc in own.intersection(other.values()) if j != i else ():
+                    tolls[arc] = tolls.get(arc, usual) * rng.uniform(1.5, 4)
+                    if j not in unsettled:
+                        unsettled.append(j)
+        return not unsettled
+
+    def _move(self, trees: list[Tree]) -> list[Tree] | None:
+        """One tree claims a new path to one sink, and the others make way. None if they cannot."""
+        graph, rng, trees = self._graph, self._rng, trees.copy()
+        paths = [
+            (depth, i, sink)
+            for i, tree in enumerate(trees)
+            for sink, depth in zip(graph.sinks, graph.depths(tree), strict=True)
+        ]
+        _, i, sink = max(rng.choices(paths, k=rng.choice((1, 4, len(paths)))))
+        lengths, noise = self._lengths(), self._unit * rng.choice((0.5, 2, 6))
+        priced = lengths.copy()
+        for tree in trees:
+            for arc in tree.values():
+                priced[arc] += noise * rng.random() ** 2
+        claimed = set((graph.shortest_tree(priced, [sink]) or {}).values())
+        losers = [j for j, t in enumerate(trees) if j != i and not claimed.isdisjoint(t.values())]
+        if not losers:
+            return None
+        released = graph.path(trees[i], sink)
+        trees[i] = {node: arc for node, arc in trees[i].items() if arc not in released}
+        if not self._negotiate(trees, [*losers, i], lengths, _TURNS_A_TREE, (i, claimed)):
+            return None
+        for i in rng.sample(range(graph.n), graph.n):  # each takes what short cuts are free
+            free = lengths.copy()
+            for arc in _taken(trees, i):
+                free[arc] = math.inf
+            trees[i] = graph.shortest_tree(free) or trees[i]
+        return trees
+
+    def _heaviest(self, trees: list[Tree]) -> list[int]:
+        """The weight of the heaviest error at each sink."""
+        graph, weights = self._graph, []
+        for sink in graph.sinks if self._patterns_with else ():
+            arcs = (arc for tree in trees for arc in graph.path(tree, sink))
+            hits = Counter(i for arc in arcs for i in self._patterns_with.get(arc, ()))
+            weights.append(max(hits.values(), default=0))
+        return weights or [1]
+
+    def _rank(self, trees: list[Tree]) -> _Rank:
+        by_sink = list(zip(*map(self._graph.depths, trees), strict=True))
+        waiting = sum(2 * len(trees) * max(depths) - sum(depths) for depths in by_sink)
+        depth, arcs = max(map(max, by_sink)), sum(map(len, trees))
+        return _Rank(max(self._heaviest(trees)), depth, waiting, arcs)
+
+    def _energy(self, trees: list[Tree]) -> float:
+        """Smoother than the rank: it falls with each path that gets shorter, the long ones most."""
+        depths = [depth for tree in trees for depth in self._graph.depths(tree)]
+        longest = max(depths)
+        norm: float = longest * sum((depth / longest) ** 8 for depth in depths) ** (1 / 8)
+        return norm + 2 * self._unit * sum(self._heaviest(trees))
