@@ -31,6 +31,7 @@ USES = {
     "quantize": lambda: code().decode_soft(np.random.default_rng(0).normal(size=4000), workers=2),
     "spectrum": lambda: code().spectrum(5),
     "column_distances": lambda: code().t_dfree(),
+    "support_distances": lambda: cnecc.ConvolutionalCode("1+2z+z^2, 3+z+7z^2", 251).t_dfree(),
     "transmit": lambda: cnecc.read_network("butterfly").transmit(BITS, [(3, "e1", 1)]),
     "propagate_back": lambda: cnecc.combination_network(12),
     "heaviest": lambda: cnecc.design("combination", errors=2),
@@ -105,6 +106,19 @@ def test_scan(race):
         return list(filter(None, found))
 
     compete(race, "Scan", run)
+
+
+def test_stages(race):
+    rows = [[int(i == j) for j in range(7)] + [f"1+{i + 1}z"] for i in range(7)]
+    arguments = last_arguments("Stages", lambda: cnecc.ConvolutionalCode(rows, 8).decode(BITS))
+
+    def run(kernels):
+        stages, metrics = kernels.Stages(*arguments), np.zeros((11, 8))
+        received = BITS[:80].reshape(10, 8, 1).astype(float)
+        stages.advance(received, metrics, False)
+        return stages.trace(received, metrics, 0)
+
+    compete(race, "Stages", run)
 
 
 def test_poly(race):

@@ -22,7 +22,7 @@ from .plotting.network import draw_network as draw_network
 from .plotting.rates import plot_error_rates as plot_error_rates
 from .plotting.tradeoffs import plot_tradeoffs as plot_tradeoffs
 from .receivers.interface import Witness as Witness
-from .searches.search import SearchResult as SearchResult
+from .searches.results import SearchResult as SearchResult
 from .searches.search import search as search
 from .simulation.results import SimulationResult as SimulationResult
 from .simulation.simulate import simulate as simulate

@@ -52,8 +52,11 @@ class Job(Protocol):
     def shards(self) -> Iterator[Callable[[], Any]]:
         """Picklable calls, from where the state stands. Each is made as late as it can be."""
 
-    def merge(self, result: Any) -> None:
-        """Replaces the state in one assignment, so that Ctrl-C cannot leave half a merge."""
+    def merge(self, result: Any) -> bool | None:
+        """Replaces the state in one assignment, so that Ctrl-C cannot leave half a merge.
+
+        It returns True if no later shard can change the answer.
+        """
 
     def progress(self) -> Progress: ...
 
@@ -156,8 +159,8 @@ def run(
                 finished = not pending
                 if pending and not pending[0].done():
                     wait(running, 0.1, FIRST_COMPLETED)
-                while pending and pending[0].done():
-                    job.merge(pending.popleft().result())
+                while not finished and pending and pending[0].done():
+                    finished = bool(job.merge(pending.popleft().result()))
                 if progress is not None:
                     progress(job.progress())
                 if checkpoint is not None and time.monotonic() - saved > _SAVE_EVERY:

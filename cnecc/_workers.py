@@ -1,7 +1,9 @@
 """Threads that can be stopped in the middle of a kernel."""
 
+import math
 import os
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -22,8 +24,19 @@ class Cancelled(Exception):
 def check_cancelled() -> None:
     """Ctrl-C reaches only the main thread, so long loops call this as well."""
     stop = getattr(_local, "stop", None)
-    if stop is not None and stop.is_set():
+    if (stop is not None and stop.is_set()) or time.monotonic() > getattr(_local, "end", math.inf):
         raise Cancelled
+
+
+@contextmanager
+def until(deadline: float) -> Iterator[None]:
+    """This thread's work is cancelled once `time.monotonic()` passes the deadline."""
+    before = getattr(_local, "end", math.inf)
+    _local.end = min(before, deadline)
+    try:
+        yield
+    finally:
+        _local.end = before
 
 
 @contextmanager

@@ -96,6 +96,13 @@ def random_code(rng, q, degrees, n, catastrophic=False):
                 return code
 
 
+def figures(code):
+    """d_free and T_dfree, computed again with nothing that a search remembered."""
+    fresh = cnecc.ConvolutionalCode(str(code), code.field)
+    assert (fresh.free_distance(), fresh.t_dfree()) == (code.free_distance(), code.t_dfree())
+    return fresh.free_distance(), fresh.t_dfree()
+
+
 def all_messages(q, length):
     return np.array(list(product(range(q), repeat=length)))
 

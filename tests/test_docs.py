@@ -86,11 +86,11 @@ def test_the_manual_is_complete():
 
 def test_the_tables():
     """Every code has its figures, and the rows that take little time are searched again."""
-    sections = (ROOT / "docs/tables.md").read_text(encoding="utf-8").split("\n## ")[1:]
+    sections = (ROOT / "docs/tables.md").read_text(encoding="utf-8").split("\n## ")[2:]
     assert sections
     for section in sections:
         rate, field, last = re.search(
-            r"--rate (\S+) --field (\d) --degree 1-(\d+)", section
+            r"--rate (\S+) --field (\d+) --degree 1-(\d+)", section
         ).groups()
         rows = re.findall(r"\| (\d+) \| (\d+) \| (\d+) \| `(.*)` \|", section)
         assert len(rows) == int(last)
@@ -100,5 +100,15 @@ def test_the_tables():
             else:
                 code = cnecc.ConvolutionalCode(text, int(field))
             assert [code.degree, code.free_distance(), code.t_dfree()] == list(map(int, figures))
-            if code.degree <= 6:
+            if code.degree <= 6 and int(field) ** code.degree <= 4096:
                 assert cnecc.search(rate, code.degree, int(field)).code == code
+
+
+def test_the_designers_table():
+    section = (ROOT / "docs/tables.md").read_text(encoding="utf-8").split("\n## ")[1]
+    rows = [line.split("|")[1:-1] for line in re.findall(r"(?m)^\| \d.*", section)]
+    assert [(int(row[0]), len(row)) for row in rows] == [(d, 13) for d in range(3, 16)]
+    for d_free, *cells in rows:
+        for degree, cell in enumerate(cells[:10], 1):
+            code = cnecc.search("1/2", degree, min_d_free=int(d_free)).code
+            assert cell.strip() == (str(code.t_dfree()) if code else "")

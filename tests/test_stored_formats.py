@@ -37,6 +37,17 @@ def test_search_checkpoint(tmp_path):
     assert result == cnecc.search("1/2", 12, min_d_free=15)
 
 
+@pytest.mark.parametrize(
+    ("name", "degree", "q", "options"),
+    [("all", 4, 4, {"all_optima": True, "min_d_free": 8}), ("front", 3, 5, {"pareto": True})],
+)
+def test_search_checkpoints_that_knew_no_symmetries(tmp_path, name, degree, q, options):
+    path = shutil.copy(STORED / f"search-1-{name}.json", tmp_path)
+    resumed = cnecc.search("1/2", degree, q, checkpoint=path, **options)
+    assert resumed.exhaustive
+    assert resumed == cnecc.search("1/2", degree, q, **options)
+
+
 def test_simulation_checkpoint(tmp_path):
     seen, path = [], shutil.copy(STORED / "simulation-1.json", tmp_path)
     result = cnecc.simulate(

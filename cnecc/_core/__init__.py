@@ -13,7 +13,9 @@ from .search import Scan
 from .separation import find_rival
 from .shapes import level, sort_shapes
 from .spectrum import spectrum
+from .stages import Stages
 from .streams import add_images, convolve, deconvolve
+from .supports import support_distances
 from .survivors import Survivors
 from .viterbi import Trellis
 from .weights import heaviest
@@ -23,6 +25,7 @@ __all__ = [
     "PlainCall",
     "Poly",
     "Scan",
+    "Stages",
     "Survivors",
     "Trellis",
     "add_images",
@@ -39,5 +42,6 @@ __all__ = [
     "quantize",
     "sort_shapes",
     "spectrum",
+    "support_distances",
     "transmit",
 ]

@@ -1,26 +1,33 @@
 """The inner loop of the search for the generator of least T_dfree.
 
-A candidate is a choice of n columns, and meets three tests, each dearer than the last. The sieve
-adds up its columns' weights for some short inputs, and drops it if a codeword is too light. The
-beam follows a few of its lightest paths, and drops it if one stays light for too long. The walk
-computes its column distances exactly. docs/search.md says why no code is lost.
+A candidate is a choice of n columns, and meets four tests, each dearer than the last. The sieve
+adds up its columns' weights for some short inputs, and drops it if a codeword is too light. A dive,
+and then a beam of its lightest paths, drop it if one stays light for too long. Last,
+its column distances are computed exactly. docs/search.md says why no code is lost.
 """
 
 import numpy as np
+
+from . import beam, dive
+from .spectrum import spectrum
 
 cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memset
 
+from .beam cimport Beam
 from .columns cimport Walk
+from .dive cimport Dive
 from .field cimport Field, add, mul, neg
-from .simd cimport CN_KEPT_RANKS, CN_RANKS, cn_add, cn_beam, loops, poll
-from .statespace cimport weight_with
+from .minimality cimport has_silent_state, is_minimal_row
+from .simd cimport Buffer, loops
+from .supports cimport Supports
 
 cdef enum:
     PROBES = 128        # short inputs, whose products with each column are weighed in advance
-    NARROWEST = 8       # paths in the first beam; each later one has four times as many
-    SLICE = 1 << 23     # the work after which `advance` pauses: some tens of milliseconds
+    SLICE = 1 << 21     # the work after which `advance` pauses: some milliseconds
+    NARROW = 128        # paths in a beam that is quicker than finding d_free
+    WIDEST = 1 << 14
 
 
 @cython.final
@@ -31,15 +38,22 @@ cdef class Scan:
     ordered[j] is set, column j comes no later in its tile than column j - 1.
 
     limits[d] is the greatest T_dfree still wanted of a code with d_free = d, or 0 for none.
+    `by_supports`, for one row only, finds the exact distances by `Supports` and not by a `Walk`.
     """
 
     cdef readonly bint finished
+    cdef readonly size_t covered  # the candidates that are behind it
+    cdef readonly size_t d_free   # of the candidate in hand, once that is known; else 0
     cdef Field field
+    cdef Dive dive
+    cdef Beam beam
     cdef Walk walk
+    cdef Supports supports
     cdef size_t n, k, places, probes, span, work, passed_count, passed_next
-    cdef bint begun
+    cdef int64_t probed  # every word of so many segments comes from a probe
+    cdef bint begun, has_many_states
     cdef uint64_t keep
-    cdef const int64_t[::1] limits, degrees, sizes
+    cdef const int64_t[::1] limits, profile, degrees, sizes
     cdef const uint8_t[::1] ordered
     cdef int64_t[::1] choice
     cdef uint16_t[:, :, ::1] tiles
@@ -47,15 +61,12 @@ cdef class Scan:
     cdef uint8_t[:, :, ::1] weights
     cdef uint8_t[::1] front, need
     cdef uint32_t[::1] passed
-    cdef cn_beam beam
-    cdef size_t widest
-    cdef uint64_t[::1] inputs, paths
-    cdef size_t[::1] longest
+    cdef Buffer chosen_weights
 
-    def __cinit__(self, Field field, degrees, tiles, ordered, limits, size_t memory_limit):
+    def __cinit__(self, Field field, degrees, tiles, ordered, limits, size_t memory_limit,
+                  bint by_supports=False):
         self.field, self.n, self.k = field, len(tiles), len(degrees)
-        self.walk = Walk(field, degrees, self.n, <size_t> -1, memory_limit)
-        self.degrees, self.places = np.array(degrees, np.int64), self.walk.registers.positions
+        self.degrees, self.places = np.array(degrees, np.int64), sum(degrees) + self.k
         self.sizes = np.array([len(tile) for tile in tiles], np.int64)
         self.ordered, self.choice = np.array(ordered, np.uint8), np.zeros(self.n, np.int64)
         self.rows = np.empty((self.places, self.n), np.uint16)
@@ -64,6 +75,7 @@ cdef class Scan:
         for j, tile in enumerate(tiles):
             padded[j, :len(tile)] = tile
         self.tiles = padded
+        self.prepare_tests(degrees, limits, memory_limit, by_supports)
 
         # A product must fit in one word. Beyond the longest T_dfree of interest it does not count.
         symbols = min(field.packing.per_word, max(limits))
@@ -75,10 +87,29 @@ cdef class Scan:
         self.passed = np.empty(size + 1, np.uint32)
         if self.span:
             self.weigh_tiles(self.probe_multiples())
-        if self.n * (max(degrees) + 1) <= field.packing.per_word and (
-                self.n * field.packing.symbol_bits < 64 and self.n + CN_KEPT_RANKS <= CN_RANKS):
-            self.prepare_beam(len(limits))
+            inputs = 0
+            while inputs < self.span and (
+                    int(field.order) ** int((inputs + 1) * self.k - 1) <= self.probes // self.k):
+                inputs += 1
+            self.probed = inputs + min(degrees)
+        self.chosen_weights = Buffer(self.n * sizeof(uint8_t *))
         self.front = weights[self.n - 1, :, :32].reshape(-1, 32, 32).transpose(0, 2, 1).ravel()
+
+    cdef prepare_tests(self, degrees, limits, size_t memory_limit, bint by_supports):
+        """The beam may widen until it costs a good part of the exact test that it may save."""
+        states = int(self.field.order) ** sum(degrees)
+        if by_supports:
+            self.supports = Supports(self.field, self.n, self.n - 1, degrees[0], len(limits),
+                                     <size_t> -1, memory_limit)
+            widest = min(2 ** len(limits) // self.field.order, WIDEST)
+        else:
+            self.walk = Walk(self.field, degrees, self.n, <size_t> -1, memory_limit)
+            widest = min(states // (4 if self.walk.memory is None else 128), WIDEST)
+            self.has_many_states = self.k == 1 and widest >= 4 * NARROW
+        if dive.serves(self.field, degrees, self.n, len(limits)):
+            self.dive = Dive(self.field, self.tiles, 64 * max(widest, 1))
+        if beam.serves(self.field, degrees, self.n, widest):
+            self.beam = Beam(self.field, degrees, self.n, widest, len(limits))
 
     cdef probe_multiples(self):
         """[row, c, probe]: c times that row of each probe, packed.
@@ -100,59 +131,53 @@ cdef class Scan:
     cdef weigh_tiles(self, const uint64_t[:, :, ::1] multiples):
         """Each column's products are the last one's, corrected where the two columns differ."""
         cdef uint64_t[::1] words = np.empty(self.probes, np.uint64)
-        cdef size_t j, i, place, bits = self.field.packing.symbol_bits
+        cdef size_t j, i, place, shift, bits = self.field.packing.symbol_bits
         cdef Py_ssize_t c, power
-        cdef uint32_t change
+        cdef uint32_t before
+        cdef const uint64_t *terms
         with nogil:
             for j in range(self.n):
                 memset(&words[0], 0, self.probes * 8)
                 for c in range(self.sizes[j]):
-                    place = self.places
-                    for i in reversed(range(self.k)):
-                        for power in range(self.degrees[i], -1, -1):
-                            place -= 1
-                            change = add(self.field, self.tiles[j, c, place], neg(
-                                self.field, self.tiles[j, c - 1, place]) if c else 0)
-                            if change or place == 0:
-                                loops().weigh(
-                                    NULL if place else &self.weights[j, c, 0], &words[0],
-                                    &multiples[i, change, 0], power * bits,
-                                    self.probes, self.keep, &self.field.packing)
+                    place, terms, shift = 0, NULL, 0  # the last correction is made while weighing
+                    for i in range(self.k):
+                        for power in range(self.degrees[i] + 1):
+                            before = self.tiles[j, c - 1, place] if c else 0
+                            if self.tiles[j, c, place] != before:
+                                if terms:
+                                    loops().weigh(NULL, &words[0], terms, shift, self.probes,
+                                                  self.keep, &self.field.packing)
+                                terms, shift = &multiples[i, add(
+                                    self.field, self.tiles[j, c, place], neg(self.field, before)
+                                ), 0], power * bits
+                            place += 1
+                    loops().weigh(&self.weights[j, c, 0], &words[0],
+                                  terms if terms else &multiples[0, 0, 0], shift, self.probes,
+                                  self.keep, &self.field.packing)
 
-    cdef prepare_beam(self, size_t weights):
-        """Lets the beam widen until it costs a good part of the exact walk that it may save."""
-        states = int(self.field.order) ** int(self.walk.registers.degree)
-        self.widest = min(states // (4 if self.walk.memory is None else 128), 1 << 14)
-        self.beam.packing, self.beam.radix = self.field.packing, self.walk.registers.radix
-        self.beam.ranks = CN_KEPT_RANKS + self.n
-        self.beam.segment_bits = self.n * self.field.packing.symbol_bits
-        self.inputs = np.zeros(self.beam.radix, np.uint64)
-        self.paths = np.empty(2 * self.beam.ranks * (self.widest + 1), np.uint64)
-        self.longest = np.empty(weights, np.uintp)
-        self.beam.inputs, self.beam.paths = &self.inputs[0], &self.paths[0]
-        self.beam.longest = &self.longest[0]
-
-    def advance(self, const int64_t[::1] limits):
+    def advance(self, const int64_t[::1] limits, profile=()):
         """The next wanted generator as (choices, d_free, T_dfree); None at a pause or the end.
 
-        The limits may fall from one call to the next, but never rise.
+        The limits may fall from one call to the next, but never rise. Its first column
+        distances must be `profile`, or greater in lexicographic order.
         """
         cdef size_t floor = 0, t_dfree = 0
         while floor < <size_t> limits.shape[0] and not limits[floor]:
             floor += 1
-        self.limits, self.work = limits, 0
+        self.limits, self.profile, self.work = limits, np.array(profile, np.int64), 0
         self.finished |= floor == <size_t> limits.shape[0]
         with nogil:
             while not t_dfree and not self.finished and self.work < SLICE:
                 if self.passed_next < self.passed_count:
                     self.choice[self.n - 1] = self.passed[self.passed_next]
                     self.passed_next += 1
+                    self.covered += 1
                     t_dfree = self.examine(floor)
                 elif self.next_prefix():
                     self.sift(floor)
                 else:
                     self.finished = True
-        return (list(self.choice), self.walk.merged, t_dfree) if t_dfree else None
+        return (list(self.choice), self.d_free, t_dfree) if t_dfree else None
 
     cdef inline int64_t choices(self, size_t j) noexcept nogil:
         return self.choice[j - 1] + 1 if self.ordered[j] else self.sizes[j]
@@ -180,58 +205,121 @@ cdef class Scan:
         self.passed_count = loops().sieve(
             &self.passed[0], need, &self.front[0], &self.weights[last, 0, 0], probes,
             self.choices(last))
-        self.work += probes + self.choices(last)
+        self.work += probes + self.choices(last) // 4
+        self.covered += self.choices(last) - self.passed_count
 
     cdef Py_ssize_t examine(self, size_t floor) except -1 nogil:
         """T_dfree, if the chosen generator is minimal, basic and within the limits; else 0."""
-        cdef size_t j, place, branches = self.walk.arena.branches, t_dfree
+        cdef size_t t_dfree, most = self.most_d_free(), before = self.effort()
+        # A lightest word has no more than T_dfree segments. Had it few, a probe would have sent it.
+        while floor < most and self.limits[floor] <= self.probed:
+            floor += 1
+        if self.dive is not None:
+            floor = self.dive.least_open(
+                &self.choice[0], &self.limits[0], floor, most, self.probed)
+        t_dfree = self.measure(floor, most) if floor <= most else 0
+        self.work += 64 + self.effort() - before
+        return t_dfree
+
+    cdef size_t most_d_free(self) noexcept nogil:
+        """The weight of the lightest probe's codeword, as far as the limits go."""
+        cdef const uint8_t **columns = <const uint8_t **> self.chosen_weights.data
+        cdef size_t j, weight, last = self.limits.shape[0] - 1
+        for j in range(self.n):
+            columns[j] = &self.weights[j, self.choice[j], 0]
+        weight = loops().least_sum(columns, self.n, self.probes)
+        return last if weight == 255 else min(weight, last)
+
+    cdef size_t effort(self) noexcept nogil:
+        """A count that rises with the work of the tests, modulo 2^64."""
+        cdef size_t left = self.supports.steps if self.walk is None else self.walk.arena.branches
+        return ((32 * self.dive.dive.steps if self.dive is not None else 0)
+                + (self.beam.work if self.beam is not None else 0)
+                - 8 * left)
+
+    cdef Py_ssize_t measure(self, size_t floor, size_t most) except -1 nogil:
+        cdef const uint16_t *rows = &self.rows[0, 0]
+        cdef size_t j, place, d_free, t_dfree
+        self.d_free = 0
         for j in range(self.n):
             for place in range(self.places):
                 self.rows[place, j] = self.tiles[j, self.choice[j], place]
-        self.work += 256
-        if self.widest >= NARROWEST and self.is_refuted(floor):
+        if self.profile.shape[0] and not self.meets_profile():
             return 0
-        t_dfree = self.time_to_free_distance(floor)
-        self.work += 16 * (branches - self.walk.arena.branches)
+        if self.is_refuted(floor, most, NARROW if self.has_many_states else WIDEST):
+            return 0
+        if self.k == 1 and not is_minimal_row(self.field, rows, self.places - 1, self.n):
+            return 0
+        if self.supports is not None:
+            return self.time_by_supports(floor)
+        if self.has_many_states:
+            d_free = self.free_distance()
+            if not floor <= d_free <= most or not self.limits[d_free]:
+                return 0
+            if d_free > floor and self.dive is not None and d_free < self.dive.least_open(
+                    &self.choice[0], &self.limits[0], d_free, d_free, 0):
+                return 0
+            if self.is_refuted(d_free, d_free, WIDEST):
+                return 0
+            self.d_free = d_free
+        t_dfree = self.time_by_walk(floor)
+        self.count_walk()
+        return t_dfree if t_dfree and (self.k == 1 or not has_silent_state(self.walk)) else 0
+
+    cdef bint is_refuted(self, size_t floor, size_t most, size_t widest) noexcept nogil:
+        return self.beam is not None and self.beam.refutes(
+            &self.rows[0, 0], &self.limits[0], floor, most, widest)
+
+    cdef Py_ssize_t free_distance(self) except -1 nogil:
+        """From both ends of a word, which meets about the square root of the walk's states."""
+        self.work += 1 << 17
+        with gil:
+            return spectrum(self.field, list(self.degrees), self.rows, None, 1, <size_t> -1,
+                            self.walk.arena.memory_limit)[0]
+
+    cdef void count_walk(self) noexcept nogil:
+        self.work += 1024
         if self.walk.memory is not None:
             self.work += self.walk.steps << self.walk.registers.degree - 4
-        return t_dfree if t_dfree and not self.has_silent_state() else 0
 
-    cdef bint is_refuted(self, size_t floor) noexcept nogil:
-        """Whether a beam finds, for each d_free that the code may have, a path too long for it."""
-        cdef size_t d, longest, horizon, width = NARROWEST, lightest = self.limits.shape[0] - 1
-        cdef bint open
-        self.pack_inputs()
-        while width <= self.widest:
-            horizon = 0
-            for d in range(lightest + 1):
-                horizon, self.longest[d] = max(horizon, <size_t> self.limits[d]), 0
-            lightest = loops().scout(&self.beam, width, horizon, floor, lightest)
-            self.work += 64 * width * self.beam.radix
-            longest, open = 0, False
-            for d in range(lightest + 1):
-                open |= <int64_t> longest < self.limits[d]
-                longest = max(longest, self.longest[d])
-            if not open:
-                return True
-            width *= 4
-        return False
+    cdef bint meets_profile(self) except -1 nogil:
+        cdef size_t found[64]
+        cdef size_t j = 0, count = self.profile.shape[0], known, cap = self.limits.shape[0] - 1
+        if self.supports is not None:
+            if not is_minimal_row(self.field, &self.rows[0, 0], self.places - 1, self.n):
+                return False
+            self.supports.load_row(&self.rows[0, 0])
+            known = self.supports.distances(found, cap, count)
+            while j + 1 < count and <int64_t> found[min(j, known - 1)] == self.profile[j]:
+                j += 1
+            return <int64_t> found[min(j, known - 1)] >= self.profile[j]
+        self.walk.start(&self.rows[0, 0], cap)
+        while j + 1 < count and <int64_t> self.walk.column == self.profile[j]:
+            self.walk.step()
+            j += 1
+        self.count_walk()
+        return <int64_t> self.walk.column >= self.profile[j]
 
-    cdef void pack_inputs(self) noexcept nogil:
-        cdef size_t i, c, j, r, first = 0, size = 1, bits = self.field.packing.symbol_bits
-        cdef const uint16_t *row
-        cdef uint64_t word
-        for i in range(self.k):
-            row = &self.rows[first, 0]
-            for c in range(1, self.field.order):
-                word = 0
-                for j in range(self.n * (self.degrees[i] + 1)):
-                    word |= self.field.spread[mul(self.field, c, row[j])] << j * bits
-                for r in range(size):
-                    self.inputs[c * size + r] = cn_add(&self.field.packing, self.inputs[r], word)
-            first, size = first + self.degrees[i] + 1, size * self.field.order
+    cdef Py_ssize_t time_by_supports(self, size_t floor) except -1 nogil:
+        """Asks how long the paths lighter than d last, for each d in turn, until one is a word."""
+        cdef size_t d = 0, other, t_dfree = 0, horizon, last = self.limits.shape[0] - 1
+        cdef bint wanted = False  # if d_free turns out to be d − 1
+        self.supports.load_row(&self.rows[0, 0])
+        for d in range(floor, last + 2):
+            horizon = <size_t> -1 >> 1 if wanted else 0
+            for other in range(d, last + 1):
+                horizon = max(horizon, <size_t> self.limits[other])
+            if not horizon or d - 1 == self.n * self.places:
+                break
+            other = self.supports.longest(d, horizon)
+            if other >= horizon:
+                break
+            t_dfree = other + 1
+            wanted = d <= last and <int64_t> t_dfree <= self.limits[d]
+        self.d_free = d - 1 if wanted else 0
+        return t_dfree if wanted else 0
 
-    cdef Py_ssize_t time_to_free_distance(self, size_t floor) except -1 nogil:
+    cdef Py_ssize_t time_by_walk(self, size_t floor) except -1 nogil:
         cdef size_t d, column = 0, reached = 0
         cdef int64_t horizon
         self.walk.start(&self.rows[0, 0], self.limits.shape[0] - 1)
@@ -241,6 +329,7 @@ cdef class Scan:
             elif self.walk.steps - reached >= self.walk.registers.degree:
                 break  # a minimal basic encoder gains weight at least this often
             if column == self.walk.merged:
+                self.d_free = column
                 return reached if <int64_t> reached <= self.limits[column] else 0
             horizon = 0
             for d in range(column + 1, self.walk.merged + 1):
@@ -248,41 +337,4 @@ cdef class Scan:
             if <int64_t> reached > self.limits[column] and <int64_t> self.walk.steps >= horizon:
                 break
             self.walk.step()
-        return 0
-
-    cdef bint has_silent_state(self) except -1 nogil:
-        """Whether some state but zero can send only zeros for ever.
-
-        With G(0) of full rank, that is so just when the generator is not minimal and basic. A state
-        then has one weightless branch at most, and δ of them in a row can be continued.
-        """
-        cdef size_t r, silent, bits = self.walk.registers.bits, work = 0
-        cdef uint64_t state, first = self.state_after(0)
-        while first:
-            state, silent, r = first, 0, 0
-            while r < self.walk.registers.radix:
-                if silent == self.walk.registers.degree:
-                    return True
-                if r == 0:
-                    self.walk.outputs.apply(self.walk.outputs.base, state << bits)
-                if weight_with(self.walk.outputs, self.walk.outputs.entering, r):
-                    r += 1
-                else:
-                    state = state << bits | self.walk.registers.entering[r]
-                    state, silent, r = state & self.walk.registers.kept, silent + 1, 0
-            first = self.state_after(first)
-            poll(&work, 8 * r)
-        return False
-
-    cdef uint64_t state_after(self, uint64_t state) noexcept nogil:
-        """Counts up in base q, in the places that states use; 0 comes after the last."""
-        cdef size_t place, bits = self.walk.registers.bits
-        cdef uint64_t one, digit
-        for place in range(self.places):
-            one = <uint64_t> 1 << place * bits
-            if self.walk.registers.kept & one:
-                digit = state >> place * bits & (<uint64_t> 1 << bits) - 1
-                if digit + 1 < self.field.order:
-                    return state + one
-                state -= digit * one
         return 0

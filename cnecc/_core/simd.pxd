@@ -6,6 +6,7 @@ cdef extern from "vector/simd.h" nogil:
     enum:
         CN_VECTOR, CN_STRIDE, CN_TAGGED_MEMORY, CN_SYMBOLS, CN_LLRS, CN_COSTS
         CN_TILE, CN_INT8, CN_INT16, CN_FLOAT, CN_DOUBLE, CN_KEPT_RANKS, CN_RANKS
+        CN_DIVE_COLUMNS, CN_DIVE_WEIGHT
 
     ctypedef struct cn_packing:
         uint64_t p, digit_bits, symbol_bits, per_word
@@ -57,11 +58,17 @@ cdef extern from "vector/simd.h" nogil:
 
     ctypedef struct cn_beam:
         cn_packing packing
-        size_t radix, ranks
-        unsigned segment_bits
+        size_t radix, ranks, words
+        unsigned segment_bits, last_segment
         const uint64_t *inputs
         uint64_t *paths
         size_t *longest
+
+    ctypedef struct cn_dive:
+        cn_packing packing
+        size_t n, budget, steps
+        const uint64_t *multiples[4]
+        uint8_t symbol_at[64]
 
     ctypedef struct cn_loops:
         const char *name
@@ -97,6 +104,8 @@ cdef extern from "vector/simd.h" nogil:
         void (*deduct)(uint8_t *, const uint8_t *, size_t) noexcept nogil
         size_t (*sieve)(uint32_t *, const uint8_t *, const uint8_t *, const uint8_t *, size_t,
                         size_t) noexcept nogil
+        unsigned (*least_sum)(const uint8_t **, size_t, size_t) noexcept nogil
+        bint (*dive)(cn_dive *, size_t, size_t) noexcept nogil
         unsigned (*scout)(const cn_beam *, size_t, size_t, unsigned, unsigned) noexcept nogil
 
     unsigned cn_popcount(uint64_t)

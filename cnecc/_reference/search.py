@@ -19,6 +19,7 @@ class Scan:
     ordered[j] is set, column j comes no later in its tile than column j - 1.
 
     limits[d] is the greatest T_dfree still wanted of a code with d_free = d, or 0 for none.
+    `by_supports` chooses among the compiled kernel's ways to the same result.
     """
 
     def __init__(
@@ -29,6 +30,7 @@ class Scan:
         ordered: Sequence[bool],
         limits: Array,
         memory_limit: int,
+        by_supports: bool = False,
     ) -> None:
         self._field, self._degrees, self._tiles = field, degrees, tiles
         self._choices = (
@@ -37,13 +39,21 @@ class Scan:
             if all(choice[j] <= choice[j - 1] for j in range(len(tiles)) if ordered[j])
         )
         self.finished = False
+        self.covered = 0  # the candidates that are behind it
+        self.d_free = 0  # of the candidate in hand, where a test is cancelled once that is known
 
-    def advance(self, limits: Array) -> tuple[list[int], int, int] | None:
-        """The next wanted generator as (choices, d_free, T_dfree); None at a pause or the end."""
+    def advance(
+        self, limits: Array, profile: Sequence[int] = ()
+    ) -> tuple[list[int], int, int] | None:
+        """The next wanted generator as (choices, d_free, T_dfree); None at a pause or the end.
+
+        Its first column distances must be `profile`, or greater in lexicographic order.
+        """
         choice = next(self._choices, None)
         if choice is None:
             self.finished = True
             return None
+        self.covered += 1
         outputs = np.stack([tile[i] for tile, i in zip(self._tiles, choice, strict=True)], axis=1)
         if not self._is_minimal_basic(outputs):
             return None
@@ -51,6 +61,8 @@ class Scan:
         distances = column_distances(self._field, self._degrees, outputs, *unbounded)
         d_free = distances[-1]
         t_dfree = distances.index(d_free) + 1
+        if distances + [d_free] * len(profile) < list(profile):
+            return None
         return (list(choice), d_free, t_dfree) if t_dfree <= limits[d_free] else None
 
     def _is_minimal_basic(self, outputs: Array) -> bool:

@@ -67,6 +67,12 @@ class Field(kernels.Field):
     def differences(self, a: Array, b: Array) -> Array:
         return self.sums(a, self.products(b, self.neg(1)))
 
+    def matrix_product(self, a: Array, b: Array) -> Array:
+        total = np.zeros((len(a), b.shape[1]), self.dtype)
+        for column, row in zip(a.T, b, strict=True):
+            total = self.sums(total, self.products(column[:, None], row))
+        return total
+
     def span(self, rows: Array) -> Array:
         """Every combination of the rows. The ith has the digits of i in base q as coefficients."""
         combinations = np.zeros((1, rows.shape[1]), self.dtype)

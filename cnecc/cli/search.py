@@ -1,13 +1,18 @@
 import re
-from typing import Annotated
+import time
+from typing import Annotated, Any
 
 import typer
 
 from .._display import latex_formula, latex_table, text_table
-from .._errors import InputError, NoSolutionError, one_of, quoted
+from .._errors import InputError, NoSolutionError, one_of, quoted, seconds_or_none
 from .._files import csv_text
-from ..searches.search import SearchResult, plan
+from ..codes.code import ConvolutionalCode
+from ..searches.objective import spectrum_terms
+from ..searches.results import SearchResult
+from ..searches.search import check_size, is_too_large, objective_of
 from ..searches.search import search as find
+from ..searches.survey import survey
 from .common import (
     INTERRUPTED,
     AsJson,
@@ -31,18 +36,37 @@ def _degrees(text: str) -> range:
     return range(int(match[1]), int(match[2] or match[1]) + 1)
 
 
-def _table(results: dict[int, SearchResult], style: str) -> str:
+def _figures(code: ConvolutionalCode, objective: str) -> dict[str, list[int]]:
+    """The first of those that the objective goes by, beside d_free and T_dfree."""
+    if objective == "spectrum":
+        terms = min(spectrum_terms(code.field), 5)
+        return {"input_weights": code.spectrum(terms).input_weights}
+    profile = objective == "profile"
+    return {"column_distances": code.column_distances(code.degree + 1)} if profile else {}
+
+
+def _document(result: SearchResult, objective: str) -> dict[str, Any]:
+    return result.to_dict() | (_figures(result.code, objective) if result.code else {})
+
+
+def _table(results: dict[int, SearchResult], objective: str, style: str) -> str:
     def written(code: object) -> str:
         return f"${latex_formula(code)}$" if style == "latex" else str(code)
 
     t_dfree = "T_dfree" if style != "latex" else r"$T_{d_\mathrm{free}}$"
     d_free = "d_free" if style != "latex" else r"$d_\mathrm{free}$"
-    rows: list[list[object]] = [["degree", d_free, t_dfree, "generator", "search"]]
+    more = {"spectrum": ["input weights"], "profile": ["column distances"]}.get(objective, [])
+    rows: list[list[object]] = [["degree", d_free, t_dfree, *more, "generator", "search"]]
     for degree, result in results.items():
         proof = "exhaustive" if result.exhaustive else "not exhaustive"
-        rows += [[degree, c.free_distance(), c.t_dfree(), written(c), proof] for c in result.codes]
-        if not result.codes:
-            rows.append([degree, None, None, None, proof])
+        if result.code is None:
+            rows.append([degree, *[None] * (3 + len(more)), proof])
+            continue
+        listed = [", ".join(map(str, each)) for each in _figures(result.code, objective).values()]
+        for code in result.codes:
+            rows.append(
+                [degree, code.free_distance(), code.t_dfree(), *listed, written(code), proof]
+            )
     if style == "latex":
         return latex_table([["-" if cell is None else str(cell) for cell in row] for row in rows])
     return csv_text(rows).rstrip("\n") if style == "csv" else text_table(rows)
@@ -52,6 +76,13 @@ def search(
     rate: Rate,
     degree: Annotated[str, typer.Option(metavar="D", help="The degree, or a range such as 2-12.")],
     field: FieldOrder = 2,
+    objective: Annotated[
+        str,
+        typer.Option(
+            metavar="t_dfree|spectrum|profile",
+            help="What is best: the least T_dfree, or the optimum distance spectrum or profile.",
+        ),
+    ] = "t_dfree",
     min_d_free: Annotated[
         int | None,
         typer.Option(
@@ -83,23 +114,29 @@ def search(
     ] = "table",
     as_json: AsJson = False,
 ) -> None:
-    """Search for the generator of least T_dfree."""
+    """Search for the generator of least T_dfree, or of the best spectrum or profile."""
     one_of(style, "format", ("table", "csv", "latex"))
     degrees, results = _degrees(degree), {}
+    started, time_limit = time.monotonic(), seconds_or_none(time_limit)
+    ties = all_optima or bool(tie_break)
     for each in degrees if len(degrees) > 1 else ():  # refuse now, not after hours of smaller rows
-        plan(rate, each, field, min_d_free, time_limit)
+        goal = objective_of(rate, each, field, objective, min_d_free, pareto, ties)
+        if time_limit is None and is_too_large(goal.space):
+            check_size(goal, survey(goal))
     for each in degrees:
+        left = time_limit and max(started + time_limit - time.monotonic(), 1e-3)
         own_file = f"{checkpoint}.{each}" if checkpoint and len(degrees) > 1 else checkpoint
         with progress_bar(f"degree {each}") as progress:
             result = results[each] = find(
                 rate,
                 each,
                 field,
+                objective=objective,
                 min_d_free=min_d_free,
                 all_optima=all_optima,
                 pareto=pareto,
                 tie_break=tie_break,
-                time_limit=time_limit,
+                time_limit=left and left / (degrees.stop - each),
                 seed=seed,
                 workers=workers,
                 executor=scheduler,
@@ -109,11 +146,14 @@ def search(
         if result.interrupted:
             break
     found = any(each.code for each in results.values())
-    document = result.to_dict()
-    if len(degrees) > 1:
-        document = {"rows": [{"degree": each, **row.to_dict()} for each, row in results.items()]}
+
+    def document() -> dict[str, Any]:
+        if len(degrees) == 1:
+            return _document(result, objective)
+        return {"rows": [{"degree": d, **_document(row, objective)} for d, row in results.items()]}
+
     if found or as_json or result.interrupted:
-        show(as_json, lambda: document, lambda: _table(results, style))
+        show(as_json, document, lambda: _table(results, objective, style))
     if result.interrupted:
         raise typer.Exit(INTERRUPTED)
     if not found:

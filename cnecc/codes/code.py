@@ -22,6 +22,7 @@ from .observations import COSTS, LLRS, SYMBOLS, Observations
 from .puncturing import Puncturing
 from .realization import Realization
 from .streaming import StreamDecoder, StreamEncoder
+from .windows import SymbolWindow
 
 
 class ConvolutionalCode:
@@ -209,7 +210,7 @@ class ConvolutionalCode:
 
     @cached_property
     def _t_dfree(self) -> int:
-        return distance.time_to_reach(self._minimal, self._d_free)
+        return distance.t_dfree(self._minimal, self._d_free)
 
     def free_distance(self) -> int:
         """d_free, the least weight of a non-zero codeword."""
@@ -426,7 +427,8 @@ class ConvolutionalCode:
         kind = SYMBOLS if not soft else LLRS if self.field.order == 2 else COSTS
         if caveat := self._caveat_on_ends(termination, start):
             warn(caveat)
-        window = CarriedWindow(self._encoder, kind, block, lookahead, termination, start)
+        way = SymbolWindow if decoding.goes_by_symbols(self._encoder, kind) else CarriedWindow
+        window = way(self._encoder, kind, block, lookahead, termination, start)
         return StreamDecoder(self._encoder, window, kind, self._puncturing(puncture))
 
 
@@ -436,5 +438,6 @@ def encoder_of(code: ConvolutionalCode) -> Realization:
 
 
 def remember_distances(code: ConvolutionalCode, d_free: int, t_dfree: int) -> None:
-    """Saves computing them again, where a search has found them."""
+    """Saves computing them again, where a search has found them for a minimal basic generator."""
+    code._minimal, code.is_catastrophic = encoder_of(code), False  # noqa: SLF001
     code._d_free, code._t_dfree = d_free, t_dfree  # noqa: SLF001

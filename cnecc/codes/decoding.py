@@ -13,12 +13,13 @@ from .._typing import Array
 from .._workers import threads
 from ..algebra.filters import multiply
 from .encoding import multiply_cyclically, tail_length
-from .observations import Observations, integer_costs
+from .observations import LLRS, SYMBOLS, Observations, integer_costs
 from .puncturing import Puncturing
 from .realization import Realization
 
 ANY = -1  # as a state
 _LANES = 32
+_SYMBOL_COST = 16  # of an operation at a symbol's stage, in branches of the vector loops
 _FEWEST_VALUES = 1 << 19  # in a chunk of a batch: below this, setting up the kernel shows
 _MOST_VALUES = 1 << 22
 
@@ -46,12 +47,58 @@ def nearest_path(
     return w
 
 
+def goes_by_symbols(encoder: Realization, kind: int) -> bool:
+    """Whether the syndrome former's trellis decodes it faster than its own, or alone can."""
+    q, n, most = encoder.field.order, encoder.n, _limits.limit("trellis_branches")
+    ratio = _SYMBOL_COST * (2 if kind == SYMBOLS else q)
+    if encoder.k == 1 or encoder.branch_count <= min(ratio * n * q, most):
+        return False
+    if not encoder.shows_inputs_at_once or (size := n * encoder.syndrome_former.registers) > most:
+        return False
+    return encoder.branch_count > min(ratio * size, most)
+
+
+def _by_symbols(
+    encoder: Realization, kind: int, values: Array, precise: bool
+) -> Iterator[tuple[int, Array]]:
+    """Each frame's number, and its values as a `SymbolTrellis` takes them."""
+    frames = np.arange(len(values))
+    for which, rows, _ in integer_costs(encoder, kind, values, precise):
+        for frame, row in zip(frames[which].tolist(), rows, strict=True):
+            seen = np.stack([np.zeros_like(row), row], axis=1) if kind == LLRS else row
+            width = 1 if kind == SYMBOLS else encoder.field.order
+            yield frame, seen.reshape(-1, encoder.n, width)
+
+
+def path_by_symbols(
+    encoder: Realization,
+    kind: int,
+    values: Array,
+    tail: int,
+    start: Array | int,
+    precise: bool = False,
+    out: Array | None = None,
+) -> Array:
+    """As `nearest_path`, with `start` a state of the encoder's `symbol_trellis`."""
+    shape = len(values), values.shape[1] // encoder.n - tail, encoder.k
+    w = np.empty(shape, encoder.field.dtype) if out is None else out
+    starts = np.broadcast_to(start, len(values))
+    for frame, seen in _by_symbols(encoder, kind, values, precise):
+        w[frame] = encoder.symbol_trellis.nearest_path(seen, tail, starts[frame])
+    return w
+
+
+def path_finder(encoder: Realization, kind: int) -> Callable[..., Array]:
+    """`nearest_path` or `path_by_symbols`. The starts 0 and ANY mean the same to both."""
+    return path_by_symbols if goes_by_symbols(encoder, kind) else nearest_path
+
+
 def plain_call(encoder: Realization) -> Callable[[Any, str, bool], Array | None]:
     """A quick `decode` for an array, a termination, and whether it is soft. It gives None for
     whatever needs more than the trellis: an error, a warning, or undoing feedback.
     """
     is_too_large = encoder.branch_count > _limits.limit("trellis_branches")
-    if is_too_large or not encoder.generator.is_polynomial:
+    if is_too_large or goes_by_symbols(encoder, SYMBOLS) or not encoder.generator.is_polynomial:
         return lambda *_: None
     tails = {"zero-tail": encoder.memory, "tail-biting": -1}
     if encoder.shows_inputs_at_once:
@@ -59,19 +106,29 @@ def plain_call(encoder: Realization) -> Callable[[Any, str, bool], Array | None]
     return kernels.PlainCall(encoder.trellis, tails, _limits.limit("memory")).decode
 
 
+def _nearest_cycles(
+    encoder: Realization, kind: int, values: Array, precise: bool, out: Array
+) -> None:
+    if goes_by_symbols(encoder, kind):
+        for frame, seen in _by_symbols(encoder, kind, values, precise):
+            out[frame] = encoder.symbol_trellis.nearest_cycle(seen)
+        return
+    encoder.check_size()
+    for which, rows, peak in integer_costs(encoder, kind, values, precise):
+        w = encoder.trellis.decode_cycles(rows, kind, peak, _limits.limit("memory"))
+        out[which] = w.reshape(len(rows), *out.shape[1:])
+
+
 def _decode_chunk(
     encoder: Realization, kind: int, termination: str, precise: bool, values: Array, out: Array
 ) -> None:
     steps, recursive = values.shape[1] // encoder.n, not encoder.generator.is_polynomial
     if termination == "tail-biting":
-        encoder.check_size()
-        for which, rows, peak in integer_costs(encoder, kind, values, precise):
-            w = encoder.trellis.decode_cycles(rows, kind, peak, _limits.limit("memory"))
-            out[which] = w.reshape(len(rows), steps, encoder.k)
+        _nearest_cycles(encoder, kind, values, precise, out)
         if recursive:
             out[:] = multiply_cyclically(out, encoder.denominator)
     else:
-        nearest_path(encoder, kind, values, steps - out.shape[1], 0, precise, out)
+        path_finder(encoder, kind)(encoder, kind, values, steps - out.shape[1], 0, precise, out)
         if recursive:
             out[:] = multiply(out, encoder.denominator)[:, : out.shape[1]]
 

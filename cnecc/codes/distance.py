@@ -1,16 +1,28 @@
-"""Distances, from walks over an encoder's states."""
+"""Distances, by the cheapest of three ways.
+
+The encoder's states have q^k branches each, which is too many at a high rate or over a large field.
+The syndrome former takes a symbol at a time. A search over the supports of words takes no values at
+all.
+"""
 
 import math
 import sys
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
 from .. import _limits
 from .._backend import kernels
+from .._errors import LimitError
 from .._typing import Array
+from .bounds import griesmer_bound
 from .realization import Realization
+
+_TABLE_COST = 8  # of laying out a state of a stage, in steps
 
 
 @dataclass(frozen=True)
@@ -38,8 +50,77 @@ def _search(encoder: Realization, what: str, terms: int, with_inputs: bool) -> S
     return Spectrum(*found)
 
 
+def _supports_cost(k: int, n: int, degree: int, d_free: int) -> int:
+    """Roughly, for a code with that d_free and about the least T_dfree."""
+    segments = -((1 - d_free) // (n - k)) + 1
+    supports = math.comb(n * segments, min(d_free - 1, n * segments // 2)) // segments
+    return supports * (degree + n - k) ** 2 // segments
+
+
+def supports_are_cheaper(q: int, k: int, n: int, degree: int, d_free: int) -> bool:
+    """Than a walk over the encoder's states."""
+    return bool(_supports_cost(k, n, degree, d_free) < q ** (degree + k))
+
+
+def _by_supports(encoder: Realization, what: str, cap: int, count: int) -> list[int]:
+    former = encoder.syndrome_former
+    with _limits.budgeted(what) as budget:
+        return kernels.support_distances(
+            encoder.field, former.symbols, former.carry, cap, count, *budget
+        )
+
+
+def _by_symbols(encoder: Realization, what: str, cap: int, count: int) -> list[int]:
+    found: list[int] = []
+    with _limits.budgeted(what) as (steps, _):
+        for distance in encoder.symbol_trellis.column_distances():
+            found.append(min(distance, cap))
+            if distance >= cap or len(found) >= count:
+                break
+            if len(found) * encoder.n * encoder.syndrome_former.registers > 4 * steps:
+                raise OverflowError("the search needs more branches")
+    return found
+
+
+def _cheapest(
+    encoder: Realization,
+    what: str,
+    count: int,
+    states: float,
+    by_states: Callable[[], list[int]],
+    d_free: int | None = None,
+) -> list[int]:
+    """At most `count` column distances of a minimal basic encoder, up to the first that is d_free.
+
+    `by_states` goes through so many of its states, as a power of their number. Where the way that
+    looks the cheapest runs out of steps, the next is tried, if it has a chance.
+    """
+    q, k, n, degree = encoder.field.order, encoder.k, encoder.n, sum(encoder.degrees)
+    if q**k <= 4:
+        return by_states()
+    cap = min(d_free or griesmer_bound((k, n), degree, encoder.field), (n - k) * count + 1)
+    ways: list[tuple[int, Callable[[], list[int]]]] = [
+        (q ** (k + math.ceil(states * degree)), by_states),
+        (_supports_cost(k, n, degree, cap), partial(_by_supports, encoder, what, cap, count)),
+    ]
+    if (size := n * q ** (degree + n - k)) <= _limits.limit("trellis_branches"):
+        ways.append((_TABLE_COST * size, partial(_by_symbols, encoder, what, cap, count)))
+    ways.sort(key=lambda way: way[0])
+    hopeful = [way for cost, way in ways[1:] if way is by_states or cost < _limits.limit("steps")]
+    tried = [ways[0][1], *hopeful]
+    for way in tried[:-1]:
+        with suppress(LimitError):
+            return way()
+    return tried[-1]()
+
+
 def free_distance(encoder: Realization) -> int:
-    return _search(encoder, "d_free", 1, with_inputs=False).d_free
+    """For a minimal basic encoder."""
+
+    def from_both_ends() -> list[int]:
+        return [_search(encoder, "d_free", 1, with_inputs=False).d_free]
+
+    return _cheapest(encoder, "d_free", sys.maxsize, 1 / 2, from_both_ends)[-1]
 
 
 def spectrum(encoder: Realization, terms: int) -> Spectrum:
@@ -60,12 +141,24 @@ def time_to_reach(encoder: Realization, d_free: int) -> int:
     return _capped(encoder, "T_dfree", d_free, sys.maxsize).index(d_free) + 1
 
 
+def t_dfree(encoder: Realization, d_free: int) -> int:
+    """`time_to_reach`, for a minimal basic encoder."""
+    by_states = partial(_capped, encoder, "T_dfree", d_free, sys.maxsize)
+    return _cheapest(encoder, "T_dfree", sys.maxsize, 1, by_states, d_free).index(d_free) + 1
+
+
 def column_distances(encoder: Realization, count: int) -> list[int]:
-    """Raises the cap only as far as needed, since the work grows exponentially with it."""
+    """For a minimal basic encoder."""
+
+    def by_states() -> list[int]:
+        """Raises the cap only as far as needed, since the work grows exponentially with it."""
+        cap = 4
+        while (found := _capped(encoder, "a column distance", cap, count))[-1] == cap:
+            cap += 1 + cap // 8
+        return found
+
     _limits.check("degree", count, "{} column distances are asked for")
-    cap = 4
-    while (found := _capped(encoder, "a column distance", cap, count))[-1] == cap:
-        cap += 1 + cap // 8
+    found = _cheapest(encoder, "a column distance", count, 1, by_states) if count else []
     return (found + found[-1:] * count)[:count]
 
 

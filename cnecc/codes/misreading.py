@@ -13,7 +13,7 @@ import numpy as np
 
 from .._typing import Array
 from ..algebra.filters import multiply
-from .decoding import ANY, nearest_path
+from .decoding import ANY, path_finder
 from .observations import LLRS, Observations
 from .puncturing import Puncturing
 from .realization import Realization
@@ -77,7 +77,7 @@ def _spell_a_codeword(
     if steps <= max(tail, skipped):
         return False
     low, middle, high = _bands(values[sent])
-    w = nearest_path(encoder, LLRS, sign * (middle - values) * sent, tail, start)
+    w = path_finder(encoder, LLRS)(encoder, LLRS, sign * (middle - values) * sent, tail, start)
     word = multiply(w, encoder.numerator).reshape(len(w), -1)[:, : values.shape[1]]
     compared = sent & (np.arange(values.shape[1]) >= skipped * encoder.n)
     x, bits = values[compared], word[compared]

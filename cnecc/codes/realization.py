@@ -12,6 +12,8 @@ from .._typing import Array
 from ..algebra.filters import Filter
 from ..algebra.matrix import PolynomialMatrix
 from ..algebra.rational import RationalMatrix
+from .symbol_trellis import SymbolTrellis
+from .syndrome_former import SyndromeFormer
 
 
 @dataclass(frozen=True)
@@ -124,14 +126,18 @@ class Realization:
             self.field.order, self.k, self.memory, b.source, b.inputs, b.label, b.outputs
         )
 
+    @cached_property
+    def syndrome_former(self) -> SyndromeFormer:
+        """Only for an encoder that `shows_inputs_at_once`."""
+        return SyndromeFormer(self.numerator, self.memory)
+
+    @cached_property
+    def symbol_trellis(self) -> SymbolTrellis:
+        return SymbolTrellis(self.syndrome_former)
+
     def state_space(self) -> tuple[Array, Array, Array, Array]:
         """A, B, C and D, with x' = x·A + u·B and v = x·C + u·D."""
-        field, cells = self.field, self._cells
-
-        def times(a: Array, b: Array) -> Array:
-            rows = np.ascontiguousarray(a[None], field.dtype)
-            product = kernels.convolve(field, rows, np.ascontiguousarray(b[None], np.uint16))
-            return np.asarray(product[0])
+        field, cells, times = self.field, self._cells, self.field.matrix_product
 
         def delayed(matrix: PolynomialMatrix) -> Array:
             return self._taps(matrix, [(age + 1, i) for age, i in cells]).astype(field.dtype)

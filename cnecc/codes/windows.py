@@ -7,7 +7,7 @@ import numpy as np
 from .._errors import InputError, integer
 from .._typing import Array
 from ..algebra.filters import Filter
-from .decoding import ANY, nearest_path
+from .decoding import ANY, nearest_path, path_by_symbols
 from .encoding import tail_length
 from .observations import SYMBOLS
 from .realization import Realization
@@ -94,11 +94,15 @@ class SlidingWindow:
             if count > 1 and frames:
                 decided.append(self._many_blocks(recent, count))
             else:
-                start = encoder.state_after(recent)
-                w = nearest_path(encoder, self._kind, window, tail, start)
+                w = self._path(window, tail, recent)
                 decided.append(w if last and span == waiting else w[:, : self._block])
             self._commit(decided[-1])
         return np.concatenate(decided, axis=1)
+
+    def _path(self, values: Array, tail: int, before: Array) -> Array:
+        """The nearest, from the state that the register inputs of `memory` steps have left."""
+        start = self._encoder.state_after(before)
+        return nearest_path(self._encoder, self._kind, values, tail, start)
 
     def _commit(self, w: Array) -> None:
         self._backlog.take(w.shape[1] * self._encoder.n)
@@ -117,12 +121,13 @@ class SlidingWindow:
         Where that is unknown, those steps are decoded as erasures: they reach any state for free.
         """
         encoder = self._encoder
+        zeros = np.zeros((len(window), encoder.memory, encoder.k), encoder.field.dtype)
         if self.start == 0:
-            return np.zeros((len(window), encoder.memory, encoder.k), encoder.field.dtype)
+            return zeros
         blank = encoder.field.order if self._kind == SYMBOLS else 0
         shape = len(window), encoder.memory * encoder.n, *window.shape[2:]
         values = np.concatenate([np.full(shape, blank, np.min_scalar_type(blank)), window], axis=1)
-        return nearest_path(encoder, self._kind, values, tail, 0)[:, : encoder.memory]
+        return self._path(values, tail, zeros)[:, : encoder.memory]
 
     def _many_blocks(self, recent: Array, count: int) -> Array:
         """What the next windows decide, one at least and `count` at most.
@@ -133,13 +138,34 @@ class SlidingWindow:
         encoder, block, frames = self._encoder, self._block, len(recent)
         firsts, span = block * np.arange(count)[:, None], block + self._lookahead
         values = self._backlog.peek((count * block + self._lookahead) * encoder.n)
-        guess = nearest_path(encoder, self._kind, values, 0, encoder.state_after(recent))
+        guess = self._path(values, 0, recent)
         before = np.concatenate([recent, guess], axis=1)[:, firsts + np.arange(encoder.memory)]
-        starts = encoder.state_after(before.reshape(frames * count, *recent.shape[1:]))
+        before = before.reshape(frames * count, *recent.shape[1:])
         windows = values[:, firsts * encoder.n + np.arange(span * encoder.n)]
-        w = nearest_path(encoder, self._kind, np.concatenate(windows), 0, starts)[:, :block]
+        w = self._path(np.concatenate(windows), 0, before)[:, :block]
         w = w.reshape(frames, count * block, encoder.k)
         departures = np.flatnonzero((w != guess[:, : count * block]).any(axis=(0, 2)))
         good = int(departures[0]) // block + 1 if departures.size else count
         self._stride = min(2 * good + 8, _SEGMENTS_AT_ONCE // (frames * span))
         return w[:, : good * block]
+
+
+class SymbolWindow(SlidingWindow):
+    """The same on the syndrome former's trellis, by default in blocks of a few lookaheads."""
+
+    def __init__(
+        self,
+        encoder: Realization,
+        kind: int,
+        block: int | None,
+        lookahead: int | None,
+        termination: str,
+        start: str,
+    ) -> None:
+        ample = ample_lookahead(encoder.syndrome_former.degree)
+        rule = 4 * ample if block is None else block, ample if lookahead is None else lookahead
+        super().__init__(encoder, kind, *rule, termination, start)
+
+    def _path(self, values: Array, tail: int, before: Array) -> Array:
+        start = self._encoder.symbol_trellis.state_after(before)
+        return path_by_symbols(self._encoder, self._kind, values, tail, start)

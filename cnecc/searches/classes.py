@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
 from .. import _limits
+from .._workers import check_cancelled
 from ..algebra.elimination import Rows, popov
 from ..algebra.matrix import PolynomialMatrix
 from ..algebra.polynomial import Polynomial
@@ -20,6 +21,7 @@ def _orbit(start: _Form, scale: int) -> set[_Form]:
     """A swap, a rotation and one scaling by a primitive element generate all the symmetries."""
     orbit, waiting = {start}, [start]
     while waiting:
+        check_cancelled()
         rows = waiting.pop()
         neighbours = {
             _form([[b, a, *rest] for a, b, *rest in rows]),
@@ -36,6 +38,7 @@ def inequivalent(generators: Iterable[PolynomialMatrix]) -> Iterator[PolynomialM
     """The first of each class, among minimal basic generators."""
     known: set[_Form] = set()
     for generator in generators:
+        check_cancelled()
         if (form := _form(generator.rows)) not in known:
             yield generator
             known |= _orbit(form, generator.field.powers()[:2][-1])

@@ -1,67 +1,139 @@
 """A search as shards: one block of candidates each."""
 
-from collections.abc import Callable, Iterator
+import sys
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import asdict
-from functools import partial
+from functools import cached_property, partial
 from itertools import islice
 from typing import Any
 
 from .. import _limits
 from .._backend import kernels
 from .._shards import Progress
+from .._typing import Array
 from .._workers import Cancelled, check_cancelled
-from .objective import Best, Find, Objective
-from .space import Block, Sample, Space
+from ..codes.distance import supports_are_cheaper
+from .objective import KINDS_OF_DEMAND, Best, Demand, Find, Objective
+from .space import Block, Sample
+from .symmetries import needed_tiles, typical_blocks
 
 
-def scan_block(space: Space, objective: Objective, block: Block, rivals: list[Find]) -> list[Find]:
+def by_supports(objective: Objective) -> bool:
+    """Whether the kernel is to measure a candidate by its supports, and not by its states."""
+    space = objective.space
+    shape = space.field.order, space.k, space.n, space.degree
+    return space.k == 1 and supports_are_cheaper(*shape, objective.ceiling)
+
+
+class Scanner:
+    """Goes through the candidates of some tiles, and offers `best` those that meet a demand."""
+
+    def __init__(
+        self,
+        best: Best,
+        objective: Objective,
+        degrees: Sequence[int],
+        tiles: tuple[list[Array], list[bool]],
+        demand: Demand,
+    ) -> None:
+        self._best, self._objective, self._degrees = best, objective, list(degrees)
+        self._tiles, options = tiles[0], (_limits.limit("memory"), by_supports(objective))
+        self.scan = kernels.Scan(objective.space.field, degrees, *tiles, demand.limits, *options)
+
+    def advance(self, demand: Demand) -> bool:
+        """Works until a find or a pause, and tells whether there is a new rival."""
+        check_cancelled()
+        with _limits.budgeted("the search"):
+            found = self.scan.advance(*demand)
+        if found is None:
+            return False
+        choices, d_free, t_dfree = found
+        columns = [tile[i].tolist() for tile, i in zip(self._tiles, choices, strict=True)]
+        find = Find(d_free, t_dfree, self._degrees, columns)
+        measured = self._objective.measured(find, self._best.rivals)
+        return measured is not None and self._best.offer(measured)
+
+
+def scan_block(
+    objective: Objective, block: Block, rivals: list[Find], bounds: list[Find]
+) -> list[Find]:
     """The block's finds that neither the rivals, from earlier blocks, nor each other beat."""
     best = Best(objective, rivals)
-    tiles, ordered = space.tiles(block)
-    limits = objective.limits(best)
-    scan = kernels.Scan(space.field, block[0], tiles, ordered, limits, _limits.limit("memory"))
-    with suppress(Cancelled), _limits.budgeted("the search"):
-        while not scan.finished:
-            check_cancelled()
-            if found := scan.advance(limits):
-                choices, d_free, t_dfree = found
-                columns = [tile[i].tolist() for tile, i in zip(tiles, choices, strict=True)]
-                best.offer(Find(d_free, t_dfree, list(block[0]), columns))
-                limits = objective.limits(best)
+    if (tiles := needed_tiles(objective.space, block)) is None:
+        return []
+    with suppress(Cancelled):
+        for kind in KINDS_OF_DEMAND:
+            if demand := objective.demands(best.rivals, bounds).get(kind):
+                scanner = Scanner(best, objective, block[0], tiles, demand)
+            while demand and not scanner.scan.finished:
+                if scanner.advance(demand):
+                    demand = objective.demands(best.rivals, bounds).get(kind)
     return [find for find in best.finds if find not in rivals]
 
 
 class SearchJob:
-    def __init__(self, space: Space, objective: Objective) -> None:
-        self.space, self.objective = space, objective
+    """`bounds` has codes of the space that are known already. They spare it all that they beat,
+    but the answer is still the first of its kind in the order of the blocks. `d_free` is that of
+    another such code, whose T_dfree is not known.
+    """
+
+    def __init__(self, objective: Objective, bounds: Sequence[Find] = (), d_free: int = 0) -> None:
+        space = objective.space
+        self.space, self.objective, self._bounds = space, objective, list(bounds)
         self.task: dict[str, Any] = {
             "kind": "search",
             "field": space.field.order,
             "rate": [space.k, space.n],
-            **asdict(objective),
+            "goal": objective.goal,
+            "floor": objective.floor,
+            "ceiling": objective.ceiling,
+            "degree": space.degree,
+            "ties": objective.ties,
             "seed": space.seed if isinstance(space, Sample) else None,
             "blocks": space.block_count,
         }
+        self._unmeasured = [Find(d_free, sys.maxsize, [], [])] * (d_free > 0)
         self.state: Any = {"merged": 0, "best": []}
 
-    def best(self, more: list[Find]) -> Best:
-        return Best(self.objective, self.state["best"] + more)
+    @cached_property
+    def _best(self) -> Best:
+        """The state's finds, once a checkpoint has been read."""
+        return Best(self.objective, self.state["best"])
 
-    def _rivals(self) -> list[Find]:
-        return [
-            Find(*find) for find in {tuple(find[:2]): find for find in self.state["best"]}.values()
-        ]
+    @property
+    def is_settled(self) -> bool:
+        """Whether the best so far meets the bounds that hold for every code."""
+        return not self.objective.demands(self._best.rivals)
+
+    def best(self, unmerged: list[Find]) -> Best:
+        return Best(self.objective, [*self.state["best"], *unmerged, *self._bounds])
 
     def shards(self) -> Iterator[Callable[[], list[Find]]]:
-        for block in islice(self.space.blocks(), self.state["merged"], None):
-            yield partial(scan_block, self.space, self.objective, block, self._rivals())
+        blocks = () if self.is_settled else self.space.blocks()
+        for block in islice(blocks, self.state["merged"], None):
+            bounds = self._bounds + self._unmeasured
+            yield partial(scan_block, self.objective, block, self._best.rivals, bounds)
 
-    def merge(self, result: list[Find]) -> None:
-        best = self.best(result).finds if result else self.state["best"]
-        self.state = {"merged": self.state["merged"] + 1, "best": best}
+    def merge(self, result: list[Find]) -> bool:
+        has_changed = [self._best.offer(find) for find in result].count(True)
+        finds = self.state["best"]
+        if result:
+            finds = [find if find.more else find[:-1] for find in self._best.finds]
+        self.state = {"merged": self.state["merged"] + 1, "best": finds}
+        return bool(has_changed) and self.is_settled
+
+    @cached_property
+    def _milestones(self) -> list[int]:
+        """Numbers of blocks between which there is equal work. Symmetries empty the later ones."""
+        return sorted(self.space.block_number(block) for block, _ in typical_blocks(self.space))
 
     def progress(self) -> Progress:
-        figures = [f"d_free {find.d_free}, T_dfree {find.t_dfree}" for find in self._rivals()[-1:]]
-        total = self.task["blocks"]
-        return Progress(self.state["merged"] / total if total else 0, [*figures, "no code yet"][0])
+        rivals = Best(self.objective, self._best.rivals + self._bounds).rivals
+        figures = [f"d_free {find.d_free}, T_dfree {find.t_dfree}" for find in rivals[-1:]]
+        merged, total = self.state["merged"], self.task["blocks"]
+        fraction = merged / total if total else 0
+        if 0 < fraction < 1 and self.space.field.order > 2 and not isinstance(self.space, Sample):
+            passed = bisect_left(self._milestones, merged) / len(self._milestones)
+            fraction = 0.9 * passed + 0.1 * fraction
+        return Progress(1 if self.is_settled else fraction, [*figures, "no code yet"][0])

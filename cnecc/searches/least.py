@@ -12,8 +12,8 @@ from ..codes.bounds import griesmer_bound, singleton_bound
 from ..codes.code import ConvolutionalCode
 from ..codes.mds import mds_code
 from .job import SearchJob
-from .objective import Objective
-from .search import conclude
+from .objective import Soonest
+from .results import conclude
 from .space import Sample, Space
 
 # Sizes decide what is tried, so that the choice can be repeated. The clock only guards the wait.
@@ -45,8 +45,7 @@ def _least_code(field: Field, k: int, n: int, d_free: int, branches: int) -> Cho
     for degree in count():
         if field.order ** (degree + k) > branches:
             break
-        ceiling = griesmer_bound((k, n), degree, field)
-        if ceiling < d_free:
+        if griesmer_bound((k, n), degree, field) < d_free:
             continue
         space = Space(field, k, n, degree)
         if space.size > _EXHAUSTIVE_UP_TO:
@@ -54,7 +53,7 @@ def _least_code(field: Field, k: int, n: int, d_free: int, branches: int) -> Cho
                 with suppress(NoSolutionError):
                     return Choice(mds_code((k, n), degree, field), "MDS construction", False)
             space = Sample(field, k, n, degree, 0, _SAMPLED_BLOCKS)
-        job = SearchJob(space, Objective("t_dfree", d_free, ceiling, degree, ties=False))
+        job = SearchJob(Soonest(space, d_free, ties=False))
         result = conclude(job, _shards.run(job, seconds=_SECONDS_A_DEGREE))
         if result.interrupted:
             raise KeyboardInterrupt

@@ -1,13 +1,22 @@
-"""What a search is after, as a limit on T_dfree for each d_free."""
+"""What a search is after, and what that demands of each further candidate."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from .. import _limits
+from .._backend import kernels
 from .._typing import Array
-from ..codes.bounds import t_dfree_bound
+from ..algebra.field import Field
+from ..codes.bounds import griesmer_bound, t_dfree_bound
+from ..codes.code import ConvolutionalCode
+from .profiles import greatest_profile
+from .space import Space
+
+KINDS_OF_DEMAND = ("profile", "distances")  # in which a code may be better; each takes a scan
 
 
 class Find(NamedTuple):
@@ -15,66 +24,209 @@ class Find(NamedTuple):
     t_dfree: int
     degrees: list[int]
     columns: list[list[int]]
+    more: Sequence[int] = ()
+    """Whatever else its objective goes by: input weights, or column distances."""
+
+    @property
+    def figures(self) -> tuple[int, ...]:
+        return self.d_free, self.t_dfree, *self.more
+
+    @property
+    def places(self) -> Array:
+        """The generator as the kernels take it."""
+        return np.ascontiguousarray(np.array(self.columns, np.uint16).T)
 
 
-@dataclass(frozen=True)
+class Demand(NamedTuple):
+    """What a scan is to look for."""
+
+    limits: Array
+    """For each d_free the greatest T_dfree that is wanted, or 0 for none."""
+    profile: Sequence[int] = ()
+    """The least first column distances, in lexicographic order."""
+
+
+@dataclass
 class Objective:
-    goal: Literal["t_dfree", "d_free", "front"]
-    """Which of the two comes first, or neither."""
+    """The greatest d_free, and then the least T_dfree. Its subclasses are the other goals."""
+
+    goal: ClassVar[str] = "d_free"
+    """Its name in a checkpoint."""
+    wants_any_greater_d_free: ClassVar[bool] = True
+    goes_by_t_dfree: ClassVar[bool] = True
+    """Whether d_free and T_dfree are all that it goes by."""
+    space: Space
     floor: int
-    ceiling: int
-    """A bound on d_free."""
-    degree: int
+    """The least d_free of interest."""
     ties: bool
 
-    def allowed_by(self, rival: Find, d_free: int, ties: bool) -> int:
-        """The greatest T_dfree at which a code of that d_free is not beaten by the rival."""
+    def __post_init__(self) -> None:
+        space = self.space
+        self.ceiling = griesmer_bound((space.k, space.n), space.degree, space.field)
+
+    def rank(self, find: Find) -> tuple[int, ...]:
+        """The less, the better."""
+        return -find.d_free, find.t_dfree
+
+    def beats(self, rival: Find, find: Find) -> bool:
+        return self.rank(rival) < self.rank(find)
+
+    def measured(self, find: Find, rivals: Sequence[Find]) -> Find | None:
+        """With its `more`; or None, if a part of that shows it beaten."""
+        return find
+
+    def demands(self, rivals: Sequence[Find], bounds: Sequence[Find] = ()) -> dict[str, Demand]:
+        """A code must beat the rivals, unless ties are wanted, and at least tie with the bounds.
+
+        There are none once no code can do so.
+        """
+        others = [(r, self.ties) for r in rivals] + [(bound, True) for bound in bounds]
+        limits = self._limits(others)
+        return {"distances": Demand(limits)} if limits.any() else {}
+
+    def _allowed_by(self, rival: Find, d_free: int, ties: bool) -> int | None:
+        """The greatest T_dfree at which a code of that d_free holds its own. None is any."""
         if d_free == rival.d_free:
             return rival.t_dfree - (not ties)
+        return 0 if d_free < rival.d_free else None
+
+    def _limits(self, others: Sequence[tuple[Find, bool]]) -> Array:
+        """T_dfree has two floors. The jth column distance is (n − k)·j + 1 at most; and a lightest
+        word has its weight only at its end, which at rate 1/n is δ + 1 segments on or more.
+        """
+        space, limits = self.space, np.zeros(self.ceiling + 2, np.int64)
+        for d in range(self.floor, self.ceiling + 1):
+            allowed = (self._allowed_by(other, d, ties) for other, ties in others)
+            most = min([t_dfree_bound(d, space.degree), *(t for t in allowed if t is not None)])
+            if (space.n - space.k) * most + 1 >= d and most > space.degree * (space.k == 1):
+                limits[d] = most
+        return limits
+
+
+class Soonest(Objective):
+    """The least T_dfree, and then the greatest d_free."""
+
+    goal, wants_any_greater_d_free = "t_dfree", False
+
+    def rank(self, find: Find) -> tuple[int, ...]:
+        return find.t_dfree, -find.d_free
+
+    def _allowed_by(self, rival: Find, d_free: int, ties: bool) -> int | None:
+        return rival.t_dfree - (d_free < rival.d_free + (not ties))
+
+
+class Front(Objective):
+    """Each code that no other matches in both d_free and T_dfree, and beats in one."""
+
+    goal, wants_any_greater_d_free = "front", False
+
+    def beats(self, rival: Find, find: Find) -> bool:
+        matches = rival.d_free >= find.d_free and rival.t_dfree <= find.t_dfree
+        return matches and rival.figures != find.figures
+
+    def _allowed_by(self, rival: Find, d_free: int, ties: bool) -> int | None:
         if d_free < rival.d_free:
-            return 0 if self.goal == "d_free" else rival.t_dfree - 1
-        return rival.t_dfree if self.goal == "t_dfree" else self._any(d_free)
+            return rival.t_dfree - 1
+        return super()._allowed_by(rival, d_free, ties)
 
-    def _any(self, d_free: int) -> int:
-        return t_dfree_bound(d_free, self.degree) if self.floor <= d_free <= self.ceiling else 0
 
-    def limit(self, rivals: list[Find], d_free: int) -> int:
-        return min([self._any(d_free), *(self.allowed_by(r, d_free, self.ties) for r in rivals)])
+def spectrum_terms(field: Field) -> int:
+    """How many are compared. A term has some q times the paths of the one before."""
+    return min(8, 16 // (field.order - 1).bit_length())
 
-    def limits(self, best: "Best") -> Array:
-        return np.array([self.limit(best.rivals, d) for d in range(self.ceiling + 2)], np.int64)
+
+class BestSpectrum(Objective):
+    """The optimum distance spectrum, of Frenger, Orten and Ottosson (1999): the greatest d_free,
+    and then the least input weights in lexicographic order. T_dfree breaks ties.
+    """
+
+    goal, goes_by_t_dfree = "spectrum", False
+
+    def rank(self, find: Find) -> tuple[int, ...]:
+        return -find.d_free, *find.more, find.t_dfree
+
+    def measured(self, find: Find, rivals: Sequence[Find]) -> Find | None:
+        """It takes one more term at a time, as most codes lose on the first."""
+        field, degrees, places = self.space.field, find.degrees, find.places
+        inputs = np.zeros((len(places), len(degrees)), np.uint16)
+        inputs[np.cumsum([0, *degrees[:-1]]) + np.arange(len(degrees))] = np.eye(len(degrees))
+        most = spectrum_terms(field)
+        to_match = min((list(r.more) for r in rivals if r.d_free == find.d_free), default=[])
+        terms = 1 if to_match else most
+        while True:
+            with _limits.budgeted("a candidate's spectrum") as budget:
+                weights = kernels.spectrum(field, degrees, places, inputs, terms, *budget)[2]
+            if to_match and weights > to_match[:terms]:
+                return None
+            if terms == most:
+                return find._replace(more=weights)
+            terms = terms + 1 if weights == to_match[:terms] else most
+
+    def _allowed_by(self, rival: Find, d_free: int, ties: bool) -> int | None:
+        return 0 if d_free < rival.d_free else None
+
+
+class BestProfile(Objective):
+    """The optimum distance profile: the greatest first δ + 1 column distances in lexicographic
+    order, and then the greatest d_free. T_dfree breaks ties.
+    """
+
+    goal, wants_any_greater_d_free, goes_by_t_dfree = "profile", False, False
+
+    @cached_property
+    def _greatest(self) -> list[int]:
+        return greatest_profile(self.space, self.ceiling)
+
+    def rank(self, find: Find) -> tuple[int, ...]:
+        return *(-distance for distance in find.more), *super().rank(find)
+
+    def measured(self, find: Find, rivals: Sequence[Find]) -> Find | None:
+        code = ConvolutionalCode(self.space.generator(find.degrees, find.columns))
+        return find._replace(more=code.column_distances(self.space.degree + 1))
+
+    def demands(self, rivals: Sequence[Find], bounds: Sequence[Find] = ()) -> dict[str, Demand]:
+        """A greater profile, whatever its d_free; and as great a one, with better distances."""
+        profile = max((list(find.more) for find in (*rivals, *bounds)), default=[0])
+        peers = ([f for f in finds if list(f.more) == profile] for finds in (rivals, bounds))
+        demands = {kind: Demand(d.limits, profile) for kind, d in super().demands(*peers).items()}
+        if profile < self._greatest:
+            demands["profile"] = Demand(self._limits(()), [*profile[:-1], profile[-1] + 1])
+        return demands
 
 
 class Best:
     """The finds that nothing has beaten. Of equal ones it keeps the first, or with `ties` all."""
 
-    def __init__(self, objective: Objective, finds: list[Any]) -> None:
+    def __init__(self, objective: Objective, finds: Iterable[Any] = ()) -> None:
         self._objective = objective
-        self._groups: dict[tuple[int, int], list[Find]] = {}
+        self._groups: dict[tuple[int, ...], list[Find]] = {}
         for find in finds:
             self.offer(Find(*find))
 
     @property
     def rivals(self) -> list[Find]:
-        """One find for each pair of figures, in order of d_free."""
+        """One find of each group."""
         return [group[0] for group in self.groups]
 
     @property
     def groups(self) -> list[list[Find]]:
+        """The finds with equal figures, in order of d_free."""
         return [self._groups[figures] for figures in sorted(self._groups)]
 
     @property
     def finds(self) -> list[Find]:
         return [find for group in self.groups for find in group]
 
-    def offer(self, find: Find) -> None:
-        if find.t_dfree > self._objective.limit(self.rivals, find.d_free):
-            return
-        self._groups = {
-            (d_free, t_dfree): group
-            for (d_free, t_dfree), group in self._groups.items()
-            if t_dfree <= self._objective.allowed_by(find, d_free, ties=True)
-        }
-        group = self._groups.setdefault((find.d_free, find.t_dfree), [])
-        group.append(find)
-        _limits.check("optima", len(group), "{} generators or more are tied")
+    def offer(self, find: Find) -> bool:
+        """Whether it changes the rivals."""
+        beats = self._objective.beats
+        if group := self._groups.get(find.figures):
+            if self._objective.ties:
+                group.append(find)
+                _limits.check("optima", len(group), "{} generators or more are tied")
+            return False
+        if any(beats(rival, find) for rival in self.rivals):
+            return False
+        standing = {key: tied for key, tied in self._groups.items() if not beats(find, tied[0])}
+        self._groups = standing | {find.figures: [find]}
+        return True

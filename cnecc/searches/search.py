@@ -1,126 +1,86 @@
-"""The search for the least T_dfree."""
+"""The search for the best code of a field, a rate and a degree."""
 
+import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from itertools import islice
-from operator import attrgetter
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from .. import _limits, _shards
-from .._errors import LimitError, integer, one_of, seconds_or_none, warn
+from .._errors import InputError, LimitError, integer, one_of, seconds_or_none, warn
 from .._files import FilePath
 from .._shards import Progress
+from .._workers import worker_count
 from ..algebra.field import FieldLike, as_field
-from ..codes.bounds import RateLike, griesmer_bound, read_rate
-from ..codes.code import ConvolutionalCode, remember_distances
-from .classes import inequivalent
-from .job import SearchJob
-from .objective import Objective
+from ..codes.bounds import RateLike, read_rate
+from .job import SearchJob, by_supports
+from .objective import BestProfile, BestSpectrum, Front, Objective, Soonest
+from .results import TIE_BREAKS, SearchResult, conclude
 from .space import Sample, Space
+from .survey import BRIEF, THOROUGH, Survey, survey
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-_NOMINAL_RATE = 10**9  # candidates a second on one core, for k = 1
+OBJECTIVES = {"t_dfree": Objective, "spectrum": BestSpectrum, "profile": BestProfile}
 _WORTH_A_WARNING = 600  # seconds
-_TIE_BREAKS: dict[str, Callable[[ConvolutionalCode], Any]] = {
-    "spectrum": lambda code: attrgetter("events", "input_weights")(code.spectrum(4)),
-    "slope": lambda code: -code.slope(),
-}
+_SCANNING, _SORTING = 0.7, 0.9  # with ties, the shares of a time limit by which these must end
 
 
-@dataclass(frozen=True)
-class SearchResult:
-    code: ConvolutionalCode | None
-    """The best code, or None if none was found. On a front, the one of greatest d_free."""
-    codes: list[ConvolutionalCode]
-    """That code alone, or all the optima, or the front in order of d_free."""
-    exhaustive: bool
-    """Whether every candidate was accounted for, so that nothing better exists."""
-    candidates: int
-    """The size of the whole space."""
-    interrupted: bool = False
-    """Whether Ctrl-C stopped the search."""
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "code": self.code.to_dict() if self.code else None,
-            "exhaustive": self.exhaustive,
-            "codes": [code.to_dict() for code in self.codes],
-            "candidates": self.candidates,
-        }
-
-
-def _duration(seconds: int) -> str:
+def _duration(seconds: float) -> str:
     for unit, size in (("years", 31_557_600), ("days", 86_400), ("hours", 3600), ("minutes", 60)):
         if seconds >= 2 * size:
-            return f"{_limits.amount(seconds // size)} {unit}"
-    return f"{seconds} seconds"
+            return f"{_limits.amount(round(seconds / size))} {unit}"
+    return f"{seconds:.{int(seconds < 10)}f} seconds"
 
 
-def _estimate(space: Space) -> int:
-    """Roughly the seconds on one core. The sieve rejects less with each further row."""
-    return int(space.size * 8 ** (space.k - 1)) // _NOMINAL_RATE
-
-
-def plan(
+def objective_of(
     rate: RateLike,
     degree: int,
     field: FieldLike,
+    name: str,
     min_d_free: int | None,
-    time_limit: float | None,
-) -> tuple[Space, int, int]:
-    """The space to search, and the least and the greatest d_free to look for; or a refusal."""
+    pareto: bool,
+    ties: bool,
+) -> Objective:
+    """The objective on the whole space, once the arguments are checked; or a refusal."""
     (k, n), own, degree = read_rate(rate), as_field(field), integer(degree, "the degree")
     floor = 1 if min_d_free is None else integer(min_d_free, "min_d_free", 1)
+    kind = OBJECTIVES[one_of(name, "objective", OBJECTIVES)]
+    if kind is Objective:
+        kind = Front if pareto else Objective if min_d_free is None else Soonest
+    elif pareto:
+        raise InputError(f"the front is between d_free and T_dfree, so it has no {name} to go by")
     if (degree + k) * (own.order - 1).bit_length() > 64:
         raise LimitError(
             f"the space is far too large to search, even at random: about "
             f"{own.order}^{(degree + k) * n} candidates of {own.order}^{degree} states each; an "
             "MDS code may serve"
         )
-    space, ceiling = Space(own, k, n, degree), griesmer_bound((k, n), degree, own)
-    if floor > ceiling:
-        return space, floor, ceiling
-    _limits.check("trellis_branches", own.order**k, "each state has {} branches")
-    _limits.check("steps", own.order ** (degree + k) // 4, "checking one code takes {} steps")
-    if seconds_or_none(time_limit) is None:
-        estimate = _duration(_estimate(space))
+    objective = kind(Space(own, k, n, degree), floor, ties)
+    if floor <= objective.ceiling and not by_supports(objective):
+        _limits.check("trellis_branches", own.order**k, "each state has {} branches")
+        _limits.check("steps", own.order ** (degree + k) // 4, "checking one code takes {} steps")
+    return objective
+
+
+def is_too_large(space: Space) -> bool:
+    return space.size > _limits.limit("candidates")
+
+
+def check_size(objective: Objective, sample: Survey) -> None:
+    """A space of any size will do, if the sample has met a code that nothing can beat."""
+    if objective.demands(sample.finds):
+        estimate = _duration(sample.seconds)
         what = f"the space is too large: an estimated {estimate} on one core, for {{}} candidates"
-        _limits.check("candidates", space.size, what, ", or give a time limit for a random search")
-    return space, floor, ceiling
+        advice = ", or give a time limit for a random search"
+        _limits.check("candidates", objective.space.size, what, advice)
 
 
-def _samples(space: Space, time_limit: float | None, checkpoint: FilePath | None) -> bool:
+def _samples(seconds: float, time_limit: float, checkpoint: FilePath | None) -> bool:
     """Whether to search at random. A checkpoint goes on as it began."""
-    if time_limit is None:
-        return False
     task = _shards.saved_task(checkpoint)
-    return task["seed"] is not None if "seed" in task else _estimate(space) > time_limit
-
-
-def conclude(
-    job: SearchJob, outcome: _shards.Outcome, all_optima: bool = False, tie_break: str | None = None
-) -> SearchResult:
-    space, codes, best, interrupted = job.space, [], None, outcome.interrupted
-    for group in job.best([find for finds in outcome.unmerged for find in finds]).groups:
-        generators = (space.generator(find.degrees, find.columns) for find in group)
-        repeats = all_optima and (space.k > 1 or isinstance(space, Sample))
-        tied = [ConvolutionalCode(space.generator(group[0].degrees, group[0].columns))]
-        try:
-            for generator in islice(inequivalent(generators) if repeats else generators, 1, None):
-                tied.append(ConvolutionalCode(generator))
-        except KeyboardInterrupt:
-            interrupted = True
-        for code in tied:
-            remember_distances(code, group[0].d_free, group[0].t_dfree)
-        if tie_break:
-            tied.sort(key=_TIE_BREAKS[tie_break])
-        best = tied[0]
-        codes += tied if all_optima else [best]
-    exhaustive = outcome.finished and not interrupted and not isinstance(space, Sample)
-    return SearchResult(best, codes, exhaustive, space.size, interrupted)
+    return task["seed"] is not None if "seed" in task else seconds > time_limit
 
 
 def search(
@@ -128,6 +88,7 @@ def search(
     degree: int,
     field: FieldLike = 2,
     *,
+    objective: str = "t_dfree",
     min_d_free: int | None = None,
     all_optima: bool = False,
     pareto: bool = False,
@@ -143,10 +104,14 @@ def search(
 
     With `min_d_free` it has the least T_dfree of all codes that reach it, and then the greatest
     d_free. Without, it has the greatest d_free, and then the least T_dfree. `pareto` gives the
-    whole front between the two. `all_optima` gives every tied code, up to the order and scales of
-    the columns. `tie_break` is "spectrum" (the fewest light detours) or "slope" (the steepest).
+    whole front between the two. The `objective` "spectrum" asks for the optimum distance spectrum
+    instead, and "profile" for the optimum distance profile.
 
-    With `time_limit`, in seconds, a space too large to finish is sampled at random from `seed`.
+    `all_optima` gives every tied code, up to the order and scales of the columns. `tie_break` is
+    "spectrum" (the fewest light detours) or "slope" (the steepest).
+
+    `time_limit`, in seconds, covers all the work. A space too large for it is sampled at random
+    from `seed`.
 
     The work runs on `workers` threads (by default all cores), or on any `concurrent.futures`
     `executor`, or on Dask if that is a scheduler's address. A `checkpoint` file is resumed if it
@@ -155,25 +120,37 @@ def search(
     >>> search("1/2", 4, min_d_free=7).code.t_dfree()
     12
     """
+    started, seconds = time.monotonic(), seconds_or_none(time_limit) or math.inf
     if tie_break is not None:
-        one_of(tie_break, "tie-break", _TIE_BREAKS)
-    space, floor, ceiling = plan(rate, degree, field, min_d_free, time_limit)
-    if floor > ceiling:
+        one_of(tie_break, "tie-break", TIE_BREAKS)
+    ties, seed = all_optima or bool(tie_break), integer(seed, "the seed")
+    goal = objective_of(rate, degree, field, objective, min_d_free, pareto, ties)
+    space, scanning = goal.space, seconds * (_SCANNING if ties else 1)
+    if goal.floor > goal.ceiling:
         return SearchResult(None, [], exhaustive=True, candidates=space.size)
-    if _samples(space, time_limit, checkpoint):
-        space = Sample(space.field, space.k, space.n, space.degree, integer(seed, "the seed"), None)
-    elif time_limit is None and _estimate(space) > _WORTH_A_WARNING:
-        warn(f"this search may take {_duration(_estimate(space))} on one core")
-    started = time.monotonic()
+    try:
+        if is_too_large(space):
+            sample = survey(goal, min(BRIEF, seconds / 8))
+        else:
+            sample = survey(goal, min(THOROUGH, seconds / 8), min(seconds, _WORTH_A_WARNING))
+    except KeyboardInterrupt:
+        return SearchResult(None, [], False, space.size, interrupted=True)
+    if is_too_large(space) and not goal.demands(sample.finds):
+        return conclude(SearchJob(goal, sample.finds), _shards.Outcome(True, False, []))
+    if time_limit is None:
+        check_size(goal, sample)
+        if sample.seconds > _WORTH_A_WARNING:
+            warn(f"this search may take {_duration(sample.seconds)} on one core")
+    elif _samples(sample.seconds / worker_count(workers), scanning, checkpoint):
+        goal.space = Sample(space.field, space.k, space.n, space.degree, seed, None)
 
     def report(state: Progress) -> None:
-        elapsed = (time.monotonic() - started) / time_limit if time_limit else 0
+        elapsed = (time.monotonic() - started) / seconds
         if progress is not None:
             progress(replace(state, fraction=min(max(state.fraction, elapsed), 1)))
 
-    goal: Any = "front" if pareto else "d_free" if min_d_free is None else "t_dfree"
-    job = SearchJob(
-        space, Objective(goal, floor, ceiling, space.degree, all_optima or bool(tie_break))
-    )
-    outcome = _shards.run(job, workers, executor, checkpoint, report, time_limit)
-    return conclude(job, outcome, all_optima, tie_break)
+    # Against the clock, a lesser code is better than none.
+    job = SearchJob(goal, sample.finds, 0 if time_limit else sample.d_free)
+    left = started + scanning - time.monotonic()
+    outcome = _shards.run(job, workers, executor, checkpoint, progress and report, left)
+    return conclude(job, outcome, all_optima, tie_break, started + seconds * _SORTING)

@@ -224,3 +224,12 @@ def test_failures_give_one_message(cli, arguments, status, message):
     result = cli(*arguments)
     assert (result.status, result.out, result.err.count("\n")) == (status, "", 1)
     assert message in result.err
+
+
+def test_search_objectives(cli):
+    search = "search", "--rate=1/2", "--objective"
+    assert cli(*search, "spectrum", "--degree=4", "--json").json["input_weights"][:3] == [4, 12, 20]
+    table = cli(*search, "profile", "--degree=5-6", "--format=csv").out.splitlines()
+    assert table[0] == "degree,d_free,T_dfree,column distances,generator,search"
+    assert table[2].startswith('6,10,25,"2, 3, 3, 4, 4, 5, 5",')
+    assert cli(*search, "profile", "--degree=4", "--pareto").status == 2

@@ -1,87 +1,17 @@
 import json
-from functools import cache
-from itertools import permutations, product
+import sys
+import time
 
 import numpy as np
 import pytest
 
 import cnecc
-from cnecc import ConvolutionalCode, InputError, search
+from cnecc import InputError, _shards, search
 from cnecc._backend import kernels
-from cnecc.algebra.elimination import popov
 from cnecc.algebra.field import as_field
-from cnecc.algebra.matrix import from_coefficients
 from cnecc.searches.space import Space
 
-
-def figures(code):
-    fresh = ConvolutionalCode(str(code), code.field)  # with nothing that the search remembered
-    assert (fresh.free_distance(), fresh.t_dfree()) == (code.free_distance(), code.t_dfree())
-    return fresh.free_distance(), fresh.t_dfree()
-
-
-def equivalents(generator):
-    n = generator.shape[1]
-    return {
-        str(
-            popov(
-                [[row[j] * c for j, c in zip(order, scales, strict=True)] for row in generator.rows]
-            )
-        )
-        for order in permutations(range(n))
-        for scales in product(range(1, generator.field.order), repeat=n)
-    }
-
-
-@cache
-def every_code(q, k, n, degree):
-    """Every minimal basic generator, with no pruning and no symmetry, by its figures."""
-    found = {}
-    for degrees in (d for d in product(range(degree + 1), repeat=k) if sum(d) == degree):
-        free = np.broadcast_to(
-            (np.arange(degree + 1)[:, None] <= degrees)[..., None], (degree + 1, k, n)
-        )
-        for values in product(range(q), repeat=int(free.sum())):
-            taps = np.zeros(free.shape, int)
-            taps[free] = values
-            matrix = from_coefficients(as_field(q), taps)
-            if matrix.row_degrees == degrees and matrix.minors_gcd().degree == 0:
-                code = ConvolutionalCode(matrix)
-                if code.degree == degree:
-                    found.setdefault((code.free_distance(), code.t_dfree()), []).append(matrix)
-    return found
-
-
-@pytest.mark.parametrize(
-    ("q", "k", "n", "degree"),
-    [
-        (2, 1, 2, 0),
-        (2, 1, 2, 5),
-        (2, 1, 3, 2),
-        (3, 1, 2, 2),
-        (4, 1, 2, 2),
-        (2, 2, 3, 1),
-        (2, 2, 3, 2),
-    ],
-)
-def test_against_unpruned_brute_force(q, k, n, degree):
-    codes = every_code(q, k, n, degree)
-    top = max(d for d, _ in codes)
-    for floor in [None, *range(1, top + 1)]:
-        wanted = [pair for pair in codes if pair[0] >= (floor or top)]
-        best = min(wanted, key=lambda pair: (pair[1], -pair[0]))
-        result = search((k, n), degree, q, min_d_free=floor, all_optima=True)
-        assert result.exhaustive
-        assert {figures(code) for code in result.codes} == {best}
-        classes = [equivalents(code.generator) for code in result.codes]
-        assert set().union(*classes) == {str(popov(matrix.rows)) for matrix in codes[best]}
-        assert sum(map(len, classes)) == len(set().union(*classes))
-        assert search((k, n), degree, q, min_d_free=floor).code == result.code
-    assert search((k, n), degree, q, min_d_free=top + 1).code is None
-    front = [
-        a for a in sorted(codes) if not any(b != a and b[0] >= a[0] and b[1] <= a[1] for b in codes)
-    ]
-    assert [figures(code) for code in search((k, n), degree, q, pareto=True).codes] == front
+from helpers import figures
 
 
 @pytest.mark.parametrize(
@@ -99,6 +29,9 @@ def test_against_unpruned_brute_force(q, k, n, degree):
         (2, "2/3", 2, 3, 3),
         (3, "1/2", 4, 9, 13),
         (4, "1/2", 2, 6, 6),
+        (2, "1/2", 12, 11, 24),
+        (16, "1/2", 3, 8, 8),
+        (256, "1/2", 2, 6, 5),
     ],
 )
 def test_the_table_of_least_t_dfree(q, rate, degree, d_free, t_dfree):
@@ -163,9 +96,96 @@ def test_a_checkpoint_goes_on_as_it_began(tmp_path):
     assert search("1/2", 12, checkpoint=tmp_path / "c.json", time_limit=0.01).code == whole.code
 
 
-def test_a_long_search_warns_first():
+def test_a_long_search_warns_first(monkeypatch):
+    monkeypatch.setenv("CNECC_MAX_CANDIDATES", "1e15")
+
     def stop(_):
         raise KeyboardInterrupt
 
-    with pytest.warns(cnecc.CneccWarning, match="may take 6 hours"):
-        assert search("4/5", 4, progress=stop).interrupted
+    with pytest.warns(
+        cnecc.CneccWarning, match=r"may take [\d,]+ (minutes|hours|days) on one core"
+    ):
+        assert search("4/5", 5, progress=stop).interrupted
+
+
+@pytest.mark.parametrize(
+    ("degree", "weights"), [(4, [4, 12, 20]), (5, [2, 36, 32]), (9, [2, 21, 100])]
+)
+def test_optimum_distance_spectra(degree, weights):
+    """Those of Frenger, Orten and Ottosson."""
+    assert search("1/2", degree, objective="spectrum").code.spectrum(3).input_weights == weights
+
+
+def test_an_optimum_distance_profile():
+    code = search("1/2", 6, objective="profile").code
+    assert (code.column_distances(7), figures(code)[0]) == ([2, 3, 3, 4, 4, 5, 5], 10)
+
+
+def test_objectives_that_make_no_sense():
+    with pytest.raises(InputError, match="did you mean 'spectrum'"):
+        search("1/2", 3, objective="spectra")
+    with pytest.raises(InputError, match="front is between d_free and T_dfree"):
+        search("1/2", 3, objective="profile", pareto=True)
+
+
+@pytest.mark.parametrize("time_limit", [None, 60])
+def test_a_code_on_the_floor_ends_a_search_of_any_size(monkeypatch, time_limit):
+    monkeypatch.setattr(sys.modules["cnecc.searches.search"], "BRIEF", 30)
+    result = search("1/2", 3, 65521, time_limit=time_limit)
+    assert (result.exhaustive, figures(result.code)) == (True, (8, 7))
+    assert result.candidates > 10**28
+
+
+def test_a_settled_checkpoint_stays_settled(tmp_path):
+    first = search("1/2", 2, 256, checkpoint=tmp_path / "c")
+    assert json.loads((tmp_path / "c").read_text())["state"]["merged"] < 5
+    assert search("1/2", 2, 256, checkpoint=tmp_path / "c") == first
+
+
+@pytest.mark.parametrize("objective", ["spectrum", "profile"])
+def test_checkpoints_of_the_other_objectives(tmp_path, objective):
+    def stop(progress):
+        if progress.fraction > 0.3:
+            raise KeyboardInterrupt
+
+    options = {"objective": objective, "workers": 1, "checkpoint": tmp_path / "c"}
+    assert search("1/2", 9, progress=stop, **options).interrupted
+    assert search("1/2", 9, **options) == search("1/2", 9, objective=objective)
+
+
+@pytest.mark.parametrize(
+    ("rate", "degree", "q", "options"),
+    [("1/2", 2, 8, {"all_optima": True}), ("2/3", 1, 4, {"all_optima": True}),
+     ("1/2", 2, 8, {"tie_break": "slope"})],
+)  # fmt: skip
+def test_the_time_limit_covers_the_sorting(monkeypatch, rate, degree, q, options):
+    """The clock jumps past the limit just as the scan ends."""
+    run, clock = _shards.run, time.monotonic
+
+    def late(*arguments):
+        outcome = run(*arguments)
+        monkeypatch.setattr(time, "monotonic", lambda: clock() + 1000)
+        return outcome
+
+    whole = search(rate, degree, q, **options)
+    monkeypatch.setattr(_shards, "run", late)
+    with pytest.warns(cnecc.CneccWarning, match="time ran out before all the tied codes"):
+        result = search(rate, degree, q, time_limit=900, **options)
+    assert (result.exhaustive, len(result.codes)) == (False, 1)
+    assert figures(result.code) == figures(whole.code)
+
+
+@pytest.mark.parametrize(("q", "k", "n", "degree"), [(2, 1, 2, 8), (5, 1, 2, 3), (3, 2, 3, 3)])
+def test_columns_and_blocks_know_their_numbers(q, k, n, degree):
+    space = Space(as_field(q), k, n, degree)
+    assert list(map(space.block_number, space.blocks())) == list(range(space.block_count))
+    indices = np.arange(1 + (q ** (degree + k) - 1) // (q - 1))
+    scaled = space.field.products(space.columns(indices), q - 1)
+    assert space.indices(scaled).tolist() == indices.tolist()
+
+
+@pytest.mark.parametrize("options", [{}, {"min_d_free": 7}, {"pareto": True}])
+def test_a_d_free_that_is_known_without_its_t_dfree_loses_nothing(monkeypatch, options):
+    whole, module = search("1/2", 8, **options), sys.modules["cnecc.searches.search"]
+    monkeypatch.setattr(module, "survey", lambda *_: module.Survey(1, [], 12))
+    assert search("1/2", 8, **options) == whole

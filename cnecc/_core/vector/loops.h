@@ -19,5 +19,5 @@ static const cn_loops loops = {
     carryless_product, xor_shifted, axpy, small_product, interleave,
     advance, trace, narrow, advance_tagged, trace_tagged, quantize, extremes,
     advance_states, trace_states, merge_states, relax, retrace,
-    sweep, weigh, deduct, sieve, scout,
+    sweep, weigh, deduct, sieve, least_sum, dive, scout,
 };

@@ -95,11 +95,23 @@ enum { CN_INT8, CN_INT16, CN_FLOAT, CN_DOUBLE }; /* the types of soft values */
 typedef struct {
     cn_packing packing;
     size_t radix, ranks;    /* ranks: CN_KEPT_RANKS + n */
-    unsigned segment_bits;
+    size_t words;           /* 1 or 2, in an input's output and in a path */
+    unsigned segment_bits, last_segment; /* the first bit of the last whole segment of a word */
     const uint64_t *inputs; /* [radix] the whole output due to each input, segment after segment */
     uint64_t *paths;        /* [2][ranks][width + 1] */
     size_t *longest;
 } cn_beam;
+
+#define CN_DIVE_COLUMNS 4
+#define CN_DIVE_WEIGHT 128 /* the greatest d_free of a dive */
+
+/* A rate-1/n code whose columns all begin with a non-zero term. */
+typedef struct {
+    cn_packing packing;
+    size_t n, budget, steps; /* steps: a count of all that it has taken */
+    const uint64_t *multiples[CN_DIVE_COLUMNS]; /* [column][c] its multiple that begins with -c */
+    uint8_t symbol_at[64];                      /* [bit] */
+} cn_dive;
 
 typedef struct {
     const char *name;
@@ -134,6 +146,8 @@ typedef struct {
                   const cn_packing *);
     void (*deduct)(uint8_t *, const uint8_t *, size_t);
     size_t (*sieve)(uint32_t *, const uint8_t *, const uint8_t *, const uint8_t *, size_t, size_t);
+    unsigned (*least_sum)(const uint8_t *const *, size_t, size_t);
+    int (*dive)(cn_dive *, size_t, size_t);
     unsigned (*scout)(const cn_beam *, size_t, size_t, unsigned, unsigned);
 } cn_loops;
 

@@ -1,0 +1,1 @@
+from .._reference.stages import Stages as Stages

@@ -1,0 +1,1 @@
+from .._reference.supports import support_distances as support_distances

@@ -1,0 +1,150 @@
+"""A short sample of a search's real work: how long the whole will take, and some good codes.
+
+The time of a candidate depends on the codes to beat, by a factor of hundreds. So the sample first
+finds good ones, and then times what they demand.
+"""
+
+import math
+import time
+from collections import defaultdict
+from itertools import cycle
+from statistics import fmean
+from typing import NamedTuple
+
+import numpy as np
+
+from .._typing import Array
+from .._workers import Cancelled, until
+from .job import Scanner
+from .objective import Best, Demand, Find, Objective
+from .space import Block
+from .symmetries import typical_blocks, undelayed
+
+BRIEF, THOROUGH = 0.6, 4  # seconds: before a refusal, and before a search
+_SLICE = 0.005  # seconds in one block, as a rule
+_STALL = 0.06  # seconds
+_RECORDS, _A_BRANCH = 15, 2e-8  # the new best codes in a search, and the seconds of a step of each
+_SHARE = 0.02  # of the whole search, at most
+_ENOUGH = 4  # samples
+_FEW = 20_000  # candidates, which are not worth a sample
+
+
+class Survey(NamedTuple):
+    seconds: float
+    """For the whole search, on one core."""
+    finds: list[Find]
+    d_free: int = 0
+    """That of a code whose T_dfree took too long to find, if there was one."""
+
+
+class _Sample(NamedTuple):
+    seconds: float
+    candidates: int
+    whole: float
+    """The seconds that the whole space would take at this pace."""
+
+
+class _Sampler:
+    def __init__(self, objective: Objective) -> None:
+        self._objective, self._space = objective, objective.space
+        self.best, self._rng = Best(objective), np.random.default_rng(0)
+        self.d_free, self.measuring = 0, 0.0  # of the exact tests that were too long to sample
+        self._blocks = cycle(typical_blocks(self._space))
+
+    def sample(self, demand: Demand, earlier: list[_Sample]) -> _Sample | None:
+        """Scans a little of a block: as many candidates as lately took a slice of time.
+
+        To stop by the clock would make too much of each slow candidate. None if one stalls it.
+        """
+        (block, share), began = next(self._blocks), time.monotonic()
+        tiles, whole = self._tiles(block)
+        if not (size := math.prod(map(len, tiles))):
+            return _Sample(0, 0, 0)
+        unordered = tiles, [False] * len(tiles)
+        scanner = Scanner(self.best, self._objective, block[0], unordered, demand)
+        scan, ready = scanner.scan, time.monotonic()
+        seconds, covered, _ = map(sum, zip(*earlier[-8:], (1e-9, 0, 0), strict=True))
+        try:
+            with until(ready + _STALL if self._space.k == 1 else math.inf):
+                while not scanner.advance(demand) and not scan.finished:
+                    spent = time.monotonic() - ready
+                    if scan.covered * seconds > covered * _SLICE or spent > _STALL / 2:
+                        break
+        except Cancelled:
+            if self._objective.goes_by_t_dfree and scan.d_free and demand.limits[scan.d_free]:
+                self._suppose_a_find(scan.d_free, int(demand.limits[scan.d_free]))
+                return None
+        spent = time.monotonic() - ready
+        a_block = ready - began + spent * size / max(scan.covered, 1)
+        return _Sample(spent, scan.covered, a_block / whole * share * self._space.size)
+
+    def _suppose_a_find(self, d_free: int, limit: int) -> None:
+        """Few but good codes get as far as a long exact test. Such a one stands, with no columns,
+        for a rival that the search will soon have.
+        """
+        t_dfree, space = min(limit, 4 * d_free) * 7 // 8, self._space
+        self.best.offer(Find(d_free, t_dfree, [], []))
+        self.d_free = max(self.d_free, d_free)
+        self.measuring = _RECORDS * space.field.order ** (space.degree + 1) * t_dfree * _A_BRANCH
+
+    @property
+    def finds(self) -> list[Find]:
+        return [find for find in self.best.rivals if find.columns]
+
+    def _tiles(self, block: Block) -> tuple[list[Array], int]:
+        """Its tiles, each from a random column on, and its candidates before any are left out."""
+        tiles, _ = self._space.tiles(block)
+        kept = undelayed(self._space, tiles, [False] * len(tiles))
+        turned = [np.roll(tile, self._rng.integers(len(tile) + 1), axis=0) for tile in kept]
+        return turned, math.prod(map(len, tiles))
+
+
+def _from(floor: int, demand: Demand) -> Demand:
+    return demand._replace(limits=demand.limits * (np.arange(len(demand.limits)) >= floor))
+
+
+def survey(objective: Objective, seconds: float = BRIEF, of_interest: float = 0) -> Survey:
+    """It takes so many seconds at most. It takes less where the whole search is short beside that,
+    unless its time is near enough to the one `of_interest` to be worth knowing well.
+    """
+    if objective.space.size <= _FEW:
+        return Survey(0, [])
+    began, sampler, floor = time.monotonic(), _Sampler(objective), objective.ceiling + 1
+    samples: dict[str, list[_Sample]] = defaultdict(list)
+    estimate = 0.0
+    with until(began + seconds):
+        while demands := objective.demands(rivals := sampler.best.rivals):
+            if not rivals and floor > objective.floor:  # poor codes are many, and dear to measure
+                floor -= 1
+                demands = {"descent": _from(floor, demands["distances"])}
+            elif rivals and objective.wants_any_greater_d_free:
+                demands["greater"] = _from(rivals[0].d_free + 1, demands["distances"])
+            wanted = {kind: samples[kind] for kind, each in demands.items() if each.limits.any()}
+            for kind, earlier in wanted.items():
+                earlier += filter(None, [sampler.sample(demands[kind], earlier)])
+            spent = time.monotonic() - began
+            estimate = _estimate(wanted, spent) or estimate
+            is_steady = "descent" not in wanted and min(map(len, wanted.values())) >= _ENOUGH
+            is_clear = estimate < of_interest / 50 or spent > BRIEF
+            if (is_steady and is_clear and spent > _SHARE * estimate) or spent > seconds:
+                break
+    is_open = bool(objective.demands(sampler.finds))
+    return Survey(estimate + sampler.measuring if is_open else 0, sampler.finds, sampler.d_free)
+
+
+def _estimate(samples: dict[str, list[_Sample]], spent: float) -> float:
+    """From the later samples, which had the better rivals, but for the slowest: that as a rule met
+    a code which the search will soon have beaten.
+
+    The search gets faster if it meets a greater d_free than the sample did. That is the likelier,
+    the less of the space the sample has seen.
+    """
+    paces = {}
+    for kind, taken in samples.items():
+        later = sorted(sample.whole for sample in taken[len(taken) // 3 :])
+        paces[kind] = fmean(later[:-1] or later or [0])
+    faster, seconds = paces.pop("greater", 0), sum(paces.values())
+    if not 0 < faster < seconds:
+        return seconds
+    hope = min(max(math.log10(seconds / spent) - 2, 0) / 4, 1)
+    return float(seconds * (faster / seconds) ** hope)
