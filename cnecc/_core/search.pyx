@@ -210,25 +210,26 @@ cdef class Scan:
 
     cdef Py_ssize_t examine(self, size_t floor) except -1 nogil:
         """T_dfree, if the chosen generator is minimal, basic and within the limits; else 0."""
-        cdef size_t t_dfree, most = self.most_d_free(), before = self.effort()
+        cdef size_t t_dfree, lightest = self.lightest_probe(), before = self.effort()
+        cdef size_t most = self.limits.shape[0] - 1
+        cdef int64_t probed = 0
+        if lightest < 255:  # which stands for any more
+            most, probed = min(most, lightest), self.probed
         # A lightest word has no more than T_dfree segments. Had it few, a probe would have sent it.
-        while floor < most and self.limits[floor] <= self.probed:
+        while floor < most and self.limits[floor] <= probed:
             floor += 1
         if self.dive is not None:
-            floor = self.dive.least_open(
-                &self.choice[0], &self.limits[0], floor, most, self.probed)
+            floor = self.dive.least_open(&self.choice[0], &self.limits[0], floor, most, probed)
         t_dfree = self.measure(floor, most) if floor <= most else 0
         self.work += 64 + self.effort() - before
         return t_dfree
 
-    cdef size_t most_d_free(self) noexcept nogil:
-        """The weight of the lightest probe's codeword, as far as the limits go."""
+    cdef size_t lightest_probe(self) noexcept nogil:
         cdef const uint8_t **columns = <const uint8_t **> self.chosen_weights.data
-        cdef size_t j, weight, last = self.limits.shape[0] - 1
+        cdef size_t j
         for j in range(self.n):
             columns[j] = &self.weights[j, self.choice[j], 0]
-        weight = loops().least_sum(columns, self.n, self.probes)
-        return last if weight == 255 else min(weight, last)
+        return loops().least_sum(columns, self.n, self.probes)
 
     cdef size_t effort(self) noexcept nogil:
         """A count that rises with the work of the tests, modulo 2^64."""
@@ -238,6 +239,7 @@ cdef class Scan:
                 - 8 * left)
 
     cdef Py_ssize_t measure(self, size_t floor, size_t most) except -1 nogil:
+        """The tests after the dive, for a candidate that is wanted only with such a d_free."""
         cdef const uint16_t *rows = &self.rows[0, 0]
         cdef size_t j, place, d_free, t_dfree
         self.d_free = 0

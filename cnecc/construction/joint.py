@@ -23,7 +23,6 @@ from .remarks import only_forwards
 
 TRIALS = 300
 _FINALISTS = 12
-_FINALISTS_AMONG_TREES = 4  # their depth foretells the separation well
 Names: TypeAlias = list[list[str]]  # the edges of each pattern
 
 
@@ -180,23 +179,22 @@ def joint_design(
     deadline = time.monotonic() + seconds
     first = _Candidate.of(multicast.first, errors, patterns)
     finalists, done = [first], 1
-    rank, most = _Candidate.rank, _FINALISTS
-    if multicast.are_trees:
-        rank, most = _Candidate.rank_of_trees, _FINALISTS_AMONG_TREES
+    rank = _Candidate.rank_of_trees if multicast.are_trees else _Candidate.rank
     for network in islice(multicast.others(), integer(trials, "trials", 1) - 1):
         done += 1
         if network is not None and all(network != each.network for each in finalists):
             finalists.append(_Candidate.of(network, errors, patterns))
-            finalists = sorted(finalists, key=rank)[:most]
+            finalists = sorted(finalists, key=rank)[:_FINALISTS]
         if time.monotonic() > deadline - 0.2 * (time_limit or 0):
             break
-    leaders = [each for each in finalists if each.rank()[:2] == finalists[0].rank()[:2]]
+    tied = 3 if multicast.are_trees else 2  # deeper trees seldom have a lesser separation
+    leaders = [each for each in finalists if rank(each)[:tied] == rank(finalists[0])[:tied]]
     # The first code's separation is worth knowing only where it needs no search for another code.
     also = [first] if first.score.t_s == leaders[0].score.t_s else []
     for each in dict.fromkeys([leaders[0], *also, *leaders]):
         if time.monotonic() < deadline:
             each.measure_separation(k)
-    best = min(leaders, key=_Candidate.outcome)
+    best = min(leaders + also * multicast.are_trees, key=_Candidate.outcome)
     kept = _in_use(patterns, best.network)
     return JointDesign(
         *(best.network, multicast.min_cut, first.score, best.score, done, kept),

@@ -14,7 +14,8 @@ from .._shards import Progress
 from .._typing import Array
 from .._workers import Cancelled, check_cancelled
 from ..codes.distance import supports_are_cheaper
-from .objective import KINDS_OF_DEMAND, Best, Demand, Find, Objective
+from .best import Best
+from .objective import KINDS_OF_DEMAND, Demand, Find, Objective
 from .space import Block, Sample
 from .symmetries import needed_tiles, typical_blocks
 

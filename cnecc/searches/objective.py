@@ -1,9 +1,9 @@
 """What a search is after, and what that demands of each further candidate."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -192,41 +192,3 @@ class BestProfile(Objective):
         if profile < self._greatest:
             demands["profile"] = Demand(self._limits(()), [*profile[:-1], profile[-1] + 1])
         return demands
-
-
-class Best:
-    """The finds that nothing has beaten. Of equal ones it keeps the first, or with `ties` all."""
-
-    def __init__(self, objective: Objective, finds: Iterable[Any] = ()) -> None:
-        self._objective = objective
-        self._groups: dict[tuple[int, ...], list[Find]] = {}
-        for find in finds:
-            self.offer(Find(*find))
-
-    @property
-    def rivals(self) -> list[Find]:
-        """One find of each group."""
-        return [group[0] for group in self.groups]
-
-    @property
-    def groups(self) -> list[list[Find]]:
-        """The finds with equal figures, in order of d_free."""
-        return [self._groups[figures] for figures in sorted(self._groups)]
-
-    @property
-    def finds(self) -> list[Find]:
-        return [find for group in self.groups for find in group]
-
-    def offer(self, find: Find) -> bool:
-        """Whether it changes the rivals."""
-        beats = self._objective.beats
-        if group := self._groups.get(find.figures):
-            if self._objective.ties:
-                group.append(find)
-                _limits.check("optima", len(group), "{} generators or more are tied")
-            return False
-        if any(beats(rival, find) for rival in self.rivals):
-            return False
-        standing = {key: tied for key, tied in self._groups.items() if not beats(find, tied[0])}
-        self._groups = standing | {find.figures: [find]}
-        return True

@@ -28,6 +28,8 @@ _SCANNING, _SORTING = 0.7, 0.9  # with ties, the shares of a time limit by which
 
 
 def _duration(seconds: float) -> str:
+    if seconds > 1e200:
+        return "1e190 years or more"
     for unit, size in (("years", 31_557_600), ("days", 86_400), ("hours", 3600), ("minutes", 60)):
         if seconds >= 2 * size:
             return f"{_limits.amount(round(seconds / size))} {unit}"

@@ -15,8 +15,9 @@ import numpy as np
 
 from .._typing import Array
 from .._workers import Cancelled, until
+from .best import Best
 from .job import Scanner
-from .objective import Best, Demand, Find, Objective
+from .objective import Demand, Find, Objective
 from .space import Block
 from .symmetries import typical_blocks, undelayed
 
@@ -64,19 +65,21 @@ class _Sampler:
         scanner = Scanner(self.best, self._objective, block[0], unordered, demand)
         scan, ready = scanner.scan, time.monotonic()
         seconds, covered, _ = map(sum, zip(*earlier[-8:], (1e-9, 0, 0), strict=True))
+        # Only with one row is a candidate known to be minimal and basic before its long test.
+        may_suppose = self._space.k == 1 and self._objective.goes_by_t_dfree
         try:
-            with until(ready + _STALL if self._space.k == 1 else math.inf):
+            with until(ready + _STALL if may_suppose else math.inf):
                 while not scanner.advance(demand) and not scan.finished:
                     spent = time.monotonic() - ready
                     if scan.covered * seconds > covered * _SLICE or spent > _STALL / 2:
                         break
         except Cancelled:
-            if self._objective.goes_by_t_dfree and scan.d_free and demand.limits[scan.d_free]:
+            if may_suppose and scan.d_free and demand.limits[scan.d_free]:
                 self._suppose_a_find(scan.d_free, int(demand.limits[scan.d_free]))
                 return None
         spent = time.monotonic() - ready
-        a_block = ready - began + spent * size / max(scan.covered, 1)
-        return _Sample(spent, scan.covered, a_block / whole * share * self._space.size)
+        each = (ready - began) * (1 / whole) + spent / max(scan.covered, 1) * (size / whole)
+        return _Sample(spent, scan.covered, each * share * min(self._space.size, 10**300))
 
     def _suppose_a_find(self, d_free: int, limit: int) -> None:
         """Few but good codes get as far as a long exact test. Such a one stands, with no columns,
@@ -106,6 +109,9 @@ def _from(floor: int, demand: Demand) -> Demand:
 def survey(objective: Objective, seconds: float = BRIEF, of_interest: float = 0) -> Survey:
     """It takes so many seconds at most. It takes less where the whole search is short beside that,
     unless its time is near enough to the one `of_interest` to be worth knowing well.
+
+    It descends from the greatest d_free until it meets a code. Then it samples each of the
+    objective's demands, and also the demand for a greater d_free alone.
     """
     if objective.space.size <= _FEW:
         return Survey(0, [])

@@ -18,7 +18,7 @@ from .objective import Find
 from .space import Block, Sample, Space
 
 _MOST = 512  # symmetries; more would take longer to apply than they save
-_DRAWS = 512
+_COLUMNS_DRAWN = 1024
 
 
 def _images(field: Field, degrees: Sequence[int], columns: Array) -> Iterator[Array]:
@@ -80,7 +80,8 @@ def typical_blocks(space: Space) -> list[tuple[Block, float]]:
     """
     rng, splits = np.random.default_rng(0), space.row_degrees
     found: list[tuple[Block, float]] = []
-    for i, count in Counter(rng.integers(len(splits), size=_DRAWS).tolist()).items():
+    draws = rng.integers(len(splits), size=_COLUMNS_DRAWN // space.n + 1)
+    for i, count in Counter(draws.tolist()).items():
         columns = space.columns(space.random_candidates(rng, count))
         images = np.array(list(map(space.indices, _images(space.field, splits[i], columns))))
         tiles = -np.sort(-(images // space.tile_size))  # [image, candidate, column]

@@ -65,11 +65,13 @@ class TreeSearch:
         return [tree for own in lengths if (tree := graph.shortest_tree(own))]
 
     def better(self, trees: list[Tree]) -> Iterator[list[Tree] | None]:
-        """Endless trials of simulated annealing. Each gives its best trees if they are a record."""
-        rng, record = self._rng, self._rank(trees)
-        best, energy = trees, self._energy(trees)
+        """Endless trials of simulated annealing. One gives trees if they are a record. So does the
+        last of a cooling if they are as shallow, since the separation hangs on more than the rank.
+        """
+        rng, best, record = self._rng, trees, self._rank(trees)
         moves = min(_WORK_A_TRIAL // (len(trees) * len(self._graph.arcs)), _MOST_MOVES_A_TRIAL)
         while True:
+            energy = self._energy(trees)
             for left in reversed(range(_TRIALS_A_COOLING)):
                 heat, found = _HOTTEST * self._unit * left / _TRIALS_A_COOLING, None
                 for _ in range(moves or 1):
@@ -78,9 +80,9 @@ class TreeSearch:
                             record, best, found = rank, moved, moved
                         if (new := self._energy(moved)) <= energy + heat * rng.expovariate(1):
                             trees, energy = moved, new
-                yield found
+                is_peer = not left and self._rank(trees)[:2] == record[:2]
+                yield found or (trees if is_peer else None)
             trees = best if rng.random() < 0.5 else self.first() or best
-            energy = self._energy(trees)
 
     def _lengths(self) -> list[float]:
         """The delays, with their ties broken at random."""

@@ -72,6 +72,7 @@ def check_against_distances(core, rng, q, tiles, ways):
         lower, higher = distances < d_free, distances > d_free
         for limits in (
             np.where(lower, 0, t_dfree),
+            np.maximum(t_dfree - lower * (1 + d_free - distances), 0),
             np.where(lower, 0, np.where(higher, t_dfree_bound(distances, degree), t_dfree - 1)),
             np.where(lower | higher, rng.integers(2 * t_dfree, size=len(distances)), t_dfree),
         ):
@@ -98,3 +99,8 @@ def test_by_supports_over_large_fields(core, rng, q, fill):
     tiles = extreme(rng, q, (2, 3, 3), fill).astype(np.uint16)
     tiles[:, 0] = [q - 1, 0, 0], [1, q - 1, q - 1]
     check_against_distances(core, rng, q, list(tiles), [True])
+
+
+def test_a_short_word_too_heavy_for_the_sieves_bytes(core):
+    tiles, limits = [np.ones((1, 1), np.uint16)] * 300, np.array([0, *[1] * 305, 0])
+    assert finds(core, as_field(2), (0,), tiles, [False] * 300, limits) == [([0] * 300, 300, 1)]

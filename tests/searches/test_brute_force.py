@@ -11,6 +11,7 @@ from cnecc.algebra.elimination import popov
 from cnecc.algebra.field import as_field
 from cnecc.algebra.matrix import from_coefficients
 from cnecc.searches import symmetries
+from cnecc.searches.profiles import greatest_profile
 from cnecc.searches.space import Space
 
 from helpers import figures
@@ -128,3 +129,11 @@ def test_the_best_spectrum_and_profile(q, k, n, degree, objective):
         result = search((k, n), degree, q, all_optima=True, **options)
         check_all(result, [matrix for each, matrix in ranked if each == least])
         assert search((k, n), degree, q, **options).code == result.code
+
+
+@every_space
+def test_no_code_passes_the_bound_on_its_profile(q, k, n, degree):
+    codes = every_code(q, k, n, degree)
+    least, *_ = min(rank("profile", matrix, *pair) for pair in codes for matrix in codes[pair])
+    bound = greatest_profile(Space(as_field(q), k, n, degree), 99)
+    assert [-distance for distance in least] <= bound

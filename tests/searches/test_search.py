@@ -9,6 +9,8 @@ import cnecc
 from cnecc import InputError, _shards, search
 from cnecc._backend import kernels
 from cnecc.algebra.field import as_field
+from cnecc.searches.job import scan_block
+from cnecc.searches.objective import BestProfile, Find
 from cnecc.searches.space import Space
 
 from helpers import figures
@@ -121,6 +123,14 @@ def test_an_optimum_distance_profile():
     assert (code.column_distances(7), figures(code)[0]) == ([2, 3, 3, 4, 4, 5, 5], 10)
 
 
+def test_a_greater_profile_wins_over_a_greater_d_free():
+    """At degree 11 the greatest d_free is 15."""
+    objective = BestProfile(Space(as_field(2), 1, 2, 11), 1, ties=False)
+    rival = Find(15, 41, [11], [], [2, 3, 3, 4, 4, 4, 4, 4, 5, 5, 5, 6])
+    (find,) = scan_block(objective, next(objective.space.blocks()), [rival], [])
+    assert (find.more, find.d_free < 15) == ([2, 3, 3, 4, 4, 5, 5, 6, 6, 6, 7, 7], True)
+
+
 def test_objectives_that_make_no_sense():
     with pytest.raises(InputError, match="did you mean 'spectrum'"):
         search("1/2", 3, objective="spectra")
@@ -189,3 +199,9 @@ def test_a_d_free_that_is_known_without_its_t_dfree_loses_nothing(monkeypatch, o
     whole, module = search("1/2", 8, **options), sys.modules["cnecc.searches.search"]
     monkeypatch.setattr(module, "survey", lambda *_: module.Survey(1, [], 12))
     assert search("1/2", 8, **options) == whole
+
+
+@pytest.mark.parametrize(("rate", "degree", "q"), [("1/60", 20, 2), ("1/600", 1, 256)])
+def test_spaces_too_large_for_a_float(rate, degree, q):
+    with pytest.raises(cnecc.LimitError, match=r"estimated .* years"):
+        search(rate, degree, q, all_optima=True)

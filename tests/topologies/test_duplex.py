@@ -125,6 +125,14 @@ def test_the_trees_get_shallow():
     assert f"depth {joint.first.depth} -> {joint.best.depth}" in str(joint)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_they_reach_the_least_depth_on_a_torus(seed):
+    """The sink (3, 4) takes a symbol from each of its four neighbours, and two are 6 links away."""
+    graph, options = nx.grid_2d_graph(7, 7, periodic=True), {"trials": 90, "time_limit": None}
+    joint = cnecc.joint_design(graph, (0, 0), list(graph)[1::3], duplex=True, seed=seed, **options)
+    assert joint.best.depth == 7
+
+
 def test_the_direct_method_and_tradeoffs(rng):
     network = cnecc.multicast_network(nx.petersen_graph(), 0, [2, 7, 8, 9], duplex=True)
     direct = cnecc.design(network, method="direct", max_degree=3)

@@ -7,6 +7,7 @@
 
 #include "algebra_loops.h"
 #include "distance_loops.h"
+#include "dive_loops.h"
 #include "quantize_loops.h"
 #include "viterbi_loops.h"
 #include "tagged_loops.h"
