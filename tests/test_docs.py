@@ -19,7 +19,7 @@ import typer
 
 import cnecc
 from cnecc import _limits
-from cnecc.cli import app
+from cnecc.cli import application
 
 from helpers import CNECC
 
@@ -76,7 +76,7 @@ def test_the_manual_is_complete():
         text = (ROOT / page).read_text(encoding="utf-8")
         return [word for word in words if not re.search(rf"{word}(?![\w-])", text)]
 
-    commands = typer.main.get_command(app).commands.values()
+    commands = typer.main.get_command(application()).commands.values()
     flags = {flag for command in commands for option in command.params for flag in option.opts}
     assert not missing("docs/cli.md", [flag for flag in flags if flag.startswith("--")])
     assert not missing("docs/api.md", cnecc.__all__)
@@ -84,8 +84,9 @@ def test_the_manual_is_complete():
     assert not missing("README.md", [f"docs/{page.name}" for page in PAGES[1:]])
 
 
-def test_the_tables():
+def test_the_tables(monkeypatch):
     """Every code has its figures, and the rows that take little time are searched again."""
+    monkeypatch.setenv("CNECC_MAX_STEPS", "1e9")
     sections = (ROOT / "docs/tables.md").read_text(encoding="utf-8").split("\n## ")[2:]
     assert sections
     for section in sections:

@@ -3,37 +3,29 @@
 import os
 import sys
 import warnings
+from collections.abc import Iterable
+from importlib import import_module
 
 import typer
 
 from .. import __version__, backend
 from .._errors import CneccError, CneccWarning, NoSolutionError
-from . import analyze, design, draw, mds, pipe, search, simulate, tradeoffs, verify
 from .common import INTERRUPTED, complain
 
-app = typer.Typer(
-    help="Convolutional network error-correcting codes for unit-delay networks.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-for command in (
-    design.design,
-    tradeoffs.tradeoffs,
-    verify.verify,
-    analyze.analyze,
-    search.search,
-    mds.mds,
-    simulate.simulate,
-    draw.draw,
-    pipe.encode,
-    pipe.transmit,
-    pipe.decode,
-):
-    # A generator may begin with a minus sign.
-    app.command(context_settings={"ignore_unknown_options": command is analyze.analyze})(command)
+# Each command is a function of its name, in the module named here.
+_COMMANDS = {
+    "design": "design",
+    "tradeoffs": "tradeoffs",
+    "verify": "verify",
+    "analyze": "analyze",
+    "search": "search",
+    "mds": "mds",
+    "simulate": "simulate",
+    "draw": "draw",
+    "encode": "pipe",
+    "transmit": "pipe",
+    "decode": "pipe",
+}
 
 
 def _show_version(wanted: bool) -> None:
@@ -42,7 +34,6 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: bool = typer.Option(
         False,
@@ -55,16 +46,35 @@ def _options(
     pass
 
 
+def application(commands: Iterable[str] = _COMMANDS) -> typer.Typer:
+    """With just those commands. To import them all takes longer than many a search."""
+    app = typer.Typer(
+        help="Convolutional network error-correcting codes for unit-delay networks.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_options)
+    for name in commands:
+        command = getattr(import_module(f".{_COMMANDS[name]}", __name__), name)
+        # A generator may begin with a minus sign.
+        app.command(context_settings={"ignore_unknown_options": name == "analyze"})(command)
+    return app
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Exits with 2 for bad input, 1 for a valid request that has no answer, and 130 on Ctrl-C."""
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
+    named = _COMMANDS.keys() & (sys.argv[1:] if arguments is None else arguments)[:1]
     with warnings.catch_warnings():
         warnings.simplefilter("default", CneccWarning)
         warnings.showwarning = lambda message, *_, **__: complain("warning", message)
         try:
             try:
-                app(arguments, prog_name="cnecc")
+                application(named or _COMMANDS)(arguments, prog_name="cnecc")
             finally:
                 sys.stdout.flush()
         except CneccError as error:

@@ -11,10 +11,8 @@ import typer
 from .._display import printable
 from .._errors import InputError, quoted
 from .._shards import Progress
-from ..receivers.sink import RECEIVERS
 
 INTERRUPTED = 130
-DECODERS = "|".join(RECEIVERS)
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 FieldOrder = Annotated[int, typer.Option("--field", metavar="Q", help="The order of the field.")]

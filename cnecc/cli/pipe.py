@@ -13,10 +13,10 @@ from .._errors import InputError, NoSolutionError, integer, quoted, warn
 from .._files import replacing
 from ..construction.design_file import read_plan
 from ..networks.network import circuit_of
+from ..receivers.sink import RECEIVERS
 from ..simulation.models import make_model, probability
 from ..transport import channel, framed, unframed
 from .common import (
-    DECODERS,
     EdgeProbabilities,
     ErrorModel,
     SavedDesign,
@@ -97,7 +97,7 @@ def decode(
     decoder: Annotated[
         str,
         typer.Option(
-            metavar=DECODERS,
+            metavar="|".join(RECEIVERS),
             help="auto is the one that the guarantee is for.",
         ),
     ] = "auto",

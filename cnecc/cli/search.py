@@ -114,7 +114,7 @@ def search(
     ] = "table",
     as_json: AsJson = False,
 ) -> None:
-    """Search for the generator of least T_dfree, or of the best spectrum or profile."""
+    """Search for the least T_dfree, or the best spectrum or profile."""
     one_of(style, "format", ("table", "csv", "latex"))
     degrees, results = _degrees(degree), {}
     started, time_limit = time.monotonic(), seconds_or_none(time_limit)

@@ -7,10 +7,10 @@ from .._errors import InputError, one_of, quoted
 from ..construction.joint import JointDesign
 from ..plotting.canvas import picture_format
 from ..plotting.rates import plot_error_rates
+from ..receivers.sink import RECEIVERS
 from ..simulation.simulate import simulate as run
 from . import networks
 from .common import (
-    DECODERS,
     INTERRUPTED,
     AsJson,
     Checkpoint,
@@ -67,7 +67,9 @@ def simulate(
     edge_p: EdgeProbabilities = None,
     decoder: Annotated[
         str,
-        typer.Option(metavar=DECODERS, help="auto is a design's own, or else the paper's rule."),
+        typer.Option(
+            metavar="|".join(RECEIVERS), help="auto is a design's own, or else the paper's rule."
+        ),
     ] = "auto",
     errors: Annotated[
         int | None,
