@@ -7,8 +7,9 @@ all.
 
 import math
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
@@ -23,6 +24,7 @@ from .bounds import griesmer_bound
 from .realization import Realization
 
 _TABLE_COST = 8  # of laying out a state of a stage, in steps
+_states_only = ContextVar("states_only", default=False)
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,15 @@ def _by_symbols(encoder: Realization, what: str, cap: int, count: int) -> list[i
     return found
 
 
+@contextmanager
+def by_states_only(wanted: bool) -> Iterator[None]:
+    token = _states_only.set(wanted)
+    try:
+        yield
+    finally:
+        _states_only.reset(token)
+
+
 def _cheapest(
     encoder: Realization,
     what: str,
@@ -96,7 +107,7 @@ def _cheapest(
     looks the cheapest runs out of steps, the next is tried, if it has a chance.
     """
     q, k, n, degree = encoder.field.order, encoder.k, encoder.n, sum(encoder.degrees)
-    if q**k <= 4:
+    if q**k <= 4 or _states_only.get():
         return by_states()
     cap = min(d_free or griesmer_bound((k, n), degree, encoder.field), (n - k) * count + 1)
     ways: list[tuple[int, Callable[[], list[int]]]] = [

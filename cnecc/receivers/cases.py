@@ -2,8 +2,10 @@
 
 from typing import NamedTuple
 
+from .. import _limits
 from ..algebra.rational import RationalMatrix
 from ..codes.code import ConvolutionalCode, encoder_of
+from ..codes.distance import by_states_only
 from .processing import Processing
 
 
@@ -22,7 +24,10 @@ def judge(processing: Processing, code: ConvolutionalCode) -> Verdict:
     encoder, t = encoder_of(code), processing.t
     top = encoder.numerator @ processing.transfer
     output = ConvolutionalCode(RationalMatrix.left_quotient(encoder.denominator, top))
-    with processing.share():
+    # The case picks the trellis, and so a simulation's counts. Where the output trellis could run,
+    # what is beyond the limits must therefore not shift with each faster way to a distance.
+    could_run = encoder_of(output).branch_count <= _limits.limit("trellis_branches")
+    with processing.share(), by_states_only(could_run):
         figures = output.to_dict()
     d_free, t_dfree, own = figures["d_free"], figures["t_dfree"], code.to_dict()["t_dfree"]
     m = None if d_free is None or not t else (d_free - 1) // (2 * t)

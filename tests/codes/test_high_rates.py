@@ -140,3 +140,11 @@ def test_levels_still_draw_their_warning(rng):
     assert_array_equal(code.decode_soft(1 - 2.0 * word), message)
     with pytest.warns(cnecc.CneccWarning, match="levels"):
         code.decode_soft(7.0 * word)
+
+
+def test_a_sinks_trellis_stays_what_it_was_before_these_ways():
+    """So a seed keeps its counts. Each of the 66 sinks has too small a share for the states."""
+    network = cnecc.combination_network(12, 2, 16).instantaneous()
+    code = "10+6z+12z^2+14z^3+z^4, 9+14z+15z^2+15z^3+z^4"
+    sink = cnecc.design(network, code=code, method="paper").sinks["T1"]
+    assert (sink.case, sink.trellis) == ("B", "input")
