@@ -24,7 +24,8 @@ from .symmetries import typical_blocks, undelayed
 BRIEF, THOROUGH = 0.6, 4  # seconds: before a refusal, and before a search
 _SLICE = 0.005  # seconds in one block, as a rule
 _STALL = 0.06  # seconds
-_RECORDS, _A_BRANCH = 15, 2e-8  # the new best codes in a search, and the seconds of a step of each
+_RECORDS = 10  # about so many times does a search meet a new best code
+_A_BRANCH = 3e-8  # seconds, in an exact test that is too long to time
 _SHARE = 0.02  # of the whole search, at most
 _ENOUGH = 4  # samples
 _FEW = 20_000  # candidates, which are not worth a sample
@@ -49,7 +50,8 @@ class _Sampler:
     def __init__(self, objective: Objective) -> None:
         self._objective, self._space = objective, objective.space
         self.best, self._rng = Best(objective), np.random.default_rng(0)
-        self.d_free, self.measuring = 0, 0.0  # of the exact tests that were too long to sample
+        self.d_free = 0  # the greatest of a code whose exact test was too long to sample
+        self.a_record = 0.0  # the seconds that it takes to measure a new best code
         self._blocks = cycle(typical_blocks(self._space))
 
     def sample(self, demand: Demand, earlier: list[_Sample]) -> _Sample | None:
@@ -63,7 +65,7 @@ class _Sampler:
             return _Sample(0, 0, 0)
         unordered = tiles, [False] * len(tiles)
         scanner = Scanner(self.best, self._objective, block[0], unordered, demand)
-        scan, ready = scanner.scan, time.monotonic()
+        scan, ready, rivals = scanner.scan, time.monotonic(), self.best.rivals
         seconds, covered, _ = map(sum, zip(*earlier[-8:], (1e-9, 0, 0), strict=True))
         # Only with one row is a candidate known to be minimal and basic before its long test.
         may_suppose = self._space.k == 1 and self._objective.goes_by_t_dfree
@@ -78,6 +80,8 @@ class _Sampler:
                 self._suppose_a_find(scan.d_free, int(demand.limits[scan.d_free]))
                 return None
         spent = time.monotonic() - ready
+        if self.best.rivals != rivals:
+            self.a_record = max(self.a_record, spent)
         each = (ready - began) * (1 / whole) + spent / max(scan.covered, 1) * (size / whole)
         return _Sample(spent, scan.covered, each * share * min(self._space.size, 10**300))
 
@@ -88,7 +92,7 @@ class _Sampler:
         t_dfree, space = min(limit, 4 * d_free) * 7 // 8, self._space
         self.best.offer(Find(d_free, t_dfree, [], []))
         self.d_free = max(self.d_free, d_free)
-        self.measuring = _RECORDS * space.field.order ** (space.degree + 1) * t_dfree * _A_BRANCH
+        self.a_record = space.field.order ** (space.degree + 1) * t_dfree * _A_BRANCH
 
     @property
     def finds(self) -> list[Find]:
@@ -134,8 +138,9 @@ def survey(objective: Objective, seconds: float = BRIEF, of_interest: float = 0)
             is_clear = estimate < of_interest / 50 or spent > BRIEF
             if (is_steady and is_clear and spent > _SHARE * estimate) or spent > seconds:
                 break
+    whole = estimate + _RECORDS * sampler.a_record
     is_open = bool(objective.demands(sampler.finds))
-    return Survey(estimate + sampler.measuring if is_open else 0, sampler.finds, sampler.d_free)
+    return Survey(whole if is_open else 0, sampler.finds, sampler.d_free)
 
 
 def _estimate(samples: dict[str, list[_Sample]], spent: float) -> float:
