@@ -98,14 +98,15 @@ class Multicast:
         return [dimension] if dimension else range(self.min_cut, 1, -1)
 
     def _check_names(self) -> None:
-        names = {link.name: link for link in self._topology.links}
-        for name in names:
-            for link in filter(None, map(names.get, wholes(name))):
-                is_direction = self.duplex and not link.directed and name.endswith(DIRECTIONS)
-                if is_direction or (link.capacity > 1 and not name.endswith(DIRECTIONS)):
-                    raise InputError(
-                        f"rename the link {name}: such names are those of the parts of {link.name}"
-                    )
+        links = {link.name: link for link in self._topology.links}
+        for name in links:
+            for link in filter(None, map(links.get, wholes(name))):
+                rest = name.removeprefix(link.name)
+                if self.duplex and not link.directed and rest.endswith(DIRECTIONS):
+                    rest = rest[:-1]
+                strand = int(rest[1:]) if rest[1:].isdecimal() and link.capacity > 1 else 0
+                if not rest or 0 < strand <= link.capacity:
+                    raise InputError(f"rename the link {name}: a part of {link.name} has that name")
 
     def _plainest(self) -> tuple[_Found, bool]:
         """With no cycle of nodes if that can be had, and whether it has to have some."""

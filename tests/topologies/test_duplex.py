@@ -187,6 +187,15 @@ def test_names_that_would_be_a_direction_are_refused(tmp_path):
         cnecc.multicast_network(path, "s", ["t"], duplex=True)
 
 
+def test_and_those_that_would_be_a_strand(tmp_path):
+    rows = "name,from,to,capacity\na,s,t,2\na#{},s,t,1\n"
+    (path := tmp_path / "links.csv").write_text(rows.format(3))
+    assert cnecc.multicast_network(path, "s", ["t"]).n == 3
+    path.write_text(rows.format(2))
+    with pytest.raises(InputError, match="rename the link a#2"):
+        cnecc.multicast_network(path, "s", ["t"])
+
+
 def test_a_ring_becomes_duplex_unasked():
     with pytest.warns(CneccWarning, match="no acyclic orientation.*duplex"):
         joint = cnecc.joint_design(nx.cycle_graph(6), 0, [2, 4], trials=2)
