@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 from .._errors import integer, seconds_or_none, unknown
 from ..algebra.field import FieldLike
 from ..codes.bounds import read_rate
-from ..networks.description import link_names
+from ..networks.description import Link, link_names
 from ..networks.network import Network, circuit_of
 from ..networks.pattern_files import read_patterns
 from ..networks.patterns import ErrorPatterns, pattern_names
@@ -101,6 +101,12 @@ def _in_use(patterns: Names | None, network: Network) -> Names | None:
     return patterns and [[name for name in pattern if name in used] for pattern in patterns]
 
 
+def _left_out(links: Sequence[Link], network: Network) -> frozenset[str]:
+    """No network takes more than a link's first n strands, and the rest may be too many to list."""
+    offered = link_names(link._replace(capacity=min(link.capacity, network.n)) for link in links)
+    return frozenset(offered).difference(circuit_of(network).edge_names())
+
+
 @dataclass(eq=False)
 class _Candidate:
     network: Network
@@ -171,9 +177,8 @@ def joint_design(
     from ..topologies.multicast import Multicast
 
     seconds, graph = seconds_or_none(time_limit) or math.inf, read_topology(topology)
-    names = link_names(graph.links)
     if patterns is not None:
-        patterns = _on_links(patterns, names)
+        patterns = _on_links(patterns, link_names(graph.links))
     multicast = Multicast(graph, source, sinks, field, dimension, seed, duplex, patterns or ())
     read_rate((k, multicast.first.n))
     deadline = time.monotonic() + seconds
@@ -200,5 +205,5 @@ def joint_design(
         *(best.network, multicast.min_cut, first.score, best.score, done, kept),
         duplex=multicast.duplex,
         duplex_dimension=multicast.duplex_dimension(),
-        left_out=frozenset(names).difference(circuit_of(best.network).edge_names()),
+        left_out=_left_out(graph.links, best.network),
     )

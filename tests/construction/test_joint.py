@@ -54,3 +54,11 @@ def test_patterns_may_name_links_that_are_left_out():
     assert design.separation == cnecc.design(joint.network).separation == joint.best.separation
     with pytest.raises(cnecc.InputError, match="unknown link 'e16'"):
         cnecc.joint_design(graph, 0, [7], patterns=[["e16"]])
+
+
+def test_a_huge_capacity_is_not_counted_out():
+    graph = nx.cycle_graph(3)
+    nx.set_edge_attributes(graph, 10**6, "capacity")
+    joint = cnecc.joint_design(graph, 0, [1], dimension=2, trials=2)
+    assert {"e2", "e2#2"} <= joint.left_out
+    assert len(joint.left_out) < 30
