@@ -68,10 +68,8 @@ class Field(kernels.Field):
         return self.sums(a, self.products(b, self.neg(1)))
 
     def matrix_product(self, a: Array, b: Array) -> Array:
-        total = np.zeros((len(a), b.shape[1]), self.dtype)
-        for column, row in zip(a.T, b, strict=True):
-            total = self.sums(total, self.products(column[:, None], row))
-        return total
+        rows = np.ascontiguousarray(a[None], self.dtype)
+        return np.asarray(kernels.convolve(self, rows, np.ascontiguousarray(b[None], np.uint16))[0])
 
     def span(self, rows: Array) -> Array:
         """Every combination of the rows. The ith has the digits of i in base q as coefficients."""

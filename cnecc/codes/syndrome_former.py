@@ -4,7 +4,7 @@ import numpy as np
 
 from .._typing import Array
 from ..algebra.filters import fitted, multiply
-from ..algebra.matrix import PolynomialMatrix, from_coefficients
+from ..algebra.matrix import PolynomialMatrix
 
 
 class SyndromeFormer:
@@ -56,5 +56,4 @@ class SyndromeFormer:
 
     def inputs(self, word: Array, states: Array) -> Array:
         """For each segment of a codeword, given the digits of the state before it."""
-        both = np.hstack([word, states]).astype(self.field.dtype)[None]
-        return np.asarray(multiply(both, from_coefficients(self.field, self._inputs[None]))[0])
+        return self.field.matrix_product(np.hstack([word, states]), self._inputs)

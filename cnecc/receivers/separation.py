@@ -19,7 +19,9 @@ from .arrivals import Arrivals, Automaton
 from .interface import Witness
 from .trellis import TrellisReceiver
 
-_STEPS_A_MOVE = 128  # what building one move of the automaton costs, in branches of the kernel
+# What a move of the automaton is charged, in branches of the kernel. It decides which sinks get an
+# exact separation, and so their decoders and a simulation's counts.
+_STEPS_A_MOVE = 128
 
 
 class Rivals:
