@@ -1,20 +1,17 @@
-"""The one place where files are read and written: text as people save it, and atomic writes."""
+"""The one place where files are read: text as people save it, and JSON or TOML in it."""
 
 import codecs
-import csv
 import io
 import json
 import os
 import re
-import shutil
 import tomllib
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
-from pathlib import Path
+import zlib
+from collections.abc import Collection, Iterable, Mapping
+from importlib import import_module
 from typing import IO, Any, TypeAlias
 
 from . import _limits
-from ._display import printable
 from ._errors import InputError, integer, quoted, unknown, warn
 
 FilePath: TypeAlias = str | os.PathLike[str]
@@ -26,6 +23,39 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_COMPRESSIONS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9]1AY&SY", "lzma": rb"\xfd7zXZ\0"}
+_NOT_TEXT = {
+    rb"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save the sheet as CSV",
+    rb"\xd0\xcf\x11\xe0": "a spreadsheet; save the sheet as CSV",
+    rb"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it with unzstd",
+    rb"\x80[\x02-\x05]": "a pickle, which could run any code; save the graph with nx.write_gml",
+    rb"(?s).{257}ustar[\0 ]": "a tar archive; unpack it",
+}
+
+
+def _whole(file: IO[bytes], verb: str) -> bytes:
+    data = bytearray()
+    while block := file.read(1 << 20):  # a pipe has no size, nor does a packed file show its own
+        data += block
+        _limits.check("file_bytes", len(data), f"it {verb} {{}} bytes or more")
+    return bytes(data)
+
+
+def _read_bytes(path: FilePath) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            _limits.check("file_bytes", os.fstat(file.fileno()).st_size, "it has {} bytes")
+            data = _whole(file, "has")
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    for name in (name for name, mark in _COMPRESSIONS.items() if re.match(mark, data)):
+        module = import_module(name)
+        try:
+            with module.open(io.BytesIO(data)) as file:
+                return _whole(file, "unpacks to")
+        except (OSError, EOFError, zlib.error, getattr(module, "LZMAError", OSError)) as error:
+            raise InputError(f"is compressed, but damaged: {error}") from None
+    return data
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -41,16 +71,11 @@ def _marked_encoding(data: bytes) -> str | None:
 
 def read_text(path: FilePath, encoding: str | None = None) -> str:
     """A file's text, with "\\n" for line ends. The caller's message names the file."""
-    try:
-        with open(path, "rb") as file:
-            _limits.check("file_bytes", os.fstat(file.fileno()).st_size, "it has {} bytes")
-            data = bytearray()
-            while block := file.read(1 << 20):  # a pipe has no size
-                data += block
-                _limits.check("file_bytes", len(data), "it has {} bytes or more")
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}") from None
-    named = encoding or _marked_encoding(bytes(data[:400]))
+    data = _read_bytes(path)
+    for mark, kind in _NOT_TEXT.items():
+        if re.match(mark, data):
+            raise InputError(f"is not a text file but {kind}")
+    named = encoding or _marked_encoding(data[:400])
     try:
         text = data.decode(named or "utf-8")
     except LookupError:
@@ -90,7 +115,7 @@ def _without_repeats(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def is_json(text: str) -> bool:
-    return re.match(r"\s*(\{|\[\s*[\]\[])", text) is not None
+    return re.match(r"\s*(\{|\[\s*[\]\[{])", text) is not None
 
 
 def parse_document(text: str) -> Any:
@@ -104,32 +129,6 @@ def parse_document(text: str) -> Any:
         raise
     except (ValueError, RecursionError) as error:
         raise InputError(f"is not valid {'JSON' if is_json(text) else 'TOML'}: {error}") from None
-
-
-def parse_rows(text: str, names: tuple[str, ...] = ()) -> list[tuple[int, list[str]]]:
-    """The line number and trimmed cells of each row that is neither blank nor a comment.
-
-    Cells are parted by whichever of tab, semicolon, comma and bar most lines have; else by spaces.
-    A line that begins with one of the `names` is no comment, even if that begins with #.
-    """
-    name = "|".join(rf"{re.escape(each)}[\s,;|]" for each in names) or "$^."
-    lines = re.sub(rf"(?m)^[ \t]*(?!{name})#.*", "", text).split("\n")
-    bare = [re.sub(r'"[^"]*"', "x", line).strip() for line in lines if line.strip()]
-    counts = {mark: sum(mark in line for line in bare) for mark in "\t;,|"}
-    delimiter = max(counts, key=counts.__getitem__)
-    if 2 * counts[delimiter] < len(bare):
-        delimiter = " "
-    for i, line in enumerate(lines):
-        if declared := re.fullmatch(r"(?i)sep=(.)", line):
-            delimiter, lines[i] = declared[1], ""
-    if delimiter == " ":
-        lines = [line.replace("\t", " ").strip() for line in lines]
-    reader = csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
-    try:
-        rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
-    except csv.Error as error:
-        raise InputError(f"line {reader.line_num}: {error}") from None
-    return [(line, cells) for line, cells in rows if any(cells)]
 
 
 def fields(table: object, required: Collection[str], optional: Collection[str]) -> dict[str, Any]:
@@ -153,49 +152,3 @@ def check_format(table: object, newest: int) -> None:
             raise InputError(
                 f"has format {version}, and this cnecc reads up to {newest}: upgrade it"
             )
-
-
-@contextmanager
-def replacing(path: FilePath) -> Iterator[IO[bytes]]:
-    """A file that takes the place of `path` only once it is wholly on disk."""
-    target = Path(os.path.realpath(path))
-    temporary = target.with_name(f".{target.name[:200]}.{os.urandom(4).hex()}.tmp")
-    try:
-        if os.path.exists(path) and not os.path.isfile(path):  # a device or a pipe stays in place
-            with open(path, "wb") as stream:
-                yield stream
-            return
-        with open(temporary, "xb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, temporary)
-        os.replace(temporary, target)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
-    finally:
-        with suppress(OSError):
-            temporary.unlink()
-
-
-def write_text(path: FilePath, text: str) -> None:
-    with replacing(path) as file:
-        file.write(text.encode(errors="backslashreplace"))
-
-
-def json_text(document: object) -> str:
-    return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
-
-
-def csv_text(rows: Iterable[Sequence[object]]) -> str:
-    """CSV in which text that a spreadsheet would run as a formula has an apostrophe in front."""
-
-    def inert(cell: object) -> object:
-        if not isinstance(cell, str):
-            return cell
-        return "'" * cell.lstrip().startswith(tuple("=+-@")) + printable(cell)
-
-    buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows(map(inert, row) for row in rows)
-    return buffer.getvalue()

@@ -15,7 +15,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Protocol
 
 from ._errors import CneccError, InputError, located
-from ._files import FilePath, check_format, fields, json_text, parse_document, read_text, write_text
+from ._files import FilePath, check_format, fields, parse_document, read_text
+from ._output import json_text, write_text
 from ._workers import threads, worker_count
 
 if TYPE_CHECKING:

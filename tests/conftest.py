@@ -46,6 +46,15 @@ def rng():
     return np.random.default_rng(903_1967)
 
 
+@pytest.fixture
+def file(tmp_path):
+    def write(content, name="input"):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return tmp_path / name
+
+    return write
+
+
 @pytest.fixture(scope="session")
 def shared():
     folder = Path(__file__).parents[2] / "shared"

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import warnings
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from cnecc import _reference
 from cnecc.algebra.field import _modulus, as_field
 from cnecc.algebra.matrix import from_coefficients
 
+GRAPH_FILES = Path(__file__).parent / "topologies" / "graph-files"
 CNECC = [sys.executable, "-P", "-m", "cnecc"]
 TYPE_CHANGES = [127, 128, 251, 256, 257, 65521, 65536]  # orders at which a storage type gives out
 FILLS = ["noise", "zeros", "tops", "runs"]

@@ -11,6 +11,7 @@ import typer
 from .. import __version__, backend
 from .._errors import CneccError, CneccWarning, NoSolutionError
 from .common import INTERRUPTED, complain
+from .streams import stand_in_for_closed
 
 # Each command is a function of its name, in the module named here.
 _COMMANDS = {
@@ -66,6 +67,7 @@ def application(commands: Iterable[str] = _COMMANDS) -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     """Exits with 2 for bad input, 1 for a valid request that has no answer, and 130 on Ctrl-C."""
+    stand_in_for_closed()
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     named = _COMMANDS.keys() & (sys.argv[1:] if arguments is None else arguments)[:1]

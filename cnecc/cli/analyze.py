@@ -10,6 +10,7 @@ from ..codes.bounds import griesmer_bound, heller_bound, singleton_bound
 from ..codes.code import ConvolutionalCode, encoder_of
 from ..codes.octal import CONVENTIONS
 from .common import AsJson, FieldOrder, labelled, show
+from .streams import Report
 
 _SLOPE_BRANCHES = 1 << 16  # beyond this the slope takes longer than all the rest
 
@@ -109,6 +110,7 @@ def analyze(
         str | None, typer.Option(metavar="OCTAL,OCTAL", help="A denominator for each row of octal.")
     ] = None,
     terms: Annotated[int, typer.Option(metavar="N", help="Terms of the spectrum.")] = 5,
+    output: Report = None,
     as_json: AsJson = False,
 ) -> None:
     """Print the properties of a convolutional code."""
@@ -125,4 +127,4 @@ def analyze(
     else:
         raise InputError(f"octal generators are binary, and the field is {field}")
     facts = _properties(code, integer(terms, "--terms", 1))
-    show(as_json, lambda: facts, lambda: _describe(facts))
+    show(as_json, lambda: facts, lambda: _describe(facts), output)

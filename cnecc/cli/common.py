@@ -10,7 +10,9 @@ import typer
 
 from .._display import printable
 from .._errors import InputError, quoted
+from .._output import write_text
 from .._shards import Progress
+from .streams import to_read, to_resume
 
 INTERRUPTED = 130
 
@@ -20,7 +22,12 @@ Rate = Annotated[str, typer.Option(metavar="K/N", help="The rate.")]
 Seed = Annotated[int, typer.Option(metavar="S", help="The seed of every random choice.")]
 Workers = Annotated[int | None, typer.Option(metavar="W", help="Threads. [default: all cores]")]
 Checkpoint = Annotated[
-    str | None, typer.Option(metavar="FILE", help="Save progress here, and resume from it.")
+    str | None,
+    typer.Option(
+        metavar="FILE",
+        help="Save progress here, and resume from it.",
+        callback=to_resume,
+    ),
 ]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
@@ -42,7 +49,7 @@ MaxDegree = Annotated[
     ),
 ]
 SavedDesign = Annotated[
-    str, typer.Argument(metavar="DESIGN", help="A file from `design --output`.")
+    str, typer.Argument(metavar="DESIGN", help="A file from `design --output`.", callback=to_read)
 ]
 
 
@@ -50,8 +57,14 @@ def complain(kind: str, message: object) -> None:
     print(f"{kind}: {printable(message)}", file=sys.stderr)
 
 
-def show(as_json: bool, document: Callable[[], Any], text: Callable[[], object]) -> None:
-    print(json.dumps(document(), indent=2) if as_json else text())
+def show(
+    as_json: bool, document: Callable[[], Any], text: Callable[[], object], path: str | None
+) -> None:
+    shown = json.dumps(document(), indent=2) if as_json else text()
+    if path in (None, "-"):
+        print(shown)
+    else:
+        write_text(str(path), f"{shown}\n")
 
 
 def labelled(lines: Sequence[tuple[str, object]]) -> str:

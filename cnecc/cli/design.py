@@ -9,8 +9,10 @@ from ..construction.design import plan_of
 from ..construction.joint import TRIALS
 from ..construction.methods import METHODS
 from ..construction.plan import STREAM_FORMAT
+from ..topologies.sizes import Reading
 from . import networks
 from .common import AsJson, MaxDegree, Seed, assignments, show
+from .streams import output_option, path_of, report_path
 
 
 def design(
@@ -51,7 +53,7 @@ def design(
     ] = "paper",
     instantaneous: networks.Instantaneous = False,
     sets: Annotated[bool, typer.Option("--sets", help="List W_T and W_s too.")] = False,
-    output: Annotated[str | None, typer.Option(metavar="FILE", help="Save the design.")] = None,
+    output: Annotated[str | None, output_option("Save the design.", "--output", "-o")] = None,
     stream_format: Annotated[
         int, typer.Option(metavar="1|2", help="How files are encoded; 1 has no checksums.")
     ] = STREAM_FORMAT,
@@ -61,6 +63,10 @@ def design(
     dimension: networks.Dimension = None,
     directed: networks.Directed = False,
     duplex: networks.Duplex = False,
+    delay: networks.Delay = "auto",
+    capacity: networks.Capacity = "auto",
+    delay_unit: networks.DelayUnit = None,
+    capacity_unit: networks.CapacityUnit = None,
     seed: Seed = 0,
     trials: networks.Trials = TRIALS,
     time_limit: networks.TimeLimit = None,
@@ -70,8 +76,10 @@ def design(
 ) -> None:
     """Construct a CNECC for a network, or for a topology with --source and --sink."""
     one_of(method, "method", METHODS)
+    printed = report_path(None, output, save_network)
+    reading = Reading.of(directed, delay, capacity, delay_unit, capacity_unit)
     built, joint, _ = networks.load_network(
-        *(network, source, sinks, field, dimension, directed, encoding, instantaneous),
+        *(network, source, sinks, field, dimension, reading, encoding, instantaneous),
         patterns=patterns,
         code=code,
         errors=errors,
@@ -102,13 +110,14 @@ def design(
         images["W_s"] = result.source_errors()
         extra["sets"] = {name: sorted(map(str, each)) for name, each in images.items()}
     if save_network is not None:
-        built.save(save_network)
+        built.save(path_of(save_network))
     if output is not None and result.code is not None:
-        result.save(output)
+        result.save(path_of(output))
     parts = [joint, result, report.listed_sets(extra["sets"]) if sets else None]
     show(
         as_json,
         lambda: result.to_dict() | extra,
         lambda: "\n\n".join(map(str, filter(None, parts))),
+        printed,
     )
     plan_of(result).require_code()

@@ -2,17 +2,23 @@ from typing import Annotated
 
 import typer
 
-from ..plotting.canvas import picture_format
+from ..plotting.canvas import picture_format, save
 from ..plotting.network import draw_network
+from ..topologies.sizes import Reading
 from . import networks
 from .common import Seed
+from .streams import output_option, path_of
 
 
 def draw(
     network: networks.NetworkName,
-    output: Annotated[
-        str, typer.Option("--output", "-o", metavar="FILE", help="A PNG, SVG or PDF file.")
-    ],
+    output: Annotated[str, output_option("A PNG, SVG or PDF file.", "--output", "-o")],
+    kind: Annotated[
+        str | None,
+        typer.Option(
+            "--format", metavar="png|svg|pdf", help="[default: by the file's name; png for -]"
+        ),
+    ] = None,
     instantaneous: networks.Instantaneous = False,
     source: networks.Source = None,
     sinks: networks.Sinks = None,
@@ -20,14 +26,19 @@ def draw(
     dimension: networks.Dimension = None,
     directed: networks.Directed = False,
     duplex: networks.Duplex = False,
+    delay: networks.Delay = "auto",
+    capacity: networks.Capacity = "auto",
+    delay_unit: networks.DelayUnit = None,
+    capacity_unit: networks.CapacityUnit = None,
     seed: Seed = 0,
     encoding: networks.Encoding = None,
 ) -> None:
     """Picture a network, with its global kernels and the edges whose errors weigh most."""
-    picture_format(output)
+    kind = picture_format(output := path_of(output), kind)
+    reading = Reading.of(directed, delay, capacity, delay_unit, capacity_unit)
     built, _, saved = networks.load_network(
-        *(network, source, sinks, field, dimension, directed, encoding, instantaneous),
+        *(network, source, sinks, field, dimension, reading, encoding, instantaneous),
         seed=seed,
         duplex=duplex,
     )
-    draw_network(saved or built, output)
+    save(draw_network(saved or built), output, kind)

@@ -5,6 +5,7 @@ import typer
 from ..codes.bounds import singleton_bound
 from ..codes.mds import mds_code
 from .common import AsJson, Rate, labelled, show
+from .streams import Report
 
 
 def mds(
@@ -14,6 +15,7 @@ def mds(
         int | None,
         typer.Option(metavar="Q", help="The order of the field. [default: the least that serves]"),
     ] = None,
+    output: Report = None,
     as_json: AsJson = False,
 ) -> None:
     """Construct a code that meets the generalized Singleton bound."""
@@ -32,4 +34,5 @@ def mds(
         as_json,
         lambda: {"field": code.field.order, "code": facts, "enumerated": enumerated},
         lambda: labelled(lines),
+        output,
     )

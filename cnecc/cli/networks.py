@@ -9,18 +9,21 @@ from ..algebra.text import matrix_shape
 from ..codes.bounds import read_rate
 from ..construction.design import Design, design_in
 from ..construction.joint import JointDesign, joint_design
-from ..networks.description import link_names
+from ..networks.description import LinkNames
 from ..networks.network import Network, circuit_of
 from ..networks.network_file import Uncoded
 from ..networks.pattern_files import read_patterns
-from ..topologies.reading import DesignDocument, read_any, topology_of
+from ..topologies.reading import AS_WRITTEN, DesignDocument, read_any, topology_of
+from ..topologies.sizes import Reading
 from .common import complain
+from .streams import output_option, to_read
 
 NetworkName = Annotated[
     str,
     typer.Argument(
         metavar="NETWORK",
         help="A network file, a saved design, a topology, or butterfly, combination or example1.",
+        callback=to_read,
     ),
 ]
 Source = Annotated[str | None, typer.Option(metavar="NODE", help="A topology's source.")]
@@ -41,7 +44,19 @@ Dimension = Annotated[
     ),
 ]
 Directed = Annotated[
-    bool, typer.Option("--directed", help="The links of an edge list run one way.")
+    bool, typer.Option("--directed", help="Links run one way, where the file does not say.")
+]
+Delay = Annotated[
+    str, typer.Option(metavar="NAME", help="The attribute or column of delays, or none.")
+]
+Capacity = Annotated[
+    str, typer.Option(metavar="NAME", help="The attribute or column of capacities, or none.")
+]
+DelayUnit = Annotated[
+    float | None, typer.Option(metavar="X", help="Divide delays by X, and round up.")
+]
+CapacityUnit = Annotated[
+    float | None, typer.Option(metavar="X", help="Divide capacities by X, and round down.")
 ]
 Duplex = Annotated[
     bool, typer.Option("--duplex", help="Undirected links run both ways, and reach the min-cut.")
@@ -55,7 +70,10 @@ Errors = Annotated[
     typer.Option(metavar="T", help="Correct errors on any T edges at once. [default: 1]"),
 ]
 Patterns = Annotated[
-    str | None, typer.Option(metavar="FILE", help="Correct just these sets of edges, one a row.")
+    str | None,
+    typer.Option(
+        metavar="FILE", help="Correct just these sets of edges, one a row.", callback=to_read
+    ),
 ]
 Trials = Annotated[int, typer.Option(metavar="N", help="Network codes to try on a topology.")]
 TimeLimit = Annotated[
@@ -65,9 +83,7 @@ TimeLimit = Annotated[
         help="The most time for those trials, and for the direct search. [default: 5, and none]",
     ),
 ]
-SaveNetwork = Annotated[
-    str | None, typer.Option(metavar="FILE", help="Save the network, as TOML or JSON.")
-]
+SaveNetwork = Annotated[str | None, output_option("Save the network, as TOML or JSON.")]
 
 
 class Loaded(NamedTuple):
@@ -84,7 +100,7 @@ def load_network(
     sinks: list[str] | None = None,
     field: int | None = None,
     dimension: int | None = None,
-    directed: bool = False,
+    reading: Reading = AS_WRITTEN,
     encoding: str | None = None,
     instantaneous: bool = False,
     patterns: str | None = None,
@@ -94,9 +110,9 @@ def load_network(
     **search: Any,
 ) -> Loaded:
     """A topology gets a network code that fits `code`."""
-    if directed and duplex:
+    if reading.directed and duplex:
         raise InputError("--directed says that links run one way, and --duplex that they run both")
-    found, saved = read_any(name, directed, encoding), None
+    found, saved = read_any(name, reading, encoding), None
     if isinstance(found, DesignDocument):
         saved = design_in(found, name)
         found = saved.network
@@ -106,10 +122,11 @@ def load_network(
             )
     if isinstance(found, Network):
         other = field not in (None, found.field.order) or dimension not in (None, found.n)
-        if source or sinks or other or duplex:
+        if source or sinks or other or duplex or reading.resizes:
             raise InputError(
                 f"{name} has its network code, of dimension {found.n} over {found.field}; "
-                "--source, --sink, --field, --dimension and --duplex are for topologies"
+                "--source, --sink, --field, --dimension, --duplex, --delay and --capacity are for "
+                "topologies"
             )
         return Loaded(found.instantaneous() if instantaneous else found, None, saved)
 
@@ -117,14 +134,14 @@ def load_network(
         source, sinks = source or found.source, sinks or found.sinks
         field = found.field if field is None else field
         dimension = found.dimension if dimension is None else dimension
-        instantaneous, found = instantaneous or found.instantaneous, topology_of(found)
+        instantaneous, found = instantaneous or found.instantaneous, topology_of(found, reading)
     if not source or not sinks:
         raise InputError(f"{name} is a topology, so it needs --source and one --sink or more")
     if code is not None:
         search["k"], n = read_rate(matrix_shape(code))
         dimension = n if dimension is None else dimension
     if patterns is not None:
-        search["patterns"] = read_patterns(patterns, link_names(found.links), encoding)
+        search["patterns"] = read_patterns(patterns, LinkNames(found.links), encoding)
     if time_limit is not None:
         search["time_limit"] = time_limit
     search.update(field=field, dimension=dimension, duplex=duplex)

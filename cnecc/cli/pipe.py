@@ -10,8 +10,9 @@ import numpy as np
 import typer
 
 from .._errors import InputError, NoSolutionError, integer, quoted, warn
-from .._files import replacing
+from .._output import descriptor, replacing
 from ..construction.design_file import read_plan
+from ..construction.plan import Plan
 from ..networks.network import circuit_of
 from ..receivers.sink import RECEIVERS
 from ..simulation.models import make_model, probability
@@ -24,18 +25,27 @@ from .common import (
     complain,
     numbers_by_edge,
 )
+from .streams import output_option, path_of
 
 Input = Annotated[str, typer.Argument(metavar="[INPUT]", help="A file, or - for standard input.")]
-Output = Annotated[
-    str, typer.Option("--output", "-o", metavar="FILE", help="A file, or - for standard output.")
-]
+Output = Annotated[str, output_option("A file, or - for standard output.", "--output", "-o")]
 Sink = Annotated[str | None, typer.Option(metavar="NODE", help="The sink, if there are several.")]
+
+
+def _is_piped(source: str) -> bool:
+    return source == "-" or descriptor(source) == 0
+
+
+def _plan(design: str, source: str) -> Plan:
+    if _is_piped(design) and _is_piped(source):
+        raise InputError("the design and the data cannot both come from standard input")
+    return read_plan(design)
 
 
 def _filter(stage: Callable[[IO[bytes]], Iterator[bytes]], source: str, target: str) -> None:
     with (
-        nullcontext(sys.stdin.buffer) if source == "-" else open(source, "rb") as reader,
-        nullcontext(sys.stdout.buffer) if target == "-" else replacing(target) as writer,
+        nullcontext(sys.stdin.buffer) if _is_piped(source) else open(source, "rb") as reader,
+        replacing(path_of(target)) as writer,
     ):
         writer.writelines(stage(reader))
 
@@ -51,7 +61,7 @@ def _error(text: str) -> tuple[int, str, int]:
 
 def encode(design: SavedDesign, source: Input = "-", output: Output = "-") -> None:
     """Encode a file into the symbols that the source sends."""
-    plan = read_plan(design)
+    plan = _plan(design, source)
     stage = unframed.encode_bytes if plan.stream_format == 1 else framed.encode_bytes
     _filter(partial(stage, plan), source, output)
 
@@ -77,7 +87,7 @@ def transmit(
     output: Output = "-",
 ) -> None:
     """Send encoded symbols through the network, with errors, and write what a sink receives."""
-    saved, rng = read_plan(design), np.random.default_rng(integer(seed, "the seed"))
+    saved, rng = _plan(design, source), np.random.default_rng(integer(seed, "the seed"))
     sampler = make_model(saved.network, model, numbers_by_edge(edge_p, "--edge-p"))
     listed = channel.ListedErrors(circuit_of(saved.network).error_rows(map(_error, errors or ())))
     chance = probability(p or 0, "--p")
@@ -104,7 +114,7 @@ def decode(
     output: Output = "-",
 ) -> None:
     """Decode what a sink received back into the file. If any of it is damaged, exit with 1."""
-    plan = read_plan(design)
+    plan = _plan(design, source)
     receiver = plan.sink(sink).receiver(decoder)
     receiver.check()
     if plan.stream_format == 1:

@@ -6,7 +6,7 @@ import typer
 
 from .._display import latex_formula, latex_table, text_table
 from .._errors import InputError, NoSolutionError, one_of, quoted, seconds_or_none
-from .._files import csv_text
+from .._output import csv_text
 from ..codes.code import ConvolutionalCode
 from ..searches.objective import spectrum_terms
 from ..searches.results import SearchResult
@@ -25,6 +25,7 @@ from .common import (
     progress_bar,
     show,
 )
+from .streams import Report
 
 
 def _degrees(text: str) -> range:
@@ -112,6 +113,7 @@ def search(
     style: Annotated[
         str, typer.Option("--format", metavar="table|csv|latex", help="The form of the table.")
     ] = "table",
+    output: Report = None,
     as_json: AsJson = False,
 ) -> None:
     """Search for the least T_dfree, or the best spectrum or profile."""
@@ -153,7 +155,7 @@ def search(
         return {"rows": [{"degree": d, **_document(row, objective)} for d, row in results.items()]}
 
     if found or as_json or result.interrupted:
-        show(as_json, document, lambda: _table(results, objective, style))
+        show(as_json, document, lambda: _table(results, objective, style), output)
     if result.interrupted:
         raise typer.Exit(INTERRUPTED)
     if not found:

@@ -9,6 +9,7 @@ from ..plotting.canvas import picture_format
 from ..plotting.rates import plot_error_rates
 from ..receivers.sink import RECEIVERS
 from ..simulation.simulate import simulate as run
+from ..topologies.sizes import Reading
 from . import networks
 from .common import (
     INTERRUPTED,
@@ -25,6 +26,7 @@ from .common import (
     show,
     whole_number,
 )
+from .streams import Report, output_option, path_of, report_path
 
 
 def _probabilities(text: str) -> list[float]:
@@ -87,9 +89,7 @@ def simulate(
     workers: Workers = None,
     checkpoint: Checkpoint = None,
     scheduler: Scheduler = None,
-    plot: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Draw the curves, as PNG, SVG or PDF.")
-    ] = None,
+    plot: Annotated[str | None, output_option("Draw the curves, as PNG, SVG or PDF.")] = None,
     style: Annotated[
         str, typer.Option("--format", metavar="table|csv", help="The form of the table.")
     ] = "table",
@@ -99,22 +99,22 @@ def simulate(
     dimension: networks.Dimension = None,
     directed: networks.Directed = False,
     duplex: networks.Duplex = False,
+    delay: networks.Delay = "auto",
+    capacity: networks.Capacity = "auto",
+    delay_unit: networks.DelayUnit = None,
+    capacity_unit: networks.CapacityUnit = None,
     encoding: networks.Encoding = None,
+    output: Report = None,
     as_json: AsJson = False,
 ) -> None:
     """Estimate the error rates of codes on a network."""
     one_of(style, "format", ("table", "csv"))
+    printed = report_path(output, plot)
     if plot is not None:
-        picture_format(plot)
+        picture_format(plot := path_of(plot))
+    reading = Reading.of(directed, delay, capacity, delay_unit, capacity_unit)
     built, joint, saved = networks.load_network(
-        network,
-        source,
-        sinks,
-        field,
-        dimension,
-        directed,
-        encoding,
-        instantaneous,
+        *(network, source, sinks, field, dimension, reading, encoding, instantaneous),
         code=codes[0] if codes else None,
         errors=errors,
         seed=seed,
@@ -142,7 +142,10 @@ def simulate(
             progress=progress,
         )
     show(
-        as_json, result.to_dict, lambda: result.to_csv().rstrip("\n") if style == "csv" else result
+        as_json,
+        result.to_dict,
+        lambda: result.to_csv().rstrip("\n") if style == "csv" else result,
+        printed,
     )
     if not result.complete:
         raise typer.Exit(INTERRUPTED)

@@ -6,8 +6,10 @@ from ..construction.joint import TRIALS
 from ..plotting.canvas import picture_format
 from ..plotting.tradeoffs import plot_tradeoffs
 from ..simulation.tradeoffs import tradeoffs as compare
+from ..topologies.sizes import Reading
 from . import networks
 from .common import AsJson, ErrorModel, MaxDegree, Seed, Workers, progress_bar, show, whole_number
+from .streams import Report, output_option, path_of, report_path
 
 
 def tradeoffs(
@@ -20,9 +22,7 @@ def tradeoffs(
     symbols: Annotated[str, typer.Option(metavar="N", help="Message symbols a design.")] = "2e5",
     model: ErrorModel = None,
     max_degree: MaxDegree = None,
-    plot: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Draw the table, as PNG, SVG or PDF.")
-    ] = None,
+    plot: Annotated[str | None, output_option("Draw the table, as PNG, SVG or PDF.")] = None,
     instantaneous: networks.Instantaneous = False,
     source: networks.Source = None,
     sinks: networks.Sinks = None,
@@ -30,19 +30,26 @@ def tradeoffs(
     dimension: networks.Dimension = None,
     directed: networks.Directed = False,
     duplex: networks.Duplex = False,
+    delay: networks.Delay = "auto",
+    capacity: networks.Capacity = "auto",
+    delay_unit: networks.DelayUnit = None,
+    capacity_unit: networks.CapacityUnit = None,
     seed: Seed = 0,
     trials: networks.Trials = TRIALS,
     time_limit: networks.TimeLimit = None,
     save_network: networks.SaveNetwork = None,
     workers: Workers = None,
     encoding: networks.Encoding = None,
+    output: Report = None,
     as_json: AsJson = False,
 ) -> None:
     """Compare the designs for a network in rate, separation, latency and work."""
+    printed = report_path(output, plot, save_network)
     if plot is not None:
-        picture_format(plot)
+        picture_format(plot := path_of(plot))
+    reading = Reading.of(directed, delay, capacity, delay_unit, capacity_unit)
     built, joint, _ = networks.load_network(
-        *(network, source, sinks, field, dimension, directed, encoding, instantaneous),
+        *(network, source, sinks, field, dimension, reading, encoding, instantaneous),
         patterns=patterns,
         errors=errors,
         seed=seed,
@@ -66,7 +73,7 @@ def tradeoffs(
             progress=progress,
         )
     if save_network is not None:
-        built.save(save_network)
-    show(as_json, table.to_dict, lambda: table)
+        built.save(path_of(save_network))
+    show(as_json, table.to_dict, lambda: table, printed)
     if plot is not None:
         plot_tradeoffs(table, plot)

@@ -6,6 +6,7 @@ import typer
 from ..construction.design import read_design
 from ..receivers.interface import Witness
 from .common import AsJson, SavedDesign, labelled, show
+from .streams import Report
 
 
 def _errors(label: str, errors: list[tuple[int, str, int]]) -> list[tuple[str, str]]:
@@ -48,6 +49,7 @@ def verify(
     decoder: Annotated[
         str, typer.Option(metavar="input|output|window|syndrome", help="auto is each sink's own.")
     ] = "auto",
+    output: Report = None,
     as_json: AsJson = False,
 ) -> None:
     """Check that errors S apart are always corrected. If not, print a witness and exit with 1."""
@@ -57,6 +59,6 @@ def verify(
         "safe": witness is None,
         "witness": witness and asdict(witness),
     }
-    show(as_json, lambda: document, lambda: _describe(separation, witness))
+    show(as_json, lambda: document, lambda: _describe(separation, witness), output)
     if witness:
         raise typer.Exit(1)

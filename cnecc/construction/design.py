@@ -7,13 +7,15 @@ import numpy as np
 
 from .. import _limits
 from .._errors import InputError, integer, located, one_of, warn
-from .._files import FilePath, json_text, write_text
+from .._files import FilePath
+from .._output import json_text, write_text
 from .._typing import Array
 from ..algebra.filters import from_segments, to_segments
 from ..algebra.matrix import PolynomialMatrix, from_coefficients
 from ..codes.code import ConvolutionalCode
 from ..codes.streaming import StreamEncoder
 from ..networks.circuit import ByEdge
+from ..networks.description import ByNode
 from ..networks.network import Network
 from ..receivers.interface import Receiver, SinkStream, Witness, message_length
 from ..receivers.trellis import TRELLISES
@@ -47,12 +49,12 @@ class Design:
     degree, or as much and less T_dfree; another may still have a lesser separation. By the direct
     method: whether every code up to the greatest degree allowed was tried.
     """
-    sinks: dict[str, SinkDesign]
+    sinks: ByNode[SinkDesign]
 
     def __init__(self, plan: Plan) -> None:
         self._plan, self.network, self.k, self.method = plan, plan.network, plan.k, plan.method
         self.code, self.proven_best = plan.code, plan.proven_best
-        self.sinks = {name: SinkDesign(plan, name) for name in plan.processing}
+        self.sinks = ByNode((name, SinkDesign(plan, name)) for name in plan.processing)
 
     def __repr__(self) -> str:
         kind = (

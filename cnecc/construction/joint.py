@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 from .._errors import integer, seconds_or_none, unknown
 from ..algebra.field import FieldLike
 from ..codes.bounds import read_rate
-from ..networks.description import Link, link_names
+from ..networks.description import Link, LinkNames
 from ..networks.network import Network, circuit_of
 from ..networks.pattern_files import read_patterns
 from ..networks.patterns import ErrorPatterns, pattern_names
@@ -87,11 +87,11 @@ class JointDesign:
         )
 
 
-def _on_links(patterns: Any, names: list[str]) -> Names:
+def _on_links(patterns: Any, names: LinkNames) -> Names:
     if isinstance(patterns, str | os.PathLike):
         patterns = read_patterns(patterns, names)
     listed = pattern_names(patterns)
-    if strangers := set().union(*listed).difference(names):
+    if strangers := [name for pattern in listed for name in pattern if name not in names]:
         raise unknown("link", min(strangers), names)
     return listed
 
@@ -103,8 +103,7 @@ def _in_use(patterns: Names | None, network: Network) -> Names | None:
 
 def _left_out(links: Sequence[Link], network: Network) -> frozenset[str]:
     """No network takes more than a link's first n strands, and the rest may be too many to list."""
-    offered = link_names(link._replace(capacity=min(link.capacity, network.n)) for link in links)
-    return frozenset(offered).difference(circuit_of(network).edge_names())
+    return frozenset(LinkNames(links, network.n)).difference(circuit_of(network).edge_names())
 
 
 @dataclass(eq=False)
@@ -154,7 +153,7 @@ class _Candidate:
 def joint_design(
     topology: Any,
     source: object,
-    sinks: Sequence[object],
+    sinks: object,
     errors: int | None = None,
     *,
     patterns: Any = None,
@@ -178,7 +177,7 @@ def joint_design(
 
     seconds, graph = seconds_or_none(time_limit) or math.inf, read_topology(topology)
     if patterns is not None:
-        patterns = _on_links(patterns, link_names(graph.links))
+        patterns = _on_links(patterns, LinkNames(graph.links))
     multicast = Multicast(graph, source, sinks, field, dimension, seed, duplex, patterns or ())
     read_rate((k, multicast.first.n))
     deadline = time.monotonic() + seconds

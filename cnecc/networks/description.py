@@ -1,9 +1,11 @@
 """A network as users write it, in a file or as Python data, checked and put in order."""
 
 import heapq
+import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from numbers import Integral
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from .. import _limits
 from .._errors import InputError, integer, located, quoted, unknown
@@ -31,13 +33,32 @@ class Link(NamedTuple):
         return [f"{self.name}#{i + 1}" for i in range(self.capacity)]
 
 
-def link_names(links: Iterable[Link]) -> list[str]:
-    """Of the links, their strands, and the directions of those that are undirected."""
-    names: dict[str, None] = {}
-    for link in links:
-        ways = ("",) if link.directed else ("", *DIRECTIONS)
-        names.update((name + way, None) for name in (link.name, *link.strands) for way in ways)
-    return list(names)
+class LinkNames(Collection[str]):
+    """Those of the links, their strands, and the directions of those that are undirected.
+
+    A capacity may be in billions, so only each link's first strands are listed. All are members.
+    """
+
+    def __init__(self, links: Iterable[Link], strands: int = 32) -> None:
+        self._links, self._strands = {link.name: link for link in links}, strands
+
+    def __iter__(self) -> Iterator[str]:
+        for link in self._links.values():
+            count = min(link.capacity, self._strands) * (link.capacity > 1)
+            for name in (link.name, *(f"{link.name}#{i + 1}" for i in range(count))):
+                yield from (name + way for way in ("", *DIRECTIONS * (not link.directed)))
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def __contains__(self, name: object) -> bool:
+        for link in filter(None, map(self._links.get, (str(name), *wholes(str(name))))):
+            part = re.fullmatch(r"(?:#([1-9][0-9]{0,18}))?([+-]?)", str(name)[len(link.name) :])
+            if not part or (part[2] and link.directed):
+                continue
+            if not part[1] or max(int(part[1]), 2) <= link.capacity:
+                return True
+        return False
 
 
 def listed(links: Iterable[Link]) -> str:
@@ -51,6 +72,22 @@ def wholes(edge: str) -> Iterator[str]:
     link, mark, number = edge.rpartition("#")
     if mark and number.isdecimal():
         yield link
+
+
+_Value = TypeVar("_Value")
+
+
+class ByNode(dict[str, _Value]):
+    """A table under the names of nodes. The node 7 finds the entry "7", as it does everywhere."""
+
+    def __getitem__(self, node: object) -> _Value:
+        return super().__getitem__(str(node))
+
+    def __contains__(self, node: object) -> bool:
+        return super().__contains__(str(node))
+
+    def get(self, node: object, default: Any = None) -> Any:
+        return super().get(str(node), default)
 
 
 class Edge(NamedTuple):
@@ -144,6 +181,8 @@ def known_node(value: object, what: str, links: Iterable[Link], end: str) -> str
 
 
 def sink_names(sinks: object, source: str, links: Sequence[Link]) -> list[str]:
+    if isinstance(sinks, str | Integral):
+        sinks = [sinks]
     if not isinstance(sinks, Mapping | list | tuple) or not sinks:
         raise InputError(f"sinks must be a table or a list of nodes, not {quoted(sinks)}")
     names = [known_node(sink, "sink", links, "head") for sink in sinks]

@@ -8,7 +8,8 @@ import numpy as np
 
 from .. import _limits
 from .._errors import InputError, located, quoted
-from .._files import FilePath, json_text, write_text
+from .._files import FilePath
+from .._output import json_text, write_text
 from .._typing import Array
 from ..algebra.field import Field, FieldLike, as_field
 from ..algebra.filters import from_segments, to_segments
@@ -16,6 +17,7 @@ from ..algebra.matrix import PolynomialMatrix, from_coefficients
 from .circuit import NO_ERRORS, Circuit
 from .cuts import capacities, least_cut
 from .description import (
+    ByNode,
     Combination,
     KernelReader,
     Link,
@@ -187,7 +189,7 @@ class Network:
 
     def transmit(
         self, word: Any, errors: Iterable[tuple[int, str, int]] | None = None
-    ) -> dict[str, Array]:
+    ) -> ByNode[Array]:
         """What each sink outputs when the source sends n symbols of the word at each step.
 
         Symbols move edge by edge through the local kernels. An error (time, edge, value) adds its
@@ -197,10 +199,10 @@ class Network:
         symbols = self.field.array(word, "word")
         struck = self._circuit.error_rows(() if errors is None else errors)
         outputs = self._circuit.transmit(to_segments(symbols, self.n, "word"), struck)
-        return {
-            sink: self.field.like(from_segments(streams, symbols.shape[:-1]), word)
+        return ByNode(
+            (sink, self.field.like(from_segments(streams, symbols.shape[:-1]), word))
             for sink, streams in outputs.items()
-        }
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The network in the shape of its file."""

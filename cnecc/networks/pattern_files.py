@@ -5,7 +5,8 @@ import re
 from collections.abc import Collection
 
 from .._errors import located, unknown, warn
-from .._files import FilePath, fields, is_json, parse_document, parse_rows, read_text
+from .._files import FilePath, fields, is_json, parse_document, read_text
+from .._rows import parse_rows
 from .patterns import pattern_names
 
 
@@ -28,7 +29,7 @@ def read_patterns(
 
         known = {edge.casefold(): edge for edge in edges} | {edge: edge for edge in edges}
         patterns: list[list[str]] = []
-        for line, cells in parse_rows(text):
+        for line, cells, _ in parse_rows(text):
             # Rows of one edge have no separator, so the rest may have another than most rows do.
             parts = ([cell] if cell in known else re.split(r"[\s,;{}]+", cell) for cell in cells)
             words = [known.get(w) or known.get(w.casefold(), w) for p in parts for w in p if w]
@@ -36,7 +37,7 @@ def read_patterns(
                 warn(f"{path}: line {line} names no edge, and was taken for a title")
                 continue
             with located(f"line {line}"):
-                if strangers := [word for word in words if word not in known]:
+                if strangers := [word for word in words if word not in edges]:
                     raise unknown("edge", strangers[0], edges)
             patterns.append(words)
         return pattern_names(patterns)

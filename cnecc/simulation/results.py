@@ -5,7 +5,7 @@ from itertools import combinations
 from typing import Any
 
 from .._display import text_table
-from .._files import csv_text
+from .._output import csv_text
 from .statistics import Estimate, crossover
 
 

@@ -14,7 +14,7 @@ from ..networks.network import Network
 from .arcs import Arc, Digraph
 from .linear_codes import Code, Vector, forwarding
 from .mixing import Mixing
-from .topology import Topology
+from .topology import Topology, nodes_named
 from .trees import TreeSearch
 
 _LARGEST_DIMENSION = 32
@@ -41,7 +41,7 @@ class Multicast:
         self,
         topology: Topology,
         source: object,
-        sinks: Sequence[object],
+        sinks: object,
         field: FieldLike | None,
         dimension: int | None,
         seed: int,
@@ -49,7 +49,7 @@ class Multicast:
         patterns: Sequence[Sequence[str]] = (),
     ) -> None:
         self._topology, self._source = topology, topology.node(source)
-        self._sinks = list(map(topology.node, [sinks] if isinstance(sinks, str) else sinks))
+        self._sinks = nodes_named(topology, sinks)
         if not self._sinks or len({self._source, *self._sinks}) <= len(self._sinks):
             raise InputError("name a source and one or more sinks, all different nodes")
         self._seed, self._patterns = integer(seed, "the seed"), patterns
@@ -94,6 +94,7 @@ class Multicast:
         if (dimension or self.min_cut) > _LARGEST_DIMENSION:
             raise LimitError(
                 f"the min-cut is {self.min_cut}; name a dimension of {_LARGEST_DIMENSION} or less"
+                ", or a --capacity-unit if the capacities are in physical units"
             )
         return [dimension] if dimension else range(self.min_cut, 1, -1)
 

@@ -2,19 +2,20 @@
 
 import os
 import re
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from .._errors import InputError, located, quoted, unknown
+from .._errors import InputError, located, quoted, unknown, warn
 from .._files import FilePath, is_json, parse_document, read_text
 from ..algebra.field import FieldLike
 from ..networks.examples import BUILT_IN
 from ..networks.network import Network
 from ..networks.network_file import Uncoded, from_document
-from .graph_files import is_graph_markup, parse_topology
-from .topology import Topology
+from .formats import edge_list, foreign, gml, node_link, pajek
+from .sizes import Reading
+from .topology import Topology, of_graph, of_links, of_networkx
 
 _TOML_LINE = re.compile(r"""(?m)^[ \t]*(\[+[\w."' ]+\]+[ \t]*(#|$)|[\w."']+[ \t]*=[ \t]*["'{\[])""")
+AS_WRITTEN = Reading()
 
 
 class DesignDocument(NamedTuple):
@@ -24,7 +25,7 @@ class DesignDocument(NamedTuple):
 
 
 def read_any(
-    name: FilePath, directed: bool = False, encoding: str | None = None
+    name: FilePath, reading: Reading = AS_WRITTEN, encoding: str | None = None
 ) -> Network | Uncoded | Topology | DesignDocument:
     """Whatever the file holds. Its content decides, not its extension."""
     path = os.fspath(name)
@@ -35,17 +36,39 @@ def read_any(
             raise unknown("file or built-in network", path, BUILT_IN)
     with located(path):
         text = read_text(path, encoding)
-        is_toml = _TOML_LINE.search(text) and not is_graph_markup(text)
-        if path.lower().endswith((".toml", ".json")) or is_json(text) or is_toml:
-            document = parse_document(text)
-            if isinstance(document, dict) and document.get("kind") == "design":
-                return DesignDocument(document)
-            return from_document(document)
-        return parse_topology(text, directed)
+        foreign.refuse_text(text)
+        if text.lstrip().startswith("<"):
+            from .formats import gexf, graphml
+
+            is_gexf = re.search(r"<(\w+:)?gexf\b", text[:10_000])
+            return of_graph((gexf if is_gexf else graphml).read(text), reading)
+        if pajek.START.match(text):
+            return of_graph(pajek.read(text), reading)
+        is_document = path.lower().endswith((".toml", ".json")) or is_json(text)
+        if not is_document and gml.START.search(text[:10_000]):
+            return of_graph(gml.read(text), reading)
+        if is_document or _TOML_LINE.search(text):
+            return _in_document(parse_document(text), reading)
+        graph, guesses = edge_list.read(text, reading)
+        topology = of_graph(graph, reading)
+    for guess in guesses:
+        warn(guess)
+    return topology
 
 
-def topology_of(uncoded: Uncoded) -> Topology:
-    return Topology.of_links(uncoded.links, keep_idle=True)
+def _in_document(document: Any, reading: Reading) -> Network | Uncoded | Topology | DesignDocument:
+    if isinstance(document, dict) and document.get("kind") == "design":
+        return DesignDocument(document)
+    foreign.refuse_document(document)
+    if isinstance(document, list):  # the rows of a table, as pandas writes them
+        document = {"links": document}
+    if node_link.is_node_link(document):
+        return of_graph(node_link.read(document), reading)
+    return from_document(document)
+
+
+def topology_of(uncoded: Uncoded, reading: Reading = AS_WRITTEN) -> Topology:
+    return of_links(uncoded.links, reading, keep_idle=True)
 
 
 def read_network(name: FilePath, *, encoding: str | None = None) -> Network:
@@ -77,27 +100,49 @@ def as_network(network: Network | FilePath) -> Network:
     return read_network(network)
 
 
-def read_topology(source: Any, *, directed: bool = False, encoding: str | None = None) -> Topology:
-    """The graph in a GML, GraphML or edge-list file, or that of a networkx graph.
+def read_topology(
+    source: Any,
+    *,
+    directed: bool = False,
+    encoding: str | None = None,
+    delay: str | int | None = "auto",
+    capacity: str | int | None = "auto",
+    delay_unit: float | None = None,
+    capacity_unit: float | None = None,
+) -> Topology:
+    """The graph in a file, or that of a networkx graph.
 
-    `directed` says that the links of an edge list run one way only.
+    The file is GML, GraphML, GEXF, Pajek, node-link JSON or an edge list, and may be compressed.
+    `directed` says that the links run one way, where the file does not say.
+
+    `delay` and `capacity` name the attribute or column to read, which by default has that very
+    name; "none" or None reads none. Each value is divided by its unit, if there is one. A delay
+    then rounds up, and a capacity down.
+
+    >>> import networkx as nx
+    >>> graph = nx.Graph([("s", "t", {"ms": 7.1, "capacity": 2.5e9})])
+    >>> read_topology(graph, delay="ms", delay_unit=2, capacity_unit=1e9).links
+    [Link(name='e1', tail='s', head='t', delay=4, capacity=2, directed=False)]
     """
+    reading = Reading.of(directed, delay, capacity, delay_unit, capacity_unit)
     if isinstance(source, Topology):
+        if reading.resizes:
+            raise InputError("this topology is read already; give the options with its file")
         return source
     if hasattr(source, "is_multigraph"):
-        return Topology.of_networkx(source)
+        return of_networkx(source, reading)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"expected a topology, a file or a networkx graph, not {quoted(source)}")
-    found = read_any(source, directed, encoding)
+    found = read_any(source, reading, encoding)
     if isinstance(found, Network | DesignDocument):
         raise InputError(f"{source} has a network code already; read it with read_network")
-    return topology_of(found) if isinstance(found, Uncoded) else found
+    return topology_of(found, reading) if isinstance(found, Uncoded) else found
 
 
 def multicast_network(
     topology: Any,
     source: object,
-    sinks: Sequence[object],
+    sinks: object,
     *,
     field: FieldLike | None = None,
     dimension: int | None = None,

@@ -1,41 +1,47 @@
 """A graph with no network code yet: it may be undirected, and may have cycles."""
 
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .. import _limits
-from .._errors import InputError, located, quoted, unknown
+from .._errors import InputError, quoted, unknown, warn
 from ..networks.cuts import capacities, least_cut
 from ..networks.description import Link
+from .attributes import Attributes, Entry, Graph, attribute
+from .sizes import Reading
 
-if TYPE_CHECKING:
-    import networkx as nx
 
-
-def link_size(value: object, what: str) -> int:
-    """A delay or a capacity as files have it: 2, 2.0, "2", "2,0", or nothing for 1."""
-    text = "" if value is None else str(value).strip()
-    whole, _, fraction = text.replace(",", ".").partition(".")
-    if not text:
-        return 1
-    if whole.isdecimal() and len(whole) < 19 and int(whole) and fraction in ("", "0", "00"):
-        return int(whole)
-    raise InputError(f"the {what} must be a whole number above 0, not {quoted(value)}")
+def _text(attributes: Attributes, name: str) -> str:
+    value = attribute(attributes, name)
+    return "" if value is None else str(value).strip()
 
 
 class Topology:
     """Nodes and links. Parallel links are kept; nodes that share a label are told apart by id."""
 
+    nodes: list[str]
+    """Their names, each of which every function takes for that node."""
+    links: list[Link]
+    """In the order of the file, each with `name`, `tail`, `head`, `delay`, `capacity`, `directed`.
+    """
+
     def __init__(
-        self, labels: Mapping[str, str], links: Iterable[Link], keep_idle: bool = False
+        self,
+        labels: Mapping[str, str],
+        links: Iterable[Link],
+        keep_idle: bool = False,
+        aliases: Mapping[str, str] | None = None,
     ) -> None:
         """`labels` maps each node's id to its label, and the links' ends are ids.
 
         With `keep_idle`, links that carry nothing stay in its networks, so their names stay valid.
+        `aliases` maps ids to other names that their nodes answer to.
         """
+        self._aliases = dict(aliases or {})
         self.keep_idle = keep_idle
         repeats = Counter(labels.values())
         self._labels = dict(labels)
@@ -45,52 +51,20 @@ class Topology:
             for link in links
         ]
         self.nodes = list(self._names.values())
-        if len(set(self.nodes)) < len(self.nodes):
+        self._listed = set(self.nodes)
+        if len(self._listed) < len(self.nodes):
             raise InputError("a node's label is the name that its id gives to another node")
-        _limits.check("edges", len(self.links), "the graph has {} links")
-
-    @classmethod
-    def of_links(cls, links: Iterable[Link], keep_idle: bool = False) -> "Topology":
-        links = list(links)
-        return cls({end: end for link in links for end in (link.tail, link.head)}, links, keep_idle)
-
-    @classmethod
-    def of_attributes(
-        cls,
-        nodes: Iterable[tuple[object, Mapping[Any, Any]]],
-        edges: Iterable[tuple[object, object, Mapping[Any, Any], bool]],
-    ) -> "Topology":
-        """From (id, attributes) and (id, id, attributes, directed). Links are named e1, e2, ..."""
-
-        def lower(attributes: Mapping[Any, Any]) -> dict[str, Any]:
-            return {str(key).lower(): value for key, value in attributes.items()}
-
-        labels: dict[str, str] = {}
-        for node, attributes in nodes:
-            if str(node) in labels:
-                raise InputError(f"two nodes have the id {node}")
-            label = lower(attributes).get("label")
-            labels[str(node)] = str(node) if label in (None, "") else str(label).strip()
-        links = []
-        for i, (a, b, attributes, directed) in enumerate(edges, 1):
-            with located(f"the link from {a} to {b}"):
-                if missing := {str(a), str(b)} - labels.keys():
-                    raise InputError(f"there is no node {min(missing)}")
-                given = lower(attributes)
-                delay, capacity = (link_size(given.get(key), key) for key in ("delay", "capacity"))
-            links.append(Link(f"e{i}", str(a), str(b), delay, capacity, directed))
-        return cls(labels, links)
-
-    @classmethod
-    def of_networkx(cls, graph: Any) -> "Topology":
-        edges = ((a, b, data, graph.is_directed()) for a, b, data in graph.edges(data=True))
-        return cls.of_attributes(graph.nodes(data=True), edges)
 
     def __repr__(self) -> str:
         return f"<topology of {len(self.nodes)} nodes and {len(self.links)} links>"
 
     def node(self, name: object) -> str:
-        """The node with that label or id. "id:7" is always an id, and "label:7" a label."""
+        """The node of that name in `nodes`, or else with that label or id.
+
+        "id:7" is an id, and "label:7" a label.
+        """
+        if isinstance(name, str) and name in self._listed:
+            return str(name)
         text = str(name).strip()
         for fold in (str, lambda x: unicodedata.normalize("NFC", x.casefold())):
             matches = [
@@ -103,17 +77,74 @@ class Topology:
             if matches:
                 listed = ", ".join(f"id:{i} ({self._labels[i]})" for i in matches)
                 raise InputError(f"the node {quoted(text)} is ambiguous; name one of {listed}")
+        called = [i for i, alias in self._aliases.items() if alias.casefold() == text.casefold()]
+        if len(called) == 1:
+            return self._names[called[0]]
         raise unknown("node", text, self._labels.values())
 
     @cached_property
-    def _capacities(self) -> "nx.DiGraph[str]":
+    def _capacities(self) -> Any:
         return capacities(self.links, self.nodes)
 
-    def min_cut(self, source: str, sink: str) -> int:
+    def min_cut(self, source: object, sink: object) -> int:
         """The most link-disjoint paths between two nodes, using each link any way it allows."""
-        source, sink = (
-            end if end in self._capacities else self.node(end) for end in (source, sink)
-        )
-        if source == sink:
+        if (ends := (self.node(source), self.node(sink)))[0] == ends[1]:
             raise InputError("the source and the sink must be different nodes")
-        return least_cut(self._capacities, source, sink)[0]
+        return least_cut(self._capacities, *ends)[0]
+
+
+def nodes_named(topology: Topology, given: Any) -> list[str]:
+    """The nodes in a collection, or a lone one, which in a grid may itself be a tuple."""
+    if not isinstance(given, str) and isinstance(given, Iterable):
+        try:
+            return [topology.node(each) for each in given]
+        except InputError as error:
+            try:
+                return [topology.node(f"id:{given}")]
+            except InputError:
+                raise error from None
+    return [topology.node(given)]
+
+
+def of_graph(
+    graph: Graph, reading: Reading, in_file: bool = True, keep_idle: bool = False
+) -> Topology:
+    """Links that have no name are called e1, e2, ...
+
+    A node goes by its `label`. In a file whose ids are mere numbers, `name` serves as well.
+    """
+    _limits.check("edges", len(graph.links), "the graph has {} links")
+    numbered = in_file and all(re.fullmatch(r"n?\d+(::n\d+)*", node) for node, _ in graph.nodes)
+    labels, aliases = {}, {}
+    for node, attributes in graph.nodes:
+        if node in labels:
+            raise InputError(f"two nodes have the id {node}")
+        if name := _text(attributes, "name"):
+            aliases[node] = name
+        labels[node] = _text(attributes, "label") or (name if numbered else "") or node
+    for link in graph.links:
+        if missing := {link.tail, link.head} - labels.keys():
+            raise InputError(f"{link.place}: there is no node {min(missing)}")
+    if reading.directed and any(link.directed is False for link in graph.links):
+        which = "some" if any(link.directed is not False for link in graph.links) else "its"
+        warn(f"--directed has no effect where the graph says that {which} links are undirected")
+    sizes = reading.delay.sizes(graph.links), reading.capacity.sizes(graph.links)
+    links = []
+    for i, (link, delay, capacity) in enumerate(zip(graph.links, *sizes, strict=True), 1):
+        directed = reading.directed if link.directed is None else link.directed
+        links.append(Link(link.name or f"e{i}", link.tail, link.head, delay, capacity, directed))
+    return Topology(labels, links, keep_idle, aliases)
+
+
+def of_links(links: Iterable[Link], reading: Reading, keep_idle: bool) -> Topology:
+    entries = [
+        Entry(x.tail, x.head, {"delay": x.delay, "capacity": x.capacity}, x.directed, x.name)
+        for x in links
+    ]
+    return of_graph(Graph.of_links(entries), reading, keep_idle=keep_idle)
+
+
+def of_networkx(graph: Any, reading: Reading) -> Topology:
+    nodes = [(str(node), attributes) for node, attributes in graph.nodes(data=True)]
+    links = [Entry(str(a), str(b), x, graph.is_directed()) for a, b, x in graph.edges(data=True)]
+    return of_graph(Graph(nodes, links), reading, in_file=False)

@@ -10,7 +10,7 @@ import cnecc
 from cnecc import InputError
 from cnecc.topologies.reading import read_any
 
-from helpers import quiet_design
+from helpers import GRAPH_FILES, quiet_design
 
 NETWORK = """\
 field = 3
@@ -45,15 +45,6 @@ AS_SAVED = {
 }
 
 
-@pytest.fixture
-def file(tmp_path):
-    def write(content, name="input"):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return tmp_path / name
-
-    return write
-
-
 @pytest.mark.parametrize("save", AS_SAVED.values(), ids=AS_SAVED)
 def test_files_as_people_save_them(file, save):
     network = cnecc.read_network(file(NETWORK))
@@ -85,6 +76,7 @@ def test_a_legacy_code_page_is_never_guessed_silently(file):
         '# no header\nZürich   "New York" 2\nZürich v 1 2\nv "New York"\nv\t"New York"\n',
     ],
 )
+@pytest.mark.filterwarnings("ignore:column . has no heading")
 def test_edge_lists(file, text):
     expected = cnecc.read_topology(file(LIST))
     assert cnecc.read_topology(file(text)).links == expected.links
@@ -94,7 +86,19 @@ def test_edge_lists(file, text):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("from,to,dellay\na,b,1", "line 1: unknown column 'dellay'; did you mean 'delay'"),
+        ("from,to,delay,Delay\na,b,1,2", "two columns have the heading 'delay'"),
+        ('a,b\nb,"c\nc,d', "line 2: a quote is never closed"),
+        ("New York Boston\nBoston Bern", "line 1: the delay must be .* not 'Boston'"),
+        ("New York Boston {}", "line 1: .* put a name that holds a delimiter in quotes"),
+        ("from,to\nPortland, OR,Bern", "line 2: expected the columns from, to"),
+        ("from,to,type\na,b,directed\nb,c,dircted", "line 3: the direction 'dircted' is neither"),
+        ("*Vertices 2\n*Edges\n1 3", "line 3: there is no node 3"),
+        ("*Vertices 2\n*Vertices 3", "line 2: a second network"),
+        ("*Vertices 2000000000", "over the limit"),
+        ('{"nodes": [{"id": 1}], "links": [{"source": 1}]}', "link 1 needs a source and a target"),
+        ('{"nodes": [{"id": 1}]}', "one list of links"),
+        ("<gexf><graph><edge source='a'/></graph></gexf>", "a <edge> has no target"),
+        ("graph [ node [ id 0 label ] ]", "line 1: expected a value for 'label'"),
         ("from,to,delay\na,b,1.5", "line 2: the delay must be a whole number"),
         ("from,to,capacity\na,b,1.000", "line 2: the capacity must be a whole number"),
         ("a,b\nc\nd,e", "line 2: expected the columns"),
@@ -174,11 +178,18 @@ def test_the_zoo_loses_no_link(shared, name, nodes, links):
     assert quiet_design(joint.network).meets_requirement
 
 
-@settings(max_examples=400)
+@settings(max_examples=1500)
 @pytest.mark.filterwarnings("ignore::cnecc.CneccWarning")
 @given(
     st.sampled_from(
-        [NETWORK, LIST, GML, GRAPHML, json.dumps(cnecc.read_network("example1").to_dict())]
+        [
+            *(NETWORK, LIST, GML, GRAPHML, json.dumps(cnecc.read_network("example1").to_dict())),
+            *(path.read_text() for path in sorted(GRAPH_FILES.iterdir())),
+            "<gexf><graph><nodes><node id='0'/><node id='1'/></nodes>"
+            "<edges><edge source='0' target='1' type='directed'/></edges></graph></gexf>",
+            '*Vertices 3\n1 "a b"\n*Arcs\n1 2 1.5\n*Matrix\n0 1 0\n0 0 1\n1 0 0\n*Edgeslist\n1 2 3',
+            "# from to\ns a {'delay': 2, 'x': [1, {}]} # first\n(0, 1) (1, 1) {}\n",
+        ]
     ),
     st.data(),
 )

@@ -1,0 +1,123 @@
+"""The one place where files are written: whole or not at all, with users' text kept inert."""
+
+import csv
+import io
+import json
+import os
+import re
+import shutil
+import stat
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO
+
+from ._display import printable
+from ._errors import InputError
+from ._files import FilePath
+
+STANDARD_OUTPUT = "/dev/stdout"
+_STREAMS = {"/dev/stdin": 0, STANDARD_OUTPUT: 1, "/dev/stderr": 2}
+
+
+def descriptor(path: FilePath) -> int | None:
+    """The open descriptor that a path such as /dev/stdout or /dev/fd/3 stands for."""
+    name = os.fspath(path)
+    for _ in range(40):  # symbolic links may go round in a circle
+        if name in _STREAMS:
+            return _STREAMS[name]
+        folder, last = os.path.split(name)
+        folder = os.path.realpath(folder)
+        if re.fullmatch(
+            rf"/dev/fd/\d{{1,9}}|/proc/{os.getpid()}(/task/\d+)?/fd/\d{{1,9}}", f"{folder}/{last}"
+        ):
+            return int(last)
+        if not os.path.islink(name):
+            break
+        name = os.path.join(folder, os.readlink(name))
+    return None
+
+
+def check_writable(path: FilePath) -> None:
+    """Renaming would replace even a read-only file, and the superuser may write to any."""
+    if descriptor(path) is not None:
+        return
+    if os.path.isdir(path):
+        fault = "it is a directory"
+    elif os.path.isfile(path):
+        allowed = os.stat(path).st_mode & (stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH)
+        fault = "it is read-only" * (not allowed or not os.access(path, os.W_OK))
+    elif not os.path.isdir(folder := os.path.dirname(os.path.realpath(path))):
+        fault = "No such file or directory"
+    else:
+        fault = "Permission denied" * (not os.path.exists(path) and not os.access(folder, os.W_OK))
+    if fault:
+        raise InputError(f"cannot write {path}: {fault}")
+
+
+@contextmanager
+def _open_already(number: int) -> Iterator[IO[bytes]]:
+    """To open its path again would truncate a file that the shell has opened for appending."""
+    stream = {1: sys.stdout, 2: sys.stderr}.get(number)
+    if stream is not None and hasattr(stream, "buffer"):
+        stream.flush()
+        yield stream.buffer
+        stream.buffer.flush()
+    else:
+        with open(number, "wb", closefd=False) as file:
+            yield file
+
+
+@contextmanager
+def replacing(path: FilePath) -> Iterator[IO[bytes]]:
+    """A file that takes the place of `path` only once it is wholly on disk.
+
+    An open descriptor, a device or a pipe stays in place, and is written to.
+    """
+    if (number := descriptor(path)) == 1:  # its failures are those of any printing
+        with _open_already(1) as stream:
+            yield stream
+        return
+    check_writable(path)
+    target = Path(os.path.realpath(path))
+    temporary = target.with_name(f".{target.name[:200]}.{os.urandom(4).hex()}.tmp")
+    try:
+        if number is not None or (os.path.exists(path) and not os.path.isfile(path)):
+            with open(path, "wb") if number is None else _open_already(number) as stream:
+                yield stream
+            return
+        with open(temporary, "xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, temporary)
+        os.replace(temporary, target)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def write_text(path: FilePath, text: str) -> None:
+    with replacing(path) as file:
+        file.write(text.encode(errors="backslashreplace"))
+
+
+def json_text(document: object) -> str:
+    return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
+
+
+def csv_text(rows: Iterable[Sequence[object]]) -> str:
+    """CSV in which text that a spreadsheet would run as a formula has an apostrophe in front."""
+
+    def inert(cell: object) -> object:
+        if not isinstance(cell, str):
+            return cell
+        return "'" * cell.lstrip().startswith(tuple("=+-@")) + printable(cell)
+
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows(map(inert, row) for row in rows)
+    return buffer.getvalue()

@@ -1,0 +1,60 @@
+"""Rows of cells, from text that is parted by tabs, semicolons, commas, bars or spaces."""
+
+import csv
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ._errors import InputError
+
+DELIMITERS = "\t;,|"
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+    attributes: dict[str, str] | None = None
+    """Those in braces after the cells, in an edge list."""
+
+
+def uncommented(text: str, names: Sequence[str] = ()) -> list[str]:
+    """The lines, with those that begin with # blank, unless they begin with one of the `names`."""
+    name = "|".join(rf"{re.escape(each)}[\s,;|]" for each in names) or "$^."
+    return re.sub(rf"(?m)^[ \t]*(?!{name})#.*", "", text).split("\n")
+
+
+def declared_delimiter(lines: list[str]) -> str | None:
+    """That of a spreadsheet's line "sep=;", which is made blank."""
+    delimiter = None
+    for i, line in enumerate(lines):
+        if declared := re.fullmatch(r"(?i)sep=(.)", line):
+            delimiter, lines[i] = declared[1], ""
+    return delimiter
+
+
+def likely_delimiter(lines: Sequence[str]) -> str:
+    """The one that most lines have, if half of them do; else a space."""
+    bare = [re.sub(r'"[^"]*"', "x", line).strip() for line in lines if line.strip()]
+    counts = {mark: sum(mark in line for line in bare) for mark in DELIMITERS}
+    delimiter = max(counts, key=counts.__getitem__)
+    return delimiter if 2 * counts[delimiter] >= len(bare) else " "
+
+
+def split(lines: Sequence[str], delimiter: str) -> list[Row]:
+    """The rows that are not blank, with their cells trimmed."""
+    if delimiter == " ":
+        lines = [line.replace("\t", " ").strip() for line in lines]
+    ended = (f"{line}\n" for line in (*lines, ""))
+    reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True)
+    try:
+        rows = [Row(reader.line_num, [cell.strip() for cell in row]) for row in reader]
+    except csv.Error as error:
+        raise InputError(f"line {reader.line_num}: {error}") from None
+    if rows[-1].cells:  # the blank line at the end was swallowed
+        raise InputError(f"line {rows[-2].line + 1 if rows[1:] else 1}: a quote is never closed")
+    return [row for row in rows if any(row.cells)]
+
+
+def parse_rows(text: str) -> list[Row]:
+    lines = uncommented(text)
+    return split(lines, declared_delimiter(lines) or likely_delimiter(lines))

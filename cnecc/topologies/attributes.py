@@ -1,0 +1,67 @@
+"""A graph as a file or networkx has it: nodes and links with attributes of any name and kind."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+from .._errors import InputError, quoted
+
+Attributes: TypeAlias = Mapping[Any, Any]
+
+
+class Entry(NamedTuple):
+    """One link. Its ends are the ids of nodes."""
+
+    tail: str
+    head: str
+    attributes: Attributes
+    directed: bool | None
+    """None where the file does not say."""
+    name: str | None = None
+    line: int | None = None
+
+    @property
+    def place(self) -> str:
+        return f"line {self.line}" if self.line else f"the link from {self.tail} to {self.head}"
+
+
+class Graph(NamedTuple):
+    nodes: Sequence[tuple[str, Attributes]]
+    """Each node's id and attributes."""
+    links: list[Entry]
+    """In the order of the file."""
+
+    @classmethod
+    def of_links(cls, links: list[Entry]) -> "Graph":
+        ends = dict.fromkeys(end for link in links for end in (link.tail, link.head))
+        return cls([(end, {}) for end in ends], links)
+
+
+def attribute(attributes: Attributes, name: str) -> Any:
+    """The value under that name, or failing that under the name in another letter case."""
+    if attributes.get(name) is not None:
+        return attributes[name]
+    alike = (value for key, value in attributes.items() if str(key).lower() == name.lower())
+    return next((value for value in alike if value is not None), None)
+
+
+def gathered(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
+    """The pairs as attributes. A name that has several different values gets a list of them."""
+    values: dict[Any, list[Any]] = {}
+    for name, value in pairs:
+        values.setdefault(name, []).append(value)
+    return {k: v[0] if v.count(v[0]) == len(v) else v for k, v in values.items()}
+
+
+# A mutual link runs both ways, as an undirected one does when it is duplex.
+DIRECTION_WORDS = {
+    **dict.fromkeys(("1", "true", "yes", "directed"), True),
+    **dict.fromkeys(("0", "false", "no", "undirected", "mutual"), False),
+}
+
+
+def is_directed(value: object, default: bool | None) -> bool | None:
+    """What a file's word for a direction means, or the default where it has none."""
+    word = "" if value is None else str(value).strip().lower().removesuffix(".0")
+    if word and word not in DIRECTION_WORDS:
+        raise InputError(f"the direction {quoted(value)} is neither directed nor undirected")
+    return DIRECTION_WORDS.get(word, default)

@@ -1,0 +1,58 @@
+"""Node-link JSON, as networkx and D3 have it: a list of `nodes`, and one of `edges` or `links`."""
+
+from typing import Any
+
+from ..._errors import InputError, quoted, warn
+from ..attributes import Entry, Graph, attribute, is_directed
+
+
+def is_node_link(document: object) -> bool:
+    """A network file has `edges` as well, but as a table, and beside a `source`."""
+    return (
+        isinstance(document, dict)
+        and attribute(document, "source") is None
+        and any(isinstance(attribute(document, key), list) for key in ("nodes", "links", "edges"))
+    )
+
+
+def _id(value: object) -> str:
+    """The node's name in networkx, whose tuples JSON has made lists."""
+
+    def restored(item: object) -> object:
+        return tuple(map(restored, item)) if isinstance(item, list) else item
+
+    return str(restored(value))
+
+
+def _first(table: dict[str, Any], *keys: str) -> Any:
+    return next((value for key in keys if (value := attribute(table, key)) is not None), None)
+
+
+def _link(given: object, number: int, default: bool | None) -> Entry:
+    table = given if isinstance(given, dict) else {}
+    ends = _first(table, "source", "from"), _first(table, "target", "to")
+    if None in ends:
+        raise InputError(f"link {number} needs a source and a target, and is {quoted(given)}")
+    tail, head = map(_id, ends)
+    return Entry(tail, head, table, is_directed(attribute(table, "directed"), default))
+
+
+def read(document: dict[str, Any]) -> Graph:
+    lists = [x for key in ("edges", "links") if isinstance(x := attribute(document, key), list)]
+    if not lists or (len(lists) == 2 and all(lists) and lists[0] != lists[1]):
+        raise InputError("node-link JSON needs one list of links, under `edges` or `links`")
+    default = is_directed(attribute(document, "directed"), None)
+    links = [_link(given, i, default) for i, given in enumerate(lists[0] or lists[-1], 1)]
+    if not isinstance(listed := attribute(document, "nodes"), list) or not listed:
+        return Graph.of_links(links)
+    nodes: list[Any] = []
+    for place, node in enumerate(listed):
+        table = node if isinstance(node, dict) else {"id": node}
+        own = _first(table, "id", "name", "key")
+        nodes.append((_id(place if own is None else own), table))
+    at = {str(place): node for place, (node, _) in enumerate(nodes)}
+    ends = {end for link in links for end in (link.tail, link.head)}
+    if not ends <= set(at.values()) and ends <= at.keys():
+        warn("the links' ends are no ids, and were taken for places in `nodes`, counted from 0")
+        links = [link._replace(tail=at[link.tail], head=at[link.head]) for link in links]
+    return Graph(nodes, links)

@@ -1,0 +1,124 @@
+"""Where the commands write, and what they do with streams that are closed."""
+
+import json
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import cnecc
+
+from helpers import CNECC, GRAPH_FILES
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="it needs a POSIX shell")
+REPORTS = [
+    ["analyze", "1+z^2, 1+z+z^2"],
+    ["mds", "--rate", "1/2", "--degree", "1", "--json"],
+    ["search", "--rate", "1/2", "--degree", "2", "--format", "csv"],
+    ["simulate", "d.json", "--p", "0.1", "--symbols", "1000"],
+    ["tradeoffs", "butterfly", "--max-degree", "1"],
+    ["verify", "d.json", "--separation", "7"],
+]
+
+
+@pytest.fixture
+def shell(tmp_path, monkeypatch, butterfly):
+    monkeypatch.chdir(tmp_path)
+    butterfly.save("d.json")
+
+    def run(command):
+        script = f'cnecc() {{ {shlex.join(CNECC)} "$@"; }}; {command}'
+        return subprocess.run(["sh", "-c", script], capture_output=True, stdin=subprocess.DEVNULL)
+
+    return run
+
+
+@pytest.mark.parametrize("command", REPORTS, ids=lambda command: command[0])
+def test_every_report_takes_an_output(cli, shell, command):
+    printed = cli(*command)
+    assert cli(*command, "-o", "-") == printed
+    assert cli(*command, "-o", "report")[:2] == (0, "")
+    assert Path("report").read_text() == printed.out != ""
+    assert "cannot write none/report" in cli(*command, "--output", "none/report").err
+
+
+def test_a_file_on_standard_output_is_alone_there(cli):
+    saved = cli("design", "butterfly", "-o", "-")
+    assert (saved.json["kind"], "guarantee" in saved.err) == ("design", True)
+    Path("n").write_text(cli("design", "butterfly", "--save-network", "-").out)
+    assert cnecc.read_network("n") == cnecc.read_network("butterfly")
+    assert cli("draw", "butterfly", "-o", "-", "--format", "svg").out.endswith("</svg>\n")
+    assert "only one" in cli("design", "butterfly", "-o", "-", "--save-network", "-").err
+    assert "must be a file" in cli(*REPORTS[2], "--checkpoint", "-").err
+    assert not Path("-").exists()
+
+
+def test_commands_join_in_a_pipe(shell):
+    verified = shell("cnecc design butterfly -o - | cnecc verify - --separation 7")
+    assert verified.stdout.startswith(b"safe")
+    assert shell(f"cnecc {shlex.join(REPORTS[3])} --plot -").stdout.startswith(b"\x89PNG")
+    assert b"cannot both" in shell("cnecc encode - < d.json").stderr
+
+
+@pytest.mark.parametrize(
+    "target", ["/dev/stdout >> log", "/dev/fd/3 3>> log", "link >> log", "/dev/stderr 2>> log"]
+)
+def test_a_descriptor_is_written_to(shell, target):
+    Path("log").write_text("before\n")
+    Path("link").symlink_to("/dev/stdout")
+    assert shell(f"cnecc design butterfly --output {target}").returncode == 0
+    before, _, rest = Path("log").read_text().partition("\n")
+    assert (before, json.JSONDecoder().raw_decode(rest)[0]["kind"]) == ("before", "design")
+
+
+def test_a_read_only_file_stays(cli, butterfly):
+    Path("kept").write_text("old")
+    Path("kept").chmod(0o444)
+    refused = cli("design", "butterfly", "-o", "kept")
+    assert (refused.status, refused.err) == (2, "error: cannot write kept: it is read-only\n")
+    with pytest.raises(cnecc.InputError, match="read-only"):
+        butterfly.save("kept")
+    assert Path("kept").read_text() == "old"
+
+
+@pytest.mark.parametrize(
+    ("command", "stream"),
+    [
+        ("encode d.json <&-", "input"),
+        ("decode d.json --sink T1 /dev/stdin <&-", "input"),
+        ("design - <&-", "input"),
+        ("encode d.json d.json >&-", "output"),
+        ("design butterfly >&-", "output"),
+        ("draw butterfly -o - >&-", "output"),
+        ("--version >&-", "output"),
+        ("--help >&-", "output"),
+    ],
+)
+def test_closed_streams(shell, command, stream):
+    result = shell(f"cnecc {command}")
+    assert (result.returncode, result.stderr) == (
+        2,
+        f"error: standard {stream} is closed\n".encode(),
+    )
+
+
+def test_a_closed_stream_that_is_not_needed_does_no_harm(shell):
+    assert shell("cnecc encode d.json d.json -o sent <&- >&- 2>&-").returncode == 0
+    decoded = shell("cnecc transmit d.json sent --sink T1 | cnecc decode d.json --sink T1 2>&-")
+    assert decoded.stdout == Path("d.json").read_bytes()
+
+
+def test_physical_units_on_the_command_line(cli):
+    graph = GRAPH_FILES / "physical-units.csv", "--source", "s", "--sink", "t"
+    units = "--delay-unit", "2", "--capacity-unit", "1e9"
+    assert cli("design", *graph, *units, "--save-network", "n.json").status == 0
+    edges = json.loads(Path("n.json").read_text())["edges"]
+    assert sorted(edge.get("delay", 1) for edge in edges.values()) == [1, 1, 2, 4]
+    none = "--delay", "none", "--capacity", "none"
+    assert cli("draw", *graph, *none, "-o", "n.svg").status == 0
+    assert cli("tradeoffs", *graph, *none, "--max-degree", "1").status == 0
+    assert cli("simulate", *graph, *units, "--code", "1, 1+z", "--p", "0").status == 0
+    assert "--capacity-unit" in cli("design", *graph, "--delay", "none").err
+    assert "for topologies" in cli("design", "butterfly", *units).err
