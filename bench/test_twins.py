@@ -96,6 +96,14 @@ def test_survivors(race):
     compete(race, "Survivors", lambda x: x.Survivors(trellises[x], 0, 1, 0, 0, 128, 2).push(BITS))
 
 
+def test_bcjr(race):
+    llr = np.random.default_rng(0).normal(size=(4, 400))
+    arguments = last_arguments("Bcjr", lambda: cnecc.ConvolutionalCode(CODE).posteriors(llr))
+    compete(
+        race, "Bcjr", lambda x: x.Bcjr(*arguments).posteriors(llr, 2, 0, -1, 1 << 30)[0].round(6)
+    )
+
+
 def test_scan(race):
     arguments = last_arguments("Scan", lambda: cnecc.search("1/2", 4, min_d_free=6))
 

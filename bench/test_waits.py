@@ -49,6 +49,32 @@ def test_joint_designs(record):
     record("joint design to t_s = 1 on Abilene or Geant2012, slowest of three", max(spans), "s", 10)
 
 
+def test_a_long_delay(record, tmp_path):
+    spans, butterfly = [], cnecc.read_network("butterfly")
+    for edge in butterfly.edges:
+        table = butterfly.to_dict()
+        table["edges"][edge]["delay"] = 300
+        (tmp_path / "n.json").write_text(json.dumps(table))
+        with timed(spans):
+            text = output(*CNECC, "design", tmp_path / "n.json", "--json")
+        assert json.loads(text)["separation"] > 290
+    record("the butterfly with one delay of 300, whole process, slowest of ten", max(spans), "s", 2)
+
+
+def test_a_design_under_a_time_limit(record, tmp_path):
+    links = ["s a", "s b", "a t", "b u", "a c", "b c 2", "c d", "d t", "d u"]
+    (tmp_path / "g").write_text("".join(f"{x}{' 1' * (len(x) == 3)} 20\n" for x in links))
+    spans, ends = (
+        [],
+        ["--source=s", "--sink=t", "--sink=u", "--directed", "--delay=3", "--capacity=4"],
+    )
+    with timed(spans):
+        sizes = "--dimension=20", "--k=15", "--time-limit=1"
+        text = output(*CNECC, "design", tmp_path / "g", *ends, *sizes, "--json")
+    assert json.loads(text)["separation"]
+    record("rate 15/20 on a topology with `--time-limit 1`, whole process", spans[0], "s", 3)
+
+
 def test_memory_31(record):
     """Massey and Costello's quick-look-in code."""
     code, spans = "cnecc.ConvolutionalCode.from_octal('27373665667, 27373665665', 'lsb')", []

@@ -1,12 +1,15 @@
 """The exception family, and the checks on arguments that every layer shares."""
 
 import difflib
+import inspect
 import math
 import operator
 import warnings
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
+
+import numpy as np
 
 
 class CneccError(Exception):
@@ -25,12 +28,23 @@ class NoSolutionError(CneccError):
     """The request is valid, but nothing meets it."""
 
 
+class WorkersLost(CneccError):
+    """A search or a simulation lost the workers that ran it."""
+
+    partial: Any = None
+    """Its result so far."""
+
+
 class CneccWarning(UserWarning):
     """The result stands, but needs a caveat."""
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, CneccWarning, stacklevel=3)
+    """The warning points at the user's own line, however deep in the package it arises."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "cnecc":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, CneccWarning, stacklevel=level)
 
 
 def quoted(value: object) -> str:
@@ -39,7 +53,9 @@ def quoted(value: object) -> str:
 
 
 def integer(value: Any, name: str, least: int = 0) -> int:
-    """The value as an int, if it is a whole number of at least `least`."""
+    """The value as an int, if it is a whole number of at least `least`. 1e6 is one."""
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        value = int(value)
     axes = getattr(value, "ndim", 0)
     if isinstance(value, bool) or not hasattr(value, "__index__") or axes:
         raise InputError(f"{name} must be a whole number, not {quoted(value)}")

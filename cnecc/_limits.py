@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from ._deadline import in_time
 from ._errors import InputError, LimitError
 
 DEFAULTS = {
@@ -86,7 +87,8 @@ def shared_by(count: int) -> Iterator[None]:
 def budgeted(what: str) -> Iterator[tuple[int, int]]:
     """Yields a kernel's budgets of steps and of memory, and explains its giving up."""
     try:
-        yield limit("steps") // _sharers.get(), limit("memory")
+        with in_time(what):
+            yield limit("steps") // _sharers.get(), limit("memory")
     except OverflowError as error:
         if "memory" in str(error):
             raise exceeded("memory", f"{what} needs more bytes") from None

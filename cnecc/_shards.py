@@ -10,18 +10,18 @@ import os
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol, TypeVar
 
-from ._errors import CneccError, InputError, located
+from ._cluster import Cluster
+from ._errors import InputError, WorkersLost, located
 from ._files import FilePath, check_format, fields, parse_document, read_text
 from ._output import json_text, write_text
 from ._workers import threads, worker_count
 
-if TYPE_CHECKING:
-    from concurrent.futures import Executor, Future
-
+_Result = TypeVar("_Result")
 FORMAT = 1
 _SAVE_EVERY = 1.0  # seconds
 
@@ -42,6 +42,14 @@ class Outcome:
     interrupted: bool
     unmerged: list[Any]
     """What shards returned out of turn, or in part, when the run stopped early."""
+    loss: WorkersLost | None = None
+
+    def result(self, so_far: _Result) -> _Result:
+        """What the job makes of it. If the workers were lost, the error is raised with that."""
+        if self.loss:
+            self.loss.partial = so_far
+            raise self.loss
+        return so_far
 
 
 class Job(Protocol):
@@ -102,31 +110,15 @@ def _save(job: Job, path: FilePath) -> None:
 
 
 @contextmanager
-def _dask(address: str) -> Iterator[tuple["Executor", int]]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise CneccError('a scheduler needs Dask: install cnecc with its "cluster" extra') from None
-    try:
-        client = Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
-        yield client.get_executor(pure=False), max(sum(client.nthreads().values()), 2)
-
-
-@contextmanager
-def _pool(
-    executor: "Executor | str | None", workers: int | None
-) -> Iterator[tuple["Executor", int]]:
+def _pool(executor: Executor | str | None, workers: int | None) -> Iterator[tuple[Executor, int]]:
     """The executor, and how many shards it can run at once."""
     count = worker_count(workers)
     if executor is None:
         with threads(count) as pool:
             yield pool, count
     elif isinstance(executor, str):
-        with _dask(executor) as (pool, available):
-            yield pool, available if workers is None else count
+        with Cluster(executor) as cluster:
+            yield cluster, max(cluster.threads, 2) if workers is None else count
     else:
         yield executor, count
 
@@ -134,20 +126,18 @@ def _pool(
 def run(
     job: Job,
     workers: int | None = None,
-    executor: "Executor | str | None" = None,
+    executor: Executor | str | None = None,
     checkpoint: FilePath | None = None,
     progress: Callable[[Progress], None] | None = None,
     seconds: float | None = None,
 ) -> Outcome:
-    """Ctrl-C, or the end of `seconds`, stops the run early."""
-    from concurrent.futures import FIRST_COMPLETED, wait
-
+    """Ctrl-C, the end of `seconds`, or the loss of the workers stops the run early."""
     if checkpoint is not None:
         _resume(job, checkpoint)
         _save(job, checkpoint)  # a place that cannot be written should fail now, not in an hour
     started = saved = time.monotonic()
     pending: deque[Future[Any]] = deque()
-    shards, finished, interrupted = job.shards(), False, False
+    shards, finished, interrupted, loss = job.shards(), False, False, None
     with _pool(executor, workers) as (pool, count):
         try:
             while not finished and (seconds is None or time.monotonic() - started < seconds):
@@ -162,6 +152,8 @@ def run(
                     wait(running, 0.1, FIRST_COMPLETED)
                 while not finished and pending and pending[0].done():
                     finished = bool(job.merge(pending.popleft().result()))
+                if isinstance(pool, Cluster) and not finished:
+                    pool.watch()
                 if progress is not None:
                     progress(job.progress())
                 if checkpoint is not None and time.monotonic() - saved > _SAVE_EVERY:
@@ -169,10 +161,14 @@ def run(
                     saved = time.monotonic()
         except KeyboardInterrupt:
             interrupted = True
+        except (WorkersLost, BrokenExecutor) as error:
+            kept = f"; {checkpoint} has the progress, to resume from" * (checkpoint is not None)
+            loss = WorkersLost(f"{error}{kept}")
         finally:
             for future in pending:
                 future.cancel()
     if checkpoint is not None:
         _save(job, checkpoint)
     ended = (future for future in pending if future.done() and not future.cancelled())
-    return Outcome(finished, interrupted, [f.result() for f in ended if f.exception() is None])
+    unmerged = [future.result() for future in ended if future.exception() is None]
+    return Outcome(finished and not loss, interrupted, unmerged, loss)

@@ -5,13 +5,10 @@ import os
 import threading
 import time
 from collections.abc import Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
 from ._errors import integer
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
 
 _MOST = 1024
 _local = threading.local()
@@ -40,10 +37,8 @@ def until(deadline: float) -> Iterator[None]:
 
 
 @contextmanager
-def threads(count: int) -> Iterator["Executor"]:
+def threads(count: int) -> Iterator[Executor]:
     """A pool whose work is cancelled when the block is left."""
-    from concurrent.futures import ThreadPoolExecutor
-
     stop = threading.Event()
     pool = ThreadPoolExecutor(count, "cnecc", setattr, (_local, "stop", stop))
     try:

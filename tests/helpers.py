@@ -3,7 +3,9 @@
 import os
 import subprocess
 import sys
+import time
 import warnings
+from functools import partial
 from itertools import product
 from pathlib import Path
 
@@ -38,6 +40,17 @@ PAST_LIMITS = [
     ("search('1/2', 24)", "CANDIDATES"),
     ("simulate('butterfly', '1, z', 0.1, symbols=10**12, frame_length=10**11)", "MEMORY"),
 ]
+JOBS = {
+    "search": partial(cnecc.search, "1/2", 12, min_d_free=15, all_optima=True),
+    "simulation": partial(
+        cnecc.simulate,
+        "butterfly",
+        ["1+z, 1", "1+z^2, 1+z+z^2"],
+        [0.02, 0.1],
+        symbols=4 * 10**6,
+        max_errors=9000,
+    ),
+}
 SKEWED = cnecc.Network(  # two paths of unequal length add up, so det M_T has the factor 1+z
     {
         "a": ("s", "u", [1, 0]),
@@ -76,17 +89,25 @@ def run_python(script, *arguments, **environment):
     )
 
 
+def wait_for(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
 def plain_field(order):
     field = as_field(order)
     return _reference.Field(field.characteristic, _modulus(field.characteristic, field.degree))
 
 
-def random_matrix(rng, q, degrees, n):
+def random_matrix(rng, field, degrees, n):
+    q = as_field(field).order
     taps = rng.integers(0, q, (max(degrees) + 1, len(degrees), n))
     for row, degree in enumerate(degrees):
         taps[degree + 1 :, row] = 0
         taps[degree, row, rng.integers(n)] = rng.integers(1, q)
-    return from_coefficients(as_field(q), taps)
+    return from_coefficients(as_field(field), taps)
 
 
 def random_code(rng, q, degrees, n, catastrophic=False):
@@ -156,11 +177,11 @@ def quiet_design(*arguments, **options):
 
 def spaced_errors(rng, network, separation, uses, edges=1):
     """Errors on so many edges at once, most of them exactly `separation` apart."""
-    errors, time = [], int(rng.integers(3))
-    while time < uses:
+    errors, now = [], int(rng.integers(3))
+    while now < uses:
         for edge in rng.choice(network.edges, edges, replace=False):
-            errors.append((time, str(edge), int(rng.integers(1, network.field.order))))
-        time += separation + int(rng.random() < 0.2)
+            errors.append((now, str(edge), int(rng.integers(1, network.field.order))))
+        now += separation + int(rng.random() < 0.2)
     return errors
 
 

@@ -1,11 +1,10 @@
-"""Long runs: any workers, Ctrl-C, kill -9, and a cluster that loses a worker."""
+"""Long runs: any workers, Ctrl-C and kill -9."""
 
 import json
 import multiprocessing
 import signal
 import subprocess
 import sys
-import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
@@ -13,28 +12,10 @@ import pytest
 
 import cnecc
 
-from helpers import CNECC
+from helpers import CNECC, JOBS, wait_for
 
-JOBS = {
-    "search": partial(cnecc.search, "1/2", 12, min_d_free=15, all_optima=True),
-    "simulation": partial(
-        cnecc.simulate,
-        "butterfly",
-        ["1+z, 1", "1+z^2, 1+z+z^2"],
-        [0.02, 0.1],
-        symbols=4 * 10**6,
-        max_errors=9000,
-    ),
-}
 LONG = [*CNECC, "search", "--rate=1/2", "--degree=16", "--min-d-free=20", "--json"]
 posix = pytest.mark.skipif(sys.platform == "win32", reason="it needs POSIX signals")
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 def has_progress(path):
@@ -89,42 +70,3 @@ def test_resuming_after_kill_9(tmp_path):
         json.loads(subprocess.check_output(command))
         == cnecc.search("1/2", 16, min_d_free=20).to_dict()
     )
-
-
-@pytest.fixture
-def cluster(tmp_path):
-    """A scheduler and two workers, each a process of its own, on loopback."""
-    distributed = pytest.importorskip("distributed")
-    dask, file, processes = [sys.executable, "-P", "-m", "dask"], tmp_path / "scheduler.json", []
-    local = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
-
-    def start(*arguments):
-        processes.append(
-            subprocess.Popen([*dask, *arguments, *local], cwd=tmp_path, stderr=subprocess.DEVNULL)
-        )
-
-    try:
-        start("scheduler", "--port=0", f"--scheduler-file={file}")
-        wait_for(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
-        address = json.loads(file.read_text())["address"]
-        for _ in range(2):
-            start("worker", address, "--no-nanny", "--nthreads=1")
-        with distributed.Client(address, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=60)
-        yield address, processes[1]
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
-
-
-def test_dask_survives_the_loss_of_a_worker(cluster):
-    address, worker = cluster
-
-    def kill_one(progress):
-        if 0.3 < progress.fraction < 0.9:
-            worker.kill()
-
-    assert JOBS["search"](executor=address, progress=kill_one) == JOBS["search"]()
-    assert worker.wait(10) != 0
-    assert JOBS["simulation"](executor=address) == JOBS["simulation"]()

@@ -16,6 +16,11 @@ def test_network():
         assert cnecc.read_network(STORED / name) == cnecc.read_network("butterfly")
 
 
+def test_a_network_with_its_own_modulus():
+    field = cnecc.read_network(STORED / "network-1-modulus.toml").field
+    assert (field.order, field.modulus, field.mul(128, 2)) == (256, "x^8+x^4+x^3+x+1", 27)
+
+
 def test_design():
     design = cnecc.read_design(STORED / "design-1.json")
     assert (str(design.code), design.t_s, design.separation) == ("1+z^2, 1+z+z^2", 2, 7)

@@ -10,7 +10,7 @@ from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
-from .field cimport Field, add, symbol
+from .field cimport Field, axpy, symbol
 
 
 def error_automaton(Field field, const symbol[:, :, ::1] images, int64_t separation,
@@ -21,11 +21,10 @@ def error_automaton(Field field, const symbol[:, :, ::1] images, int64_t separat
     apart; with 0 there is one at most. The moves of state a, from first_move[a] on, are one for
     each image that may strike there. Each is a row (next state, index of the arriving segment).
     """
-    cdef Py_ssize_t width = images.shape[2], size = images.shape[1] * width, image, choices, i
+    cdef Py_ssize_t width = images.shape[2], size = images.shape[1] * width, image, choices
     cdef Py_ssize_t pending_bytes = size * sizeof(symbol), state = 0
     cdef int64_t wait, next_wait
     cdef const symbol *pending
-    cdef const symbol *struck
     dtype = np.asarray(images).dtype
     # A state's key is its pending symbols and then its wait. Here it follows the arriving segment.
     cdef symbol[::1] total = np.zeros(width + size + sizeof(int64_t), dtype)
@@ -41,9 +40,7 @@ def error_automaton(Field field, const symbol[:, :, ::1] images, int64_t separat
             raise OverflowError("the automaton is too large")
         for image in range(choices):
             memcpy(&total[0], pending, pending_bytes)
-            struck = &images[image, 0, 0]
-            for i in range(size if image else 0):
-                total[i] = add(field, total[i], struck[i])
+            axpy(field, &total[0], &images[image, 0, 0], size, image > 0)
             next_wait = separation - 1 if image else wait - (wait > 0)
             memcpy(key + pending_bytes, &next_wait, sizeof(int64_t))
             after = PyBytes_FromStringAndSize(key, pending_bytes + sizeof(int64_t))

@@ -17,6 +17,7 @@ cdef class Field:
     cdef uint64_t *spread       # each symbol in packed form
     cdef cn_packing packing
 
+    cdef bint _generates(self, uint32_t alpha, const uint64_t *reduction) noexcept
     cdef int _tabulate(self, modulus) except -1
     cdef void _pack(self) noexcept
 

@@ -18,7 +18,7 @@ cdef void *table(size_t count, size_t size) except NULL:
 
 
 cdef class Field:
-    """GF(p)[x] modulo a monic primitive polynomial, given in rising powers."""
+    """GF(p)[x] modulo a monic irreducible polynomial, given in rising powers."""
 
     def __cinit__(self, uint32_t characteristic, modulus):
         cdef uint32_t c, x, q = int(characteristic) ** (len(modulus) - 1)
@@ -44,21 +44,44 @@ cdef class Field:
         free(self.spread)
         free(self.times)
 
-    cdef int _tabulate(self, modulus) except -1:
-        cdef uint64_t p = self.characteristic, carry, value
+    cdef bint _generates(self, uint32_t alpha, const uint64_t *reduction) noexcept:
+        """Whether α is primitive. Its powers go into `exp` either way.
+
+        Each is the last times α, by Horner's rule in x. `reduction` has the digits of x^m.
+        """
+        cdef uint64_t p = self.characteristic, carry, digit, value = 1, place, highest = 1
         cdef int i, j, m = self.degree, period = self.order - 1
-        cdef uint64_t digits[17]
-        cdef uint64_t reduction[16]
+        cdef uint64_t digits[16]
+        cdef uint64_t power[16]
+        while highest * p <= alpha:
+            highest *= p
         for j in range(m):
             digits[j] = j == 0
-            reduction[j] = p - <uint64_t> modulus[j]
         for i in range(period):
-            value, carry = 0, digits[m - 1]
-            for j in range(m - 1, -1, -1):
-                value = value * p + digits[j]
-                digits[j] = ((digits[j - 1] if j else 0) + carry * reduction[j]) % p
+            if i and value == 1:
+                return False
             self.exp[i] = self.exp[i + period] = value
             self.log[value] = i
+            for j in range(m):
+                power[j], digits[j] = digits[j], 0
+            place = highest
+            while place:
+                value, carry, digit = 0, digits[m - 1], alpha // place % p
+                for j in range(m - 1, -1, -1):
+                    digits[j] = (digits[j - 1] if j else 0) + carry * reduction[j]
+                    digits[j] = (digits[j] + digit * power[j]) % p
+                    value = value * p + digits[j]
+                place //= p
+        return True
+
+    cdef int _tabulate(self, modulus) except -1:
+        cdef uint64_t p = self.characteristic, value, alpha = p  # x, if that is primitive
+        cdef int i, period = self.order - 1
+        cdef uint64_t reduction[16]
+        for i in range(self.degree):
+            reduction[i] = p - <uint64_t> modulus[i]
+        while not self._generates(alpha, reduction):
+            alpha += 1
         self.log[0] = 2 * period
         for i in range(2 * period):
             value = self.exp[i]
@@ -84,15 +107,19 @@ cdef class Field:
             self.spread[i] = self.spread[i // f.p] << f.digit_bits | i % f.p
 
     def add(self, uint32_t a, uint32_t b):
+        """a + b"""
         return add(self, a % self.order, b % self.order)
 
     def mul(self, uint32_t a, uint32_t b):
+        """a·b"""
         return mul(self, a % self.order, b % self.order)
 
     def neg(self, uint32_t a):
+        """−a"""
         return neg(self, a % self.order)
 
     def inv(self, uint32_t a):
+        """1/a"""
         if a % self.order == 0:
             raise ZeroDivisionError("0 has no inverse")
         return inv(self, a % self.order)

@@ -25,7 +25,9 @@ cdef class Poly:
     """An immutable polynomial. Results have the class of the left operand."""
 
     cdef readonly Field field
+    """That of its coefficients."""
     cdef readonly Py_ssize_t degree
+    """The highest power of z; -1 for the zero polynomial."""
     cdef uint8_t *data
 
     def __init__(self, Field field not None, coefficients):

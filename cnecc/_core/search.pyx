@@ -280,7 +280,7 @@ cdef class Scan:
                             self.walk.arena.memory_limit)[0]
 
     cdef void count_walk(self) noexcept nogil:
-        self.work += 1024
+        self.work += 1024 + 8 * self.walk.registers.radix  # a start tries every input
         if self.walk.memory is not None:
             self.work += self.walk.steps << self.walk.registers.degree - 4
 

@@ -6,7 +6,7 @@ cdef extern from "vector/simd.h" nogil:
     enum:
         CN_VECTOR, CN_STRIDE, CN_TAGGED_MEMORY, CN_SYMBOLS, CN_LLRS, CN_COSTS
         CN_TILE, CN_INT8, CN_INT16, CN_FLOAT, CN_DOUBLE, CN_KEPT_RANKS, CN_RANKS
-        CN_DIVE_COLUMNS, CN_DIVE_WEIGHT
+        CN_DIVE_COLUMNS, CN_DIVE_WEIGHT, CN_SUMS_SCALE
 
     ctypedef struct cn_packing:
         uint64_t p, digit_bits, symbol_bits, per_word
@@ -56,6 +56,11 @@ cdef extern from "vector/simd.h" nogil:
         const uint32_t *ways
         void *slots
 
+    ctypedef struct cn_sums:
+        size_t n, states, radix, labels
+        const uint32_t *terms
+        void *chances
+
     ctypedef struct cn_beam:
         cn_packing packing
         size_t radix, ranks, words
@@ -97,6 +102,11 @@ cdef extern from "vector/simd.h" nogil:
                       void *) noexcept nogil
         void (*retrace)(const cn_joint *, const void *, const int32_t **, size_t, size_t, size_t *,
                         uint16_t **, size_t) noexcept nogil
+        void (*sum_forwards)(const cn_sums *, const uint32_t *, const double *, const double *,
+                             double *) noexcept nogil
+        void (*sum_backwards)(const cn_sums *, const uint32_t *, const double *, const double *,
+                              const double *, double *, double *) noexcept nogil
+        void (*to_likelihoods)(double *, size_t) noexcept nogil
         unsigned (*sweep)(uint8_t *, const uint8_t *, size_t, size_t, const uint8_t *,
                           const uint8_t *, unsigned, unsigned) noexcept nogil
         void (*weigh)(uint8_t *, uint64_t *, const uint64_t *, unsigned, size_t, uint64_t,

@@ -1,6 +1,7 @@
 """The kernels of `cnecc._core` in plain Python: short, direct, and there to check them."""
 
 from .automaton import error_automaton
+from .bcjr import Bcjr
 from .columns import column_distances
 from .field import Field
 from .joint import explain
@@ -21,6 +22,7 @@ from .viterbi import Trellis
 from .weights import heaviest
 
 __all__ = [
+    "Bcjr",
     "Field",
     "PlainCall",
     "Poly",

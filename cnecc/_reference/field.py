@@ -1,11 +1,12 @@
 """GF(p^m) from its definition: an element is a polynomial in x, read as an integer in base p."""
 
 from collections.abc import Iterable, Sequence
-from functools import reduce
+from functools import partial, reduce
+from itertools import count
 
 
 class Field:
-    """GF(p)[x] modulo a monic primitive polynomial, given in rising powers."""
+    """GF(p)[x] modulo a monic irreducible polynomial, given in rising powers."""
 
     def __init__(self, characteristic: int, modulus: Sequence[int]) -> None:
         self.characteristic = characteristic
@@ -25,14 +26,17 @@ class Field:
         return self._number(d - top * c for d, c in zip([0, *lower], self._modulus, strict=False))
 
     def add(self, a: int, b: int) -> int:
+        """a + b"""
         if self.degree == 1:
             return (a + b) % self.order
         return self._number(x + y for x, y in zip(self._digits(a), self._digits(b), strict=True))
 
     def neg(self, a: int) -> int:
+        """−a"""
         return self._number(-digit for digit in self._digits(a))
 
     def mul(self, a: int, b: int) -> int:
+        """a·b"""
         if self.degree == 1 or a < 2 or b < 2:
             return a * b % self.order
         product = 0
@@ -51,10 +55,15 @@ class Field:
         return power
 
     def powers(self) -> list[int]:
-        """1, α, α², ...: every non-zero element once."""
-        powers = [1]
-        while len(powers) < self.order - 1:
-            powers.append(self._times_x(powers[-1]))
+        """1, α, α², ...: every non-zero element once. α is the first of x, x + 1, ... to serve."""
+        x = self._times_x(1)
+        for alpha in count(x):
+            times_alpha = self._times_x if alpha == x else partial(self.mul, alpha)
+            powers = [1]
+            while (power := times_alpha(powers[-1])) != 1:
+                powers.append(power)
+            if len(powers) == self.order - 1:
+                break
         return powers
 
 

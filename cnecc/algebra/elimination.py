@@ -29,9 +29,10 @@ def bareiss(rows: list[list[Polynomial]], width: int) -> tuple[int, Polynomial]:
             rows[rank], rows[found] = rows[found], [-entry for entry in rows[rank]]
         top = rows[rank]
         for i, row in enumerate(rows):
-            if i != rank:
+            if i != rank and (row[j] or top[j] != previous):  # else the row stays as it is
                 rows[i] = [
-                    (top[j] * a - row[j] * b) // previous for a, b in zip(row, top, strict=True)
+                    (top[j] * a - row[j] * b) // previous if a or b else a
+                    for a, b in zip(row, top, strict=True)
                 ]
         rank, previous = rank + 1, top[j]
     return rank, previous

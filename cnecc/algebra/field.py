@@ -1,10 +1,12 @@
 """Finite fields, and arrays of their elements."""
 
 import math
+import re
 import sys
 import threading
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import product
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -18,23 +20,26 @@ LARGEST_ORDER = 1 << 16
 
 
 class Field(kernels.Field):
-    """GF(q). Elements are the integers of galois, with its default (Conway) polynomial.
+    """GF(q). Elements are the integers of galois, by default with its default (Conway) polynomial.
 
-    There is one instance for each order; `as_field` gives it.
+    There is one instance for each order and polynomial; `as_field` gives it.
     """
 
+    modulus: str | None = None
+    """Its polynomial, such as "x^8+x^4+x^3+x+1", if that is not the default."""
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return as_field, (self.order,)
+        return field_modulo, (self.order, self.modulus)
 
     def __repr__(self) -> str:
-        return f"GF({self.order})"
+        return f"GF({self.order})" + f" modulo {self.modulus}" * bool(self.modulus)
 
     @property
     def galois(self) -> Any:
         """The same field as a `galois.GF` class."""
         import galois
 
-        return galois.GF(self.order)
+        return galois.GF(self.order, irreducible_poly=self.modulus)
 
     @cached_property
     def dtype(self) -> np.dtype[Any]:
@@ -49,14 +54,17 @@ class Field(kernels.Field):
         return np.concatenate([powers, powers, np.zeros(2 * self.order, self.dtype)]), logarithms
 
     def products(self, a: Array | int, b: Array | int) -> Array:
+        """a·b, item by item."""
         powers, logarithms = self._tables
         return np.asarray(powers[logarithms[a] + logarithms[b]])
 
     def inverses(self, a: Array) -> Array:
+        """1/a, item by item."""
         powers, logarithms = self._tables
         return np.asarray(powers[self.order - 1 - logarithms[a]])
 
     def sums(self, a: Array, b: Array) -> Array:
+        """a + b, item by item."""
         p = self.characteristic
         if p == 2:
             return np.asarray(a ^ b)
@@ -65,9 +73,11 @@ class Field(kernels.Field):
         return np.asarray(sum(digits), self.dtype)
 
     def differences(self, a: Array, b: Array) -> Array:
+        """a − b, item by item."""
         return self.sums(a, self.products(b, self.neg(1)))
 
     def matrix_product(self, a: Array, b: Array) -> Array:
+        """Of two matrices of elements."""
         rows = np.ascontiguousarray(a[None], self.dtype)
         return np.asarray(kernels.convolve(self, rows, np.ascontiguousarray(b[None], np.uint16))[0])
 
@@ -103,7 +113,7 @@ class Field(kernels.Field):
     def array(self, values: Any, name: str, advice: str = "") -> Array:
         """The values as a contiguous array of this field's elements, once they are checked."""
         if is_galois(values) and as_field(type(values)) is not self:
-            raise InputError(f"{name} is over GF({type(values).order}), not {self}")
+            raise InputError(f"{name} is over {as_field(type(values))}, not {self}")
         array = numeric(values, name)
         if array.dtype.kind == "f" and (array != np.rint(array)).any():
             bad = array != np.rint(array)
@@ -176,7 +186,7 @@ def _modulus(p: int, degree: int) -> list[int]:
     return [p - root, 1]
 
 
-_FIELDS: dict[int, Field] = {}
+_FIELDS: dict[int | tuple[int, ...], Field] = {}
 _LOCK = threading.Lock()
 
 
@@ -186,13 +196,7 @@ def as_field(field: Any) -> Field:
         return field
     if isinstance(field, type) and hasattr(field, "irreducible_poly"):
         foreign: Any = field
-        own = as_field(foreign.order)
-        if own.degree > 1 and foreign.irreducible_poly != own.galois.irreducible_poly:
-            raise InputError(
-                f"{own} is taken modulo {own.galois.irreducible_poly}, the default of galois, and "
-                f"not modulo {foreign.irreducible_poly}"
-            )
-        return own
+        return field_modulo(foreign.order, int(foreign.irreducible_poly))
     order = integer(field, "the field's order", 2)
     with _LOCK:
         if order not in _FIELDS:
@@ -204,3 +208,55 @@ def as_field(field: Any) -> Field:
                 raise InputError(f"there is no GF({order}): {product} is not a prime power")
             _FIELDS[order] = Field(factors[0], _modulus(factors[0], len(factors)))
         return _FIELDS[order]
+
+
+def _modulus_digits(given: object, p: int, degree: int) -> list[int]:
+    """In rising powers, from text such as "x^2+2x+2", or from the number with those digits."""
+    if not isinstance(given, str):
+        number = integer(given, "the modulus")
+    elif re.fullmatch(r"0x[0-9a-fA-F]{1,8}", text := given.replace(" ", "").replace("*", "")):
+        number = int(text, 16)
+    else:
+        terms = [re.fullmatch(r"(\d{0,5})(x(?:\^(\d\d?))?)?", t) for t in text.split("+")]
+        powers = {int(t[3] or bool(t[2])): int(t[1] or 1) for t in terms if t and t[0]}
+        if len(powers) < len(terms) or max(powers.values()) >= p:
+            raise InputError(f"the modulus {quoted(given)} is no polynomial in x over GF({p})")
+        number = sum(c * p**i for i, c in powers.items())
+    if number // p**degree != 1:
+        raise InputError(f"the modulus {quoted(given)} must be monic, and of degree {degree}")
+    return [number // p**i % p for i in range(degree + 1)]
+
+
+def field_modulo(order: object, modulus: object) -> Field:
+    """The field of that order with that irreducible polynomial; None means the default."""
+    usual = as_field(order)
+    p, degree = usual.characteristic, usual.degree
+    if modulus is None:
+        return usual
+    digits = _modulus_digits(modulus, p, degree)
+    if degree == 1 or digits == _modulus(p, degree):
+        return usual
+    terms = reversed([(c, "x" * bool(i) + f"^{i}" * (i > 1)) for i, c in enumerate(digits) if c])
+    text = "+".join(f"{c if c > 1 or not x else ''}{x}" for c, x in terms)
+    prime, key = as_field(p), (p, *digits)
+    if key not in _FIELDS:
+        whole = kernels.Poly(prime, digits)
+        divisors = (d for i in range(1, degree // 2 + 1) for d in product(range(p), repeat=i))
+        if not all(whole % kernels.Poly(prime, [*lower, 1]) for lower in divisors):
+            raise InputError(f"the modulus {text} has a factor over {prime}, so it gives no field")
+        field = Field(p, digits)
+        field.modulus = text
+        _FIELDS.setdefault(key, field)
+    return _FIELDS[key]
+
+
+def as_argument(field: Field) -> str:
+    """What a call would name the field by."""
+    if field.modulus is None:
+        return str(field.order)
+    return f"galois.GF({field.order}, irreducible_poly={field.modulus!r})"
+
+
+def as_keys(field: Field) -> dict[str, Any]:
+    """What a file or a report names the field by."""
+    return {"field": field.order} | ({"modulus": field.modulus} if field.modulus else {})

@@ -11,7 +11,7 @@ from .._display import latex_formula
 from .._errors import InputError, quoted
 from .._typing import Array
 from . import elimination
-from .field import Field, FieldLike, as_field
+from .field import Field, FieldLike, as_argument, as_field
 from .polynomial import Polynomial, field_of, monomial, trusted
 from .text import parse_matrix
 
@@ -61,6 +61,7 @@ class PolynomialMatrix:
     """
 
     rows: tuple[tuple[Polynomial, ...], ...]
+    """The entries, row by row."""
 
     def __init__(self, entries: Any, field: FieldLike | None = None) -> None:
         fractions = read_fractions(entries, field)
@@ -70,10 +71,12 @@ class PolynomialMatrix:
 
     @property
     def field(self) -> Field:
+        """That of its coefficients."""
         return self.rows[0][0].field
 
     @property
     def shape(self) -> tuple[int, int]:
+        """The numbers of rows and of columns."""
         return len(self.rows), len(self.rows[0])
 
     @cached_property
@@ -117,7 +120,7 @@ class PolynomialMatrix:
         return "; ".join(", ".join(map(str, row)) for row in self.rows)
 
     def __repr__(self) -> str:
-        return f"PolynomialMatrix({str(self)!r}, {self.field.order})"
+        return f"PolynomialMatrix({str(self)!r}, {as_argument(self.field)})"
 
     def _repr_latex_(self) -> str:
         return f"${latex_formula(self)}$"
@@ -161,6 +164,7 @@ class PolynomialMatrix:
         )
 
     def transpose(self) -> "PolynomialMatrix":
+        """The matrix whose rows are these columns."""
         return from_rows(zip(*self.rows, strict=True))
 
     def columns(self, indices: Sequence[int]) -> "PolynomialMatrix":
@@ -183,6 +187,7 @@ class PolynomialMatrix:
         return self.shape[0]
 
     def determinant(self) -> Polynomial:
+        """Of a square matrix."""
         rank, last_pivot = elimination.bareiss([list(row) for row in self.rows], self._side())
         return last_pivot if rank == self._side() else last_pivot * 0
 
@@ -242,11 +247,24 @@ class PolynomialMatrix:
         return transform.columns(range(self.shape[0])) @ lower.adjugate() // determinant
 
     def null_space(self) -> "PolynomialMatrix":
-        """A minimal basic matrix H with G·Hᵀ = 0, of n − k rows."""
-        k, n = self.shape
-        if k >= n:
-            raise InputError(f"a matrix of shape {self.shape} needs more columns than rows")
-        return from_rows(elimination.popov(self._triangular[1].transpose().rows[k:]))
+        """A minimal basic matrix H with G·Hᵀ = 0, of n − rank rows.
+
+        >>> print(PolynomialMatrix("1, z; z, z^2").null_space())
+        z, 1
+        """
+        rank, n = self.rank(), self.shape[1]
+        if rank == n:
+            raise InputError(
+                f"the null space of {quoted(str(self))} is zero, as its columns are independent; "
+                "it needs more columns than independent rows"
+            )
+        if rank == 0:
+            return identity(self.field, n)
+        if rank < self.shape[0]:
+            echelon = [list(row) for row in self.rows]
+            elimination.bareiss(echelon, n)
+            return from_rows(echelon[:rank]).null_space()
+        return from_rows(elimination.popov(self._triangular[1].transpose().rows[rank:]))
 
 
 def from_rows(rows: Iterable[Iterable[Polynomial]]) -> PolynomialMatrix:

@@ -7,7 +7,7 @@ from .. import _limits
 from .._backend import kernels
 from .._display import latex_formula
 from .._errors import InputError, integer, quoted
-from .field import Field, FieldLike, as_field, is_galois
+from .field import Field, FieldLike, as_argument, as_field, is_galois
 from .text import format_polynomial, parse_matrix
 
 
@@ -24,6 +24,7 @@ class Polynomial(kernels.Poly):
 
     __slots__ = ()
     field: Field
+    """That of its coefficients."""
 
     def __init__(self, value: Any, field: FieldLike | None = None) -> None:
         own = field_of(value)
@@ -66,7 +67,7 @@ class Polynomial(kernels.Poly):
         return format_polynomial(self.coefficients)
 
     def __repr__(self) -> str:
-        return f"Polynomial({str(self)!r}, {self.field.order})"
+        return f"Polynomial({str(self)!r}, {as_argument(self.field)})"
 
     def _repr_latex_(self) -> str:
         return f"${latex_formula(self)}$"

@@ -21,6 +21,11 @@ def _lcm(a: Polynomial, b: Polynomial) -> Polynomial:
     return a * b // a.gcd(b)
 
 
+def _over_one_denominator(row: list[Fraction]) -> tuple[list[Polynomial], Polynomial]:
+    common = reduce(_lcm, (bottom for _, bottom in row))
+    return [top * (common // bottom) for top, bottom in row], common
+
+
 @dataclass(frozen=True)
 class RationalMatrix:
     """G = denominator⁻¹ · numerator, with the denominator invertible at z = 0.
@@ -30,10 +35,13 @@ class RationalMatrix:
     """
 
     denominator: PolynomialMatrix
+    """D, which is square."""
     numerator: PolynomialMatrix
+    """N, of the shape of G."""
 
     @classmethod
     def read(cls, value: Any, field: FieldLike | None) -> "RationalMatrix":
+        """From text, rows of entries, or a matrix of either kind."""
         if isinstance(value, PolynomialMatrix) and field is None:
             return cls(identity(value.field, value.shape[0]), value)
         if isinstance(value, RationalMatrix):
@@ -44,21 +52,20 @@ class RationalMatrix:
 
     @classmethod
     def of(cls, fractions: list[list[Fraction]]) -> "RationalMatrix":
+        """From the numerator and the denominator of each entry."""
         if all(bottom.coefficients == (1,) for row in fractions for _, bottom in row):
             return cls.read(from_rows([top for top, _ in row] for row in fractions), None)
         rows = [[_lowest_terms(*entry) for entry in row] for row in fractions]
         for top, bottom in (entry for row in rows for entry in row):
             if bottom.delay:
                 raise InputError(f"({top})/({bottom}) is not realizable: it divides by z")
-        commons = [reduce(_lcm, (bottom for _, bottom in row)) for row in rows]
-        k, n = len(rows), len(rows[0])
+        cleared, k, n = list(map(_over_one_denominator, rows)), len(rows), len(rows[0])
+        units = identity(rows[0][0][0].field, k).rows
         both = from_rows(
-            [*(common * e for e in unit), *(top * (common // bottom) for top, bottom in row)]
-            for common, unit, row in zip(
-                commons, identity(commons[0].field, k).rows, rows, strict=True
-            )
+            [*(common * e for e in unit), *tops]
+            for (tops, common), unit in zip(cleared, units, strict=True)
         )
-        if any(common.degree for common in commons):
+        if any(common.degree for _, common in cleared):
             both = both.minimal_basic()
         return cls(both.columns(range(k)), both.columns(range(k, k + n)))
 
@@ -70,7 +77,17 @@ class RationalMatrix:
 
     @cached_property
     def is_polynomial(self) -> bool:
+        """Whether the denominator is I."""
         return self.denominator == identity(self.numerator.field, self.numerator.shape[0])
+
+    def _fractions(self) -> list[list[Fraction]]:
+        bottom = self.denominator.determinant()
+        rows = (self.denominator.adjugate() @ self.numerator).rows
+        return [[_lowest_terms(top, bottom) for top in row] for row in rows]
+
+    def rows_over_feedback(self) -> list[tuple[list[Polynomial], Polynomial]]:
+        """Each row's numerators, and its least common denominator."""
+        return list(map(_over_one_denominator, self._fractions()))
 
     def __str__(self) -> str:
         def entry(top: Polynomial, bottom: Polynomial) -> str:
@@ -78,9 +95,7 @@ class RationalMatrix:
                 return str(top)
             return f"({top})/({bottom})" if top.weight > 1 else f"{top}/({bottom})"
 
-        bottom = self.denominator.determinant()
-        rows = (self.denominator.adjugate() @ self.numerator).rows
-        return "; ".join(", ".join(entry(*_lowest_terms(a, bottom)) for a in row) for row in rows)
+        return "; ".join(", ".join(entry(*each) for each in row) for row in self._fractions())
 
     def _repr_latex_(self) -> str:
         return f"${latex_formula(self)}$"

@@ -55,10 +55,14 @@ def matrix_shape(text: str) -> tuple[int, int]:
 
 
 def _tokens(text: str) -> list[_Token]:
-    tokens, opened = [], []
+    tokens: list[_Token] = []
+    opened = []
+    if hexadecimal := re.search(r"\b0[xX][0-9a-fA-F]+\b(?!\s*[\^*])", text):
+        raise InputError(f"{hexadecimal[0]} is hexadecimal; write a polynomial, or octal")
     for match in re.finditer(r"(\s*)([0-9]+|[⁰¹²³⁴⁵⁶⁷⁸⁹]+|\*\*|\S)", text.strip()):
         word = _SYNONYMS.get(match[2], match[2])
-        if word != word.translate(_SUPERSCRIPTS):
+        bare_power = word.isdecimal() and not match[1] and tokens and tokens[-1].text == "z"
+        if bare_power or word != word.translate(_SUPERSCRIPTS):
             tokens.append(_Token("^", match.start(2), False))
         tokens.append(_Token(word.translate(_SUPERSCRIPTS), match.start(2), bool(match[1])))
         if word in _CLOSING:

@@ -24,11 +24,13 @@ def _within_limits(compute: Callable[[], Any]) -> Any:
 
 
 def _properties(code: ConvolutionalCode, terms: int) -> dict[str, Any]:
-    rate, has_octal = (code.k, code.n), code.field.order == 2 and not code.is_recursive
+    rate, has_octal = (code.k, code.n), code.field.order == 2
     basic = code.minimal_basic()
     small = encoder_of(basic).branch_count <= _SLOPE_BRANCHES
     counted = basic if code.is_catastrophic else code
     document = code.to_dict()
+    octal = {name: code.to_octal(name) for name in CONVENTIONS} if has_octal else {}
+    feedback = {name: [row[0].partition("/")[2] for row in rows] for name, rows in octal.items()}
     return document | {
         "field": code.field.order,
         "k": code.k,
@@ -41,7 +43,8 @@ def _properties(code: ConvolutionalCode, terms: int) -> dict[str, Any]:
         "minimal_basic": str(basic),
         "systematic": str(code.systematic()),
         "parity_check": str(code.parity_check()),
-        "octal": {name: code.to_octal(name) for name in CONVENTIONS} if has_octal else None,
+        "octal": octal or None,
+        "feedback": feedback if octal and code.is_recursive else None,
         "column_distances": _within_limits(lambda: code.column_distances(code.memory + 1)),
         "spectrum": document["d_free"] and _within_limits(lambda: asdict(counted.spectrum(terms))),
         "slope": str(code.slope()) if small else None,
@@ -66,6 +69,7 @@ def _describe(facts: dict[str, Any]) -> str:
         ("generator", facts["generator"]),
         ("rate", f"{facts['k']}/{facts['n']} over GF({facts['field']})"),
         *((f"octal, {name}", rows) for name, rows in (facts["octal"] or {}).items()),
+        *((f"feedback, {name}", each) for name, each in (facts["feedback"] or {}).items()),
         ("degree", facts["degree"]),
         ("Forney indices", facts["forney_indices"]),
         *(

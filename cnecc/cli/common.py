@@ -1,20 +1,27 @@
 """Options and output that several commands share."""
 
 import json
+import logging
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any
 
 import typer
 
 from .._display import printable
-from .._errors import InputError, quoted
+from .._errors import InputError, WorkersLost, quoted
 from .._output import write_text
-from .._shards import Progress
 from .streams import to_read, to_resume
 
 INTERRUPTED = 130
+
+
+def _hush_dask(address: str | None) -> str | None:
+    """It logs each failure with a traceback, and cnecc says the same in a line."""
+    if address is not None:
+        logging.disable(logging.CRITICAL)
+    return address
+
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 FieldOrder = Annotated[int, typer.Option("--field", metavar="Q", help="The order of the field.")]
@@ -30,7 +37,10 @@ Checkpoint = Annotated[
     ),
 ]
 Scheduler = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+    str | None,
+    typer.Option(
+        metavar="ADDRESS", help="Run on this Dask scheduler's workers.", callback=_hush_dask
+    ),
 ]
 ErrorModel = Annotated[
     str | None,
@@ -57,14 +67,31 @@ def complain(kind: str, message: object) -> None:
     print(f"{kind}: {printable(message)}", file=sys.stderr)
 
 
+def rendered(as_json: bool, document: Callable[[], Any], text: Callable[[], object]) -> str:
+    return json.dumps(document(), indent=2) if as_json else str(text())
+
+
+def put(report: str, path: str | None) -> None:
+    if path in (None, "-"):
+        print(report)
+    else:
+        write_text(str(path), f"{report}\n")
+
+
 def show(
     as_json: bool, document: Callable[[], Any], text: Callable[[], object], path: str | None
 ) -> None:
-    shown = json.dumps(document(), indent=2) if as_json else text()
-    if path in (None, "-"):
-        print(shown)
-    else:
-        write_text(str(path), f"{shown}\n")
+    put(rendered(as_json, document, text), path)
+
+
+def despite_a_loss(
+    run: Callable[..., Any], *arguments: Any, **options: Any
+) -> tuple[Any, WorkersLost | None]:
+    """The result, or else what there was of it when the workers were lost, and that error."""
+    try:
+        return run(*arguments, **options), None
+    except WorkersLost as loss:
+        return loss.partial, loss
 
 
 def labelled(lines: Sequence[tuple[str, object]]) -> str:
@@ -96,26 +123,3 @@ def assignments(items: list[str] | None, option: str) -> dict[str, str]:
 
 def numbers_by_edge(items: list[str] | None, option: str) -> dict[str, float] | None:
     return {edge: number(text, option) for edge, text in assignments(items, option).items()} or None
-
-
-@contextmanager
-def progress_bar(title: str) -> Iterator[Callable[[Progress], None] | None]:
-    """A bar on standard error, if that is a terminal."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich import progress
-    from rich.console import Console
-
-    with progress.Progress(
-        progress.TextColumn(title, markup=False),
-        progress.BarColumn(),
-        progress.TaskProgressColumn(),
-        progress.TimeRemainingColumn(),
-        progress.TextColumn("left; {task.description}", markup=False),
-        console=Console(stderr=True),
-        transient=True,
-        redirect_stdout=False,
-    ) as bar:
-        task = bar.add_task("", total=1)
-        yield lambda state: bar.update(task, completed=state.fraction, description=state.summary)

@@ -2,17 +2,33 @@ from typing import Annotated
 
 import typer
 
+from .._deadline import Deadline, proofs_until
 from .._errors import one_of
-from ..construction import report
+from ..construction.design import Design, plan_of
 from ..construction.design import design as construct
-from ..construction.design import plan_of
-from ..construction.joint import TRIALS
+from ..construction.joint import TRIALS, JointDesign
 from ..construction.methods import METHODS
 from ..construction.plan import STREAM_FORMAT
+from ..construction.report import listed_sets
 from ..topologies.sizes import Reading
 from . import networks
-from .common import AsJson, MaxDegree, Seed, assignments, show
+from .common import AsJson, MaxDegree, Seed, assignments, put, rendered
+from .progress import status_line
 from .streams import output_option, path_of, report_path
+
+
+def _report(result: Design, joint: JointDesign | None, sets: bool, as_json: bool) -> str:
+    extra = {"topology": joint.to_dict()} if joint else {}
+    if sets:
+        images = {f"W_{sink}": result.sink_errors(sink) for sink in result.sinks}
+        images["W_s"] = result.source_errors()
+        extra["sets"] = {name: sorted(map(str, each)) for name, each in images.items()}
+    parts = [joint, result, listed_sets(extra["sets"]) if sets else None]
+    return rendered(
+        as_json,
+        lambda: result.to_dict() | extra,
+        lambda: "\n\n".join(map(str, filter(None, parts))),
+    )
 
 
 def design(
@@ -76,48 +92,40 @@ def design(
 ) -> None:
     """Construct a CNECC for a network, or for a topology with --source and --sink."""
     one_of(method, "method", METHODS)
-    printed = report_path(None, output, save_network)
+    printed, deadline = report_path(None, output, save_network), Deadline(time_limit)
     reading = Reading.of(directed, delay, capacity, delay_unit, capacity_unit)
-    built, joint, _ = networks.load_network(
-        *(network, source, sinks, field, dimension, reading, encoding, instantaneous),
-        patterns=patterns,
-        code=code,
-        errors=errors,
-        k=1 if k is None else k,
-        seed=seed,
-        trials=trials,
-        time_limit=time_limit,
-        duplex=duplex,
-    )
-    functions = assignments(processing, "--processing")
-    result = construct(
-        built,
-        errors,
-        patterns=networks.patterns_on(built, joint, patterns, encoding),
-        code=code,
-        k=k,
-        processing=functions,
-        trellis=trellis,
-        stream_format=stream_format,
-        method=method,
-        max_degree=max_degree,
-        seed=seed,
-        time_limit=time_limit,
-    )
-    extra = {"topology": joint.to_dict()} if joint else {}
-    if sets:
-        images = {f"W_{sink}": result.sink_errors(sink) for sink in result.sinks}
-        images["W_s"] = result.source_errors()
-        extra["sets"] = {name: sorted(map(str, each)) for name, each in images.items()}
+    with status_line():
+        built, joint, _ = networks.load_network(
+            *(network, source, sinks, field, dimension, reading, encoding, instantaneous),
+            patterns=patterns,
+            code=code,
+            errors=errors,
+            k=1 if k is None else k,
+            seed=seed,
+            trials=trials,
+            time_limit=deadline.left(networks.JOINT_SHARE),
+            duplex=duplex,
+        )
+        functions = assignments(processing, "--processing")
+        result = construct(
+            built,
+            errors,
+            patterns=networks.patterns_on(built, joint, patterns, encoding),
+            code=code,
+            k=k,
+            processing=functions,
+            trellis=trellis,
+            stream_format=stream_format,
+            method=method,
+            max_degree=max_degree,
+            seed=seed,
+            time_limit=deadline.left(),
+        )
+        with proofs_until(deadline.for_a_stage(1)):
+            report = _report(result, joint, sets, as_json)
     if save_network is not None:
         built.save(path_of(save_network))
     if output is not None and result.code is not None:
         result.save(path_of(output))
-    parts = [joint, result, report.listed_sets(extra["sets"]) if sets else None]
-    show(
-        as_json,
-        lambda: result.to_dict() | extra,
-        lambda: "\n\n".join(map(str, filter(None, parts))),
-        printed,
-    )
+    put(report, printed)
     plan_of(result).require_code()

@@ -3,7 +3,6 @@ from typing import Annotated
 import typer
 
 from ..plotting.canvas import picture_format, save
-from ..plotting.network import draw_network
 from ..topologies.sizes import Reading
 from . import networks
 from .common import Seed
@@ -34,6 +33,8 @@ def draw(
     encoding: networks.Encoding = None,
 ) -> None:
     """Picture a network, with its global kernels and the edges whose errors weigh most."""
+    from ..plotting.network import draw_network
+
     kind = picture_format(output := path_of(output), kind)
     reading = Reading.of(directed, delay, capacity, delay_unit, capacity_unit)
     built, _, saved = networks.load_network(

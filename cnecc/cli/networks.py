@@ -5,6 +5,7 @@ from typing import Annotated, Any, NamedTuple
 import typer
 
 from .._errors import InputError
+from ..algebra.field import FieldLike
 from ..algebra.text import matrix_shape
 from ..codes.bounds import read_rate
 from ..construction.design import Design, design_in
@@ -17,6 +18,8 @@ from ..topologies.reading import AS_WRITTEN, DesignDocument, read_any, topology_
 from ..topologies.sizes import Reading
 from .common import complain
 from .streams import output_option, to_read
+
+JOINT_SHARE = 0.5  # of a time limit, for the choice of a network code
 
 NetworkName = Annotated[
     str,
@@ -80,7 +83,7 @@ TimeLimit = Annotated[
     float | None,
     typer.Option(
         metavar="SECONDS",
-        help="The most time for those trials, and for the direct search. [default: 5, and none]",
+        help="The most time for the work. [default: none, but 5 for those trials]",
     ),
 ]
 SaveNetwork = Annotated[str | None, output_option("Save the network, as TOML or JSON.")]
@@ -98,7 +101,7 @@ def load_network(
     name: str,
     source: str | None = None,
     sinks: list[str] | None = None,
-    field: int | None = None,
+    field: FieldLike | None = None,
     dimension: int | None = None,
     reading: Reading = AS_WRITTEN,
     encoding: str | None = None,
@@ -132,7 +135,7 @@ def load_network(
 
     if isinstance(found, Uncoded):
         source, sinks = source or found.source, sinks or found.sinks
-        field = found.field if field is None else field
+        field = found.field if found.field and field in (None, found.field.order) else field
         dimension = found.dimension if dimension is None else dimension
         instantaneous, found = instantaneous or found.instantaneous, topology_of(found, reading)
     if not source or not sinks:

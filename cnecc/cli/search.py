@@ -22,9 +22,10 @@ from .common import (
     Scheduler,
     Seed,
     Workers,
-    progress_bar,
+    despite_a_loss,
     show,
 )
+from .progress import progress_bar
 from .streams import Report
 
 
@@ -129,7 +130,8 @@ def search(
         left = time_limit and max(started + time_limit - time.monotonic(), 1e-3)
         own_file = f"{checkpoint}.{each}" if checkpoint and len(degrees) > 1 else checkpoint
         with progress_bar(f"degree {each}") as progress:
-            result = results[each] = find(
+            result, loss = despite_a_loss(
+                find,
                 rate,
                 each,
                 field,
@@ -145,7 +147,8 @@ def search(
                 checkpoint=own_file,
                 progress=progress,
             )
-        if result.interrupted:
+        results[each] = result
+        if result.interrupted or loss:
             break
     found = any(each.code for each in results.values())
 
@@ -154,8 +157,10 @@ def search(
             return _document(result, objective)
         return {"rows": [{"degree": d, **_document(row, objective)} for d, row in results.items()]}
 
-    if found or as_json or result.interrupted:
+    if found or as_json or result.interrupted or loss:
         show(as_json, document, lambda: _table(results, objective, style), output)
+    if loss:
+        raise loss
     if result.interrupted:
         raise typer.Exit(INTERRUPTED)
     if not found:

@@ -3,10 +3,9 @@ from typing import Annotated
 import numpy as np
 import typer
 
-from .._errors import InputError, one_of, quoted
+from .._errors import InputError, integer, one_of, quoted
 from ..construction.joint import JointDesign
 from ..plotting.canvas import picture_format
-from ..plotting.rates import plot_error_rates
 from ..receivers.sink import RECEIVERS
 from ..simulation.simulate import simulate as run
 from ..topologies.sizes import Reading
@@ -20,12 +19,13 @@ from .common import (
     Scheduler,
     Seed,
     Workers,
+    despite_a_loss,
     number,
     numbers_by_edge,
-    progress_bar,
     show,
     whole_number,
 )
+from .progress import progress_bar
 from .streams import Report, output_option, path_of, report_path
 
 
@@ -63,7 +63,8 @@ def simulate(
     ] = None,
     symbols: Annotated[str, typer.Option(metavar="N", help="Message symbols a point.")] = "1e6",
     max_errors: Annotated[
-        int | None, typer.Option(metavar="N", help="End a point once every sink has made so many.")
+        float | None,
+        typer.Option(metavar="N", help="End a point once every sink has made so many."),
     ] = None,
     model: ErrorModel = None,
     edge_p: EdgeProbabilities = None,
@@ -82,7 +83,7 @@ def simulate(
         typer.Option("--cost", metavar="EDGE=COST", help="An edge's cost to the network decoder."),
     ] = None,
     frame_length: Annotated[
-        int, typer.Option(metavar="L", help="Message segments a frame.")
+        float, typer.Option(metavar="L", help="Message segments a frame.")
     ] = 1000,
     instantaneous: networks.Instantaneous = False,
     seed: Seed = 0,
@@ -123,18 +124,19 @@ def simulate(
     if not codes and not saved:
         raise InputError(f"{network} is no saved design, so it needs a --code to simulate")
     with progress_bar("simulating") as progress:
-        result = run(
+        result, loss = despite_a_loss(
+            run,
             saved or built,
             codes,
             _probabilities(p),
             symbols=whole_number(symbols, "--symbols"),
-            max_errors=max_errors,
+            max_errors=None if max_errors is None else integer(max_errors, "--max-errors", 1),
             model=model or ("independent" if edge_p else None),
             edge_p=_in_use(numbers_by_edge(edge_p, "--edge-p"), joint),
             decoder=decoder,
             errors=errors,
             costs=_in_use(numbers_by_edge(costs, "--cost"), joint),
-            frame_length=frame_length,
+            frame_length=integer(frame_length, "--frame-length", 1),
             seed=seed,
             workers=workers,
             executor=scheduler,
@@ -147,7 +149,11 @@ def simulate(
         lambda: result.to_csv().rstrip("\n") if style == "csv" else result,
         printed,
     )
+    if loss:
+        raise loss
     if not result.complete:
         raise typer.Exit(INTERRUPTED)
     if plot is not None:
+        from ..plotting.rates import plot_error_rates
+
         plot_error_rates(result, plot)

@@ -2,13 +2,15 @@ from typing import Annotated
 
 import typer
 
+from .._deadline import Deadline
+from .._status import doing
 from ..construction.joint import TRIALS
 from ..plotting.canvas import picture_format
-from ..plotting.tradeoffs import plot_tradeoffs
 from ..simulation.tradeoffs import tradeoffs as compare
 from ..topologies.sizes import Reading
 from . import networks
-from .common import AsJson, ErrorModel, MaxDegree, Seed, Workers, progress_bar, show, whole_number
+from .common import AsJson, ErrorModel, MaxDegree, Seed, Workers, put, rendered, whole_number
+from .progress import status_line
 from .streams import Report, output_option, path_of, report_path
 
 
@@ -44,21 +46,21 @@ def tradeoffs(
     as_json: AsJson = False,
 ) -> None:
     """Compare the designs for a network in rate, separation, latency and work."""
-    printed = report_path(output, plot, save_network)
+    printed, deadline = report_path(output, plot, save_network), Deadline(time_limit)
     if plot is not None:
         picture_format(plot := path_of(plot))
     reading = Reading.of(directed, delay, capacity, delay_unit, capacity_unit)
-    built, joint, _ = networks.load_network(
-        *(network, source, sinks, field, dimension, reading, encoding, instantaneous),
-        patterns=patterns,
-        errors=errors,
-        seed=seed,
-        trials=trials,
-        time_limit=time_limit,
-        duplex=duplex,
-    )
-    listed = networks.patterns_on(built, joint, patterns, encoding)
-    with progress_bar("simulating") as progress:
+    with status_line():
+        built, joint, _ = networks.load_network(
+            *(network, source, sinks, field, dimension, reading, encoding, instantaneous),
+            patterns=patterns,
+            errors=errors,
+            seed=seed,
+            trials=trials,
+            time_limit=deadline.left(networks.JOINT_SHARE),
+            duplex=duplex,
+        )
+        listed = networks.patterns_on(built, joint, patterns, encoding)
         table = compare(
             built,
             errors,
@@ -68,12 +70,15 @@ def tradeoffs(
             model=model,
             max_degree=max_degree,
             seed=seed,
-            time_limit=time_limit,
+            time_limit=deadline.left(),
             workers=workers,
-            progress=progress,
+            progress=lambda state: doing(f"simulating {state.summary}: {state.fraction:.0%}"),
         )
+        report = rendered(as_json, table.to_dict, lambda: table)
     if save_network is not None:
         built.save(path_of(save_network))
-    show(as_json, table.to_dict, lambda: table, printed)
+    put(report, printed)
     if plot is not None:
+        from ..plotting.tradeoffs import plot_tradeoffs
+
         plot_tradeoffs(table, plot)

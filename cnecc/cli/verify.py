@@ -6,6 +6,7 @@ import typer
 from ..construction.design import read_design
 from ..receivers.interface import Witness
 from .common import AsJson, SavedDesign, labelled, show
+from .progress import status_line
 from .streams import Report
 
 
@@ -53,7 +54,8 @@ def verify(
     as_json: AsJson = False,
 ) -> None:
     """Check that errors S apart are always corrected. If not, print a witness and exit with 1."""
-    witness = read_design(design).verify(separation, sink, trellis=trellis, decoder=decoder)
+    with status_line():
+        witness = read_design(design).verify(separation, sink, trellis=trellis, decoder=decoder)
     document = {
         "separation": separation,
         "safe": witness is None,

@@ -34,8 +34,8 @@ def read_rate(rate: RateLike) -> tuple[int, int]:
 
 def singleton_bound(rate: RateLike, degree: int) -> int:
     """The generalized Singleton bound (n − k)(⌊δ/k⌋ + 1) + δ + 1, over any field."""
-    k, n = read_rate(rate)
-    return (n - k) * (integer(degree, "the degree") // k + 1) + degree + 1
+    (k, n), degree = read_rate(rate), integer(degree, "the degree")
+    return (n - k) * (degree // k + 1) + degree + 1
 
 
 def t_dfree_bound(d_free: int, degree: int) -> int:
@@ -45,8 +45,8 @@ def t_dfree_bound(d_free: int, degree: int) -> int:
 
 def _subcodes(rate: RateLike, degree: int) -> list[tuple[int, int]]:
     """(length, dimension) of the block codes, as far as one can give the least bound."""
-    k, n = read_rate(rate)
-    first = integer(degree, "the degree") // k + 1
+    (k, n), degree = read_rate(rate), integer(degree, "the degree")
+    first = degree // k + 1
     count = singleton_bound(rate, degree).bit_length() + 2
     return [(n * length, k * length - degree) for length in range(first, first + count)]
 

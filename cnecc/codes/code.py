@@ -9,18 +9,18 @@ from .._display import latex_formula
 from .._errors import InputError, LimitError, integer, one_of, warn
 from .._typing import Array
 from .._workers import worker_count
-from ..algebra.field import Field, FieldLike, numeric
+from ..algebra.field import Field, FieldLike, as_argument, numeric
 from ..algebra.filters import from_segments, to_segments
 from ..algebra.matrix import PolynomialMatrix, from_rows
 from ..algebra.rational import RationalMatrix
-from . import decoding, distance, encoding, octal, streaming
+from . import decoding, distance, encoding, octal, posteriors, streaming
 from .bounds import read_rate
 from .carrying import CarriedWindow
 from .distance import Spectrum
 from .misreading import misreading
 from .observations import COSTS, LLRS, SYMBOLS, Observations
-from .puncturing import Puncturing
 from .realization import Realization
+from .sending import Sending
 from .streaming import StreamDecoder, StreamEncoder
 from .windows import SymbolWindow
 
@@ -64,7 +64,7 @@ class ConvolutionalCode:
 
         `convention` says where z⁰ is: "matlab", the leftmost of each row's constraint length (by
         default its widest entry); "lsb", bit 0; "left", the leftmost bit of the first digit.
-        `feedback` gives each row a denominator.
+        `feedback` gives each row a denominator; or write fractions, as in "1, 15/13".
 
         >>> print(ConvolutionalCode.from_octal(["13", "14"], convention="matlab"))
         1+z^2+z^3, 1+z
@@ -72,16 +72,22 @@ class ConvolutionalCode:
         return cls(octal.from_octal(generators, convention, constraint_lengths, feedback))
 
     def to_octal(self, convention: str) -> list[list[str]]:
-        """The generator in octal. For "matlab", a constraint length is a row degree plus 1."""
-        if self.field.order != 2 or self.is_recursive:
-            raise InputError(f"octal is for binary polynomial generators, not {self!r}")
-        return octal.to_octal(self._encoder.numerator, convention)
+        """The generator in octal, for `from_octal`. A constraint length is a row degree plus 1.
+
+        Each entry of a recursive generator is written over its row's feedback.
+
+        >>> ConvolutionalCode("1, (1+z+z^3)/(1+z^2+z^3)").to_octal("matlab")
+        [['13/13', '15/13']]
+        """
+        if self.field.order != 2:
+            raise InputError(f"octal is for binary generators, not {self!r}")
+        return octal.to_octal(self._encoder.generator, convention)
 
     def __str__(self) -> str:
         return str(self.generator)
 
     def __repr__(self) -> str:
-        return f"ConvolutionalCode({str(self)!r}, field={self.field.order})"
+        return f"ConvolutionalCode({str(self)!r}, field={as_argument(self.field)})"
 
     def _repr_latex_(self) -> str:
         return rf"${latex_formula(self)}\ \text{{over}}\ \mathbb{{F}}_{{{self.field.order}}}$"
@@ -102,22 +108,27 @@ class ConvolutionalCode:
 
     @property
     def field(self) -> Field:
+        """GF(q), with its `order`, its `characteristic` and its `galois` class."""
         return self._encoder.field
 
     @property
     def k(self) -> int:
+        """The message symbols in a segment."""
         return self._encoder.k
 
     @property
     def n(self) -> int:
+        """The code symbols in a segment."""
         return self._encoder.n
 
     @property
     def rate(self) -> Fraction:
+        """k/n, in lowest terms."""
         return Fraction(self.k, self.n)
 
     @property
     def generator(self) -> PolynomialMatrix | RationalMatrix:
+        """G(z), of k rows and n columns."""
         return self._encoder.generator if self.is_recursive else self._encoder.numerator
 
     @property
@@ -146,6 +157,7 @@ class ConvolutionalCode:
 
     @property
     def is_recursive(self) -> bool:
+        """Whether the generator has fractions, so that its encoder has feedback."""
         return not self._encoder.generator.is_polynomial
 
     @property
@@ -200,7 +212,10 @@ class ConvolutionalCode:
         >>> print(code.rate, code.free_distance())
         3/4 3
         """
-        return ConvolutionalCode(Puncturing(pattern, self.n).generator(self._encoder.generator))
+        if pattern is None:
+            raise InputError("a punctured code needs a pattern")
+        sending = Sending(self.field, self.n, pattern)
+        return ConvolutionalCode(sending.generator(self._encoder.generator))
 
     # Distances
 
@@ -282,27 +297,33 @@ class ConvolutionalCode:
 
     # Encoding and decoding
 
-    def _puncturing(self, pattern: Any) -> Puncturing | None:
-        return None if pattern is None else Puncturing(pattern, self.n)
+    def _sending(self, puncture: Any, invert: Any) -> Sending | None:
+        if puncture is None and invert is None:
+            return None
+        return Sending(self.field, self.n, puncture, invert)
 
     def encode(
-        self, message: Any, *, termination: str = "zero-tail", puncture: Any = None
+        self,
+        message: Any,
+        *,
+        termination: str = "zero-tail",
+        puncture: Any = None,
+        invert: Any = None,
     ) -> Array:
         """The codeword of each frame.
 
         `termination` is "zero-tail", which adds `memory` segments, or "truncated" or "tail-biting",
         which add none. `puncture` has a row for each output and a column for each step of its
-        period, with 1 for the symbols that are sent.
+        period, with 1 for the symbols that are sent; or it is flat, and runs along the stream.
+        `invert` has a 1 for each output of a binary code that is sent inverted.
         """
         one_of(termination, "termination", encoding.TERMINATIONS)
-        symbols, puncturing = self.field.array(message, "message"), self._puncturing(puncture)
+        symbols, sending = self.field.array(message, "message"), self._sending(puncture, invert)
         segments = encoding.encode(
             self._encoder, to_segments(symbols, self.k, "message"), termination
         )
-        word = from_segments(segments, symbols.shape[:-1])
-        if puncturing:
-            word = word[..., puncturing.mask(segments.shape[1])]
-        return self.field.like(word, message)
+        sent = sending.send(segments)[:, None] if sending else segments
+        return self.field.like(from_segments(sent, symbols.shape[:-1]), message)
 
     def decode(
         self,
@@ -310,21 +331,23 @@ class ConvolutionalCode:
         *,
         termination: str = "zero-tail",
         puncture: Any = None,
+        invert: Any = None,
         erasures: Any = None,
         workers: int | None = 1,
     ) -> Array:
         """The message of a nearest codeword, for each frame, without tail or delay.
 
-        `termination` and `puncture` are as in `encode`. `erasures` is true for each received symbol
-        that is to be ignored. A batch is shared among `workers` threads; None means all cores.
+        `termination`, `puncture` and `invert` are as in `encode`. `erasures` is true for each
+        received symbol that is to be ignored. A batch is shared among `workers` threads; None means
+        all cores.
         """
-        if puncture is None and erasures is None and type(workers) is int and workers == 1:
+        if puncture is invert is erasures is None and type(workers) is int and workers == 1:
             given = numeric(received, "received") if type(received) is list else received
             if (message := self._plain_call(given, termination, False)) is not None:
                 return message
         seen = Observations.hard(self.field, received, erasures)
         return self.field.like(
-            self._decode(seen, termination, self._puncturing(puncture), workers), received
+            self._decode(seen, termination, self._sending(puncture, invert), workers), received
         )
 
     def decode_soft(
@@ -333,6 +356,7 @@ class ConvolutionalCode:
         *,
         termination: str = "zero-tail",
         puncture: Any = None,
+        invert: Any = None,
         erasures: Any = None,
         workers: int | None = 1,
         precise: bool = False,
@@ -346,19 +370,55 @@ class ConvolutionalCode:
 
         It warns if the values are not LLRs but levels from 0 up, or 1 − 2·word wrapped to 255.
         """
-        if puncture is None and erasures is None and type(workers) is int and workers == 1:
+        if puncture is invert is erasures is None and type(workers) is int and workers == 1:
             given = numeric(llr, "the soft values") if type(llr) is list else llr
             if not precise and (found := self._plain_call(given, termination, True)) is not None:
                 return found
         seen = Observations.soft(self.field, llr, erasures)
         seen.refuse_hard_bits()
-        puncturing = self._puncturing(puncture)
-        message = self._decode(seen, termination, puncturing, workers, precise)
+        sending = self._sending(puncture, invert)
+        message = self._decode(seen, termination, sending, workers, precise)
+        self._warn_of_levels(seen, termination, sending)
+        return message
+
+    def posteriors(
+        self,
+        llr: Any,
+        *,
+        termination: str = "zero-tail",
+        puncture: Any = None,
+        invert: Any = None,
+        erasures: Any = None,
+        workers: int | None = 1,
+        precise: bool = False,
+    ) -> Array:
+        """Each message bit's LLR given the whole frame, positive for 0, by the BCJR algorithm.
+
+        It takes what `decode_soft` takes, and works in double precision, `precise` or not. Over any
+        other field it gives −ln of the probability of each value of each symbol, in the shape
+        (..., symbols, q). All messages are taken to be equally likely.
+
+        The example is from Lin and Costello, Error Control Coding.
+
+        >>> llr = [-0.8, -0.1, -1, 0.5, 1.8, -1.1, -1.6, 1.6]
+        >>> ConvolutionalCode("1, 1/(1+z)").posteriors(llr).round(3)
+        array([-0.478, -0.615,  1.03 ])
+        """
+        one_of(termination, "termination", encoding.TERMINATIONS)
+        seen, count = Observations.soft(self.field, llr, erasures), worker_count(workers)
+        seen.refuse_hard_bits()
+        sending = self._sending(puncture, invert)
+        found = posteriors.posteriors(self._encoder, seen, termination, sending, count)
+        self._warn_of_levels(seen, termination, sending)
+        return found
+
+    def _warn_of_levels(
+        self, seen: Observations, termination: str, sending: Sending | None
+    ) -> None:
         start = decoding.ANY if termination == "tail-biting" else 0
         tail = encoding.tail_length(self._encoder, termination)
-        if advice := misreading(self._encoder, seen, puncturing, start, tail):
+        if advice := misreading(self._encoder, seen, sending, start, tail):
             warn(advice)
-        return message
 
     @cached_property
     def _plain_call(self) -> Callable[[Any, str, bool], Array | None]:
@@ -368,13 +428,13 @@ class ConvolutionalCode:
         self,
         seen: Observations,
         termination: str,
-        puncturing: Puncturing | None,
+        sending: Sending | None,
         workers: int | None,
         precise: bool = False,
     ) -> Array:
         one_of(termination, "termination", encoding.TERMINATIONS)
         count = worker_count(workers)
-        message = decoding.decode(self._encoder, seen, termination, puncturing, count, precise)
+        message = decoding.decode(self._encoder, seen, termination, sending, count, precise)
         if caveat := self._caveat_on_ends(termination):
             warn(caveat)
         return from_segments(message, seen.batch)
@@ -389,20 +449,21 @@ class ConvolutionalCode:
         return f"decoding [{self}] takes a guess: {unseen}; its minimal_basic() has no such fault"
 
     def stream_encoder(
-        self, *, puncture: Any = None, termination: str = "zero-tail"
+        self, *, puncture: Any = None, invert: Any = None, termination: str = "zero-tail"
     ) -> StreamEncoder:
         """An encoder to `push` chunks through and then `flush`; it gives what `encode` would.
 
         `termination` is "zero-tail", or "truncated" for no tail.
         """
         one_of(termination, "stream termination", streaming.TERMINATIONS)
-        return StreamEncoder(self._encoder, self._puncturing(puncture), termination)
+        return StreamEncoder(self._encoder, self._sending(puncture, invert), termination)
 
     def stream_decoder(
         self,
         *,
         soft: bool = False,
         puncture: Any = None,
+        invert: Any = None,
         block: int | None = None,
         lookahead: int | None = None,
         termination: str = "zero-tail",
@@ -429,7 +490,7 @@ class ConvolutionalCode:
             warn(caveat)
         way = SymbolWindow if decoding.goes_by_symbols(self._encoder, kind) else CarriedWindow
         window = way(self._encoder, kind, block, lookahead, termination, start)
-        return StreamDecoder(self._encoder, window, kind, self._puncturing(puncture))
+        return StreamDecoder(self._encoder, window, kind, self._sending(puncture, invert))
 
 
 def encoder_of(code: ConvolutionalCode) -> Realization:

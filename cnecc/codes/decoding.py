@@ -14,8 +14,8 @@ from .._workers import threads
 from ..algebra.filters import multiply
 from .encoding import multiply_cyclically, tail_length
 from .observations import LLRS, SYMBOLS, Observations, integer_costs
-from .puncturing import Puncturing
 from .realization import Realization
+from .sending import Sending
 
 ANY = -1  # as a state
 _LANES = 32
@@ -144,17 +144,12 @@ def _chunks(frames: int, values: int, workers: int) -> Iterator[slice]:
         first += size
 
 
-def decode(
-    encoder: Realization,
-    seen: Observations,
-    termination: str,
-    puncturing: Puncturing | None,
-    workers: int,
-    precise: bool,
-) -> Array:
-    """The messages, as [frame, time, symbol]."""
-    frames, symbols = seen.values.shape[:2]
-    symbols = puncturing.steps(symbols) * encoder.n if puncturing else symbols
+def message_steps(
+    encoder: Realization, seen: Observations, termination: str, sending: Sending | None
+) -> int:
+    """The segments of message in each frame, once its length is known to fit."""
+    symbols = seen.values.shape[1]
+    symbols = sending.steps(symbols) * encoder.n if sending else symbols
     steps, rest = divmod(symbols, encoder.n)
     tail = tail_length(encoder, termination)
     if rest or steps <= tail:
@@ -165,21 +160,40 @@ def decode(
         )
     if steps < tail:
         raise InputError(f"received has {steps} segments, fewer than the tail of {tail} alone")
-    message = np.empty((frames, steps - tail, encoder.k), encoder.field.dtype)
-    if not message.size:
-        return message
+    return steps - tail
 
-    def fill(chunk: slice) -> None:
-        rows = seen.read(chunk, puncturing)
-        _decode_chunk(encoder, seen.kind, termination, precise, rows, message[chunk])
 
-    values = symbols * math.prod(seen.values.shape[2:])
-    if termination == "tail-biting":  # it keeps a total for each state
-        values = max(values, encoder.branch_count // 32)
+def in_chunks(fill: Callable[[slice], None], frames: int, values: int, workers: int) -> None:
+    """Shares a batch, whose frames have so many values each, among threads."""
     chunks = list(_chunks(frames, values, workers))
     if workers == 1 or len(chunks) == 1:
         list(map(fill, chunks))
     else:
         with threads(workers) as pool:
             list(pool.map(fill, chunks))
+
+
+def decode(
+    encoder: Realization,
+    seen: Observations,
+    termination: str,
+    sending: Sending | None,
+    workers: int,
+    precise: bool,
+) -> Array:
+    """The messages, as [frame, time, symbol]."""
+    frames, length = len(seen.values), message_steps(encoder, seen, termination, sending)
+    message = np.empty((frames, length, encoder.k), encoder.field.dtype)
+    if not message.size:
+        return message
+
+    def fill(chunk: slice) -> None:
+        rows = seen.read(chunk, sending)
+        _decode_chunk(encoder, seen.kind, termination, precise, rows, message[chunk])
+
+    steps = length + tail_length(encoder, termination)
+    values = steps * encoder.n * math.prod(seen.values.shape[2:])
+    if termination == "tail-biting":  # it keeps a total for each state
+        values = max(values, encoder.branch_count // 32)
+    in_chunks(fill, frames, values, workers)
     return message

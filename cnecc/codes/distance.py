@@ -32,6 +32,7 @@ class Spectrum:
     """The detours from the zero state, by weight: item i of each list is for weight d_free + i."""
 
     d_free: int
+    """The least weight of a detour."""
     events: list[int]
     """How many there are."""
     input_weights: list[int]

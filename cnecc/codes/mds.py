@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from .. import _limits
-from .._errors import NoSolutionError
+from .._errors import NoSolutionError, integer
 from ..algebra.field import LARGEST_ORDER, FieldLike, as_field, prime_powers
 from ..algebra.matrix import from_coefficients
 from ..algebra.polynomial import trusted
@@ -28,7 +28,7 @@ def mds_code(rate: RateLike, degree: int, field: FieldLike | None = None) -> Con
     >>> mds_code("1/2", 2)
     ConvolutionalCode('10+3z+2z^2, 4+2z+z^2', field=11)
     """
-    k, n = read_rate(rate)
+    (k, n), degree = read_rate(rate), integer(degree, "the degree")
     roots = singleton_bound(rate, degree) - 1
     _limits.check("degree", degree, "the degree is {}")
     needed = math.ceil(n * (degree // k + 1 + Fraction(degree, n - k))) + 1

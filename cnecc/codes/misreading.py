@@ -15,8 +15,8 @@ from .._typing import Array
 from ..algebra.filters import multiply
 from .decoding import ANY, path_finder
 from .observations import LLRS, Observations
-from .puncturing import Puncturing
 from .realization import Realization
+from .sending import Sending
 
 SAMPLE = 2048  # values; more would add little evidence, and take time
 _LONGEST_PERIOD = 16  # of a pattern in true LLRs, in segments
@@ -34,7 +34,7 @@ def are_signed(values: Array) -> bool:
 
 
 def misreading(
-    encoder: Realization, seen: Observations, puncturing: Puncturing | None, start: int, tail: int
+    encoder: Realization, seen: Observations, sending: Sending | None, start: int, tail: int
 ) -> str | None:
     """What to tell the user, if the values are no LLRs. `start` and `tail` are the frames'."""
     if seen.kind != LLRS or not seen.values.size or are_signed(seen.values):
@@ -46,8 +46,10 @@ def misreading(
     frame = int(values.argmax()) // values.shape[1]
     first = max(min(frame, len(values) - SAMPLE // values.shape[1]), 0)
     frames = slice(first, first + max(SAMPLE // values.shape[1], 1))
-    values = seen.read(frames, puncturing).astype(float)
-    sent = replace(seen, values=np.broadcast_to(True, seen.values.shape)).read(frames, puncturing)
+    values = seen.read(frames).astype(float)
+    sent = replace(seen, values=np.broadcast_to(True, seen.values.shape)).read(frames)
+    if sending:
+        values, sent = sending.spread(values, 0), sending.spread(sent, 0)
     if values.shape[1] > 2 * SAMPLE:
         near = max(int(values.argmax()) - SAMPLE, 0) // encoder.n
         part = slice(near * encoder.n, (near + 2 * SAMPLE // encoder.n) * encoder.n)
@@ -63,22 +65,26 @@ def misreading(
         if not high / 1e9 < 32 * unit < np.quantile(x, 0.9):
             return None
         values = np.arcsinh(values / unit)
+    flips = sending.flips(values.shape[1] // encoder.n) if sending else np.zeros(1, np.uint8)
     for sign in (1, -1):
-        if _spell_a_codeword(encoder, values, sent, sign, start, tail):
+        if _spell_a_codeword(encoder, values, sent, flips, sign, start, tail):
             return _WRAPPED if faded else _advice(x, sign)
     return None
 
 
 def _spell_a_codeword(
-    encoder: Realization, values: Array, sent: Array, sign: int, start: int, tail: int
+    encoder: Realization, values: Array, sent: Array, flips: Array, sign: int, start: int, tail: int
 ) -> bool:
-    """With `sign` 1 the high values are taken for ones, and with −1 the low ones."""
+    """With `sign` 1 the high values are taken for ones, and with −1 the low ones. `flips` is 1
+    for each place that is sent inverted.
+    """
     steps, skipped = values.shape[1] // encoder.n, encoder.memory * (start == ANY)
     if steps <= max(tail, skipped):
         return False
     low, middle, high = _bands(values[sent])
-    w = path_finder(encoder, LLRS)(encoder, LLRS, sign * (middle - values) * sent, tail, start)
-    word = multiply(w, encoder.numerator).reshape(len(w), -1)[:, : values.shape[1]]
+    llr = sign * (middle - values) * sent * (1 - 2.0 * flips)
+    w = path_finder(encoder, LLRS)(encoder, LLRS, llr, tail, start)
+    word = multiply(w, encoder.numerator).reshape(len(w), -1)[:, : values.shape[1]] ^ flips
     compared = sent & (np.arange(values.shape[1]) >= skipped * encoder.n)
     x, bits = values[compared], word[compared]
     if not bits.any() or bits.all():

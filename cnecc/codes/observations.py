@@ -11,8 +11,8 @@ from .._backend import kernels
 from .._errors import InputError
 from .._typing import Array
 from ..algebra.field import Field, is_galois, numeric
-from .puncturing import Puncturing
 from .realization import Realization
+from .sending import Sending
 
 SYMBOLS, LLRS, COSTS = range(3)
 ALL = slice(None)
@@ -62,27 +62,31 @@ class Observations:
         erased = None if erasures is None else _mask(erasures, shape).reshape(frames.shape[:2])
         return cls(kind, field, frames, shape[:-1], erased)
 
-    def read(self, frames: slice = ALL, puncturing: Puncturing | None = None) -> Array:
-        """Those frames, checked, with a blank for each symbol that was erased or never sent."""
-        values = self._symbols(frames) if self.kind == SYMBOLS else self.values[frames]
+    def read(self, frames: slice = ALL, sending: Sending | None = None) -> Array:
+        """Those frames, checked, with a blank for each symbol that was erased or never sent, and
+        with no output inverted.
+        """
+        advice = "; for soft values, use decode_soft"
+        values = self.symbols(frames, advice) if self.kind == SYMBOLS else self.values[frames]
         blank = self.field.order if self.kind == SYMBOLS else 0
-        if blank and (self.erased is not None or puncturing):
+        if blank and (self.erased is not None or sending):
             values = values.astype(np.min_scalar_type(blank), copy=False)
         if self.erased is not None:
             values = values.copy()
             values[self.erased[frames]] = blank
-        return puncturing.restore(values, blank) if puncturing else values
+        return sending.restore(values, blank) if sending else values
 
-    def _symbols(self, frames: slice) -> Array:
+    def symbols(self, frames: slice = ALL, advice: str = "") -> Array:
+        """Those frames of hard decisions, checked, with 0 for each erasure."""
         symbols = self.values[frames]
         if self.erased is not None:  # whatever stands in an erased place is no concern of ours
             symbols = np.where(self.erased[frames], 0, symbols)
         shaped = symbols.reshape(*self.batch, symbols.shape[1]) if frames == ALL else symbols
         try:
-            checked = self.field.array(shaped, "received", "; for soft values, use decode_soft")
+            checked = self.field.array(shaped, "received", advice)
         except InputError:
             if frames != ALL:
-                self._symbols(ALL)  # fails too, and names the place in the caller's own array
+                self.symbols(ALL, advice)  # fails too, and names the place in the caller's array
             raise
         return checked.reshape(symbols.shape)
 
@@ -110,6 +114,18 @@ def _mask(erasures: Any, shape: tuple[int, ...]) -> Array:
     return np.broadcast_to(mask.astype(bool, copy=False), shape)
 
 
+def above_the_least(costs: Array) -> Array:
+    """From [frame, symbol, value] to rows in which each symbol's cheapest value costs 0."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        least = costs.min(axis=2, keepdims=True)
+        return np.where(costs == least, 0, costs - least).reshape(len(costs), -1)
+
+
+def refuse_nan(values: Array) -> None:
+    if np.isnan(values).any():
+        raise InputError("the soft values hold a NaN; use 0, or `erasures`, for what is unknown")
+
+
 def integer_costs(
     encoder: Realization, kind: int, values: Array, precise: bool = False
 ) -> Iterator[tuple[slice | Array, Array, int]]:
@@ -127,9 +143,7 @@ def integer_costs(
     is_narrow = kind == LLRS and values.dtype in (np.int16, np.float32)
     values = np.require(values, values.dtype if is_narrow else np.float64, ["C", "A"])
     if kind == COSTS:
-        with np.errstate(invalid="ignore", over="ignore"):
-            least = values.min(axis=2, keepdims=True)
-            values = np.where(values == least, 0, values - least).reshape(len(values), -1)
+        values = above_the_least(values)
     longest_sum = encoder.n * (2 * encoder.memory + 16)  # that a 32-bit lane must hold
     finest = ((2**32 - 2) // longest_sum).bit_length() - 1
     frames = np.arange(len(values))
@@ -145,8 +159,7 @@ def integer_costs(
 
 
 def _finely(values: Array, bits: int) -> Array:
-    if np.isnan(values).any():
-        raise InputError("the soft values hold a NaN; use 0, or `erasures`, for what is unknown")
+    refuse_nan(values)
     infinite = np.isinf(values)
     fractions, exponents = np.frexp(np.where(infinite, np.sign(values), values))
     exponents[infinite] = 1 << 11

@@ -7,7 +7,7 @@ from typing import Any
 from .. import _limits
 from .._errors import InputError, integer, one_of, quoted
 from ..algebra.field import as_field
-from ..algebra.matrix import PolynomialMatrix
+from ..algebra.matrix import Fraction
 from ..algebra.polynomial import Polynomial, trusted
 from ..algebra.rational import RationalMatrix
 
@@ -19,6 +19,8 @@ def _digits(entry: object) -> str:
         raise InputError(
             f"write octal numbers as text, not {quoted(entry)}: 171 and 0o171 are different"
         )
+    if entry.count("/") == 1:
+        return "/".join(map(_digits, entry.split("/")))
     match = re.fullmatch(r"(?:0o)?([0-7]+)", entry.strip())
     if not match:
         raise InputError(f"{quoted(entry)} is not an octal number")
@@ -28,7 +30,7 @@ def _digits(entry: object) -> str:
 
 def _table(octal: Any) -> list[list[str]]:
     if isinstance(octal, str):
-        text = re.sub(r"[\])]\s*,\s*[\[(]", ";", octal.strip())
+        text = re.sub(r"[\])]\s*,\s*[\[(]", ";", re.sub(r" */ *", "/", octal.strip()))
         text = re.sub(r"(?<=[0-9\])])\s*\n(?=\s*[0-9\[(])", ";", text)  # a line is a row too
         octal = [re.findall(r"[^\]\[(),\s]+", row) for row in text.split(";")]
     if not isinstance(octal, list | tuple):
@@ -62,28 +64,50 @@ def from_octal(
             raise InputError(f"{name} needs one item for each of the {len(rows)} rows")
     fractions = []
     for i, row in enumerate(rows):
-        entries = [*row, loops[i]] if loops else row
+        pairs = _over_feedback(row, loops[i] if loops else None)
+        entries = [digits for pair in pairs for digits in pair]
         widths = (int(d, 8).bit_length() if convention == "matlab" else 3 * len(d) for d in entries)
         length = (
             max(1, *widths) if lengths is None else integer(lengths[i], "a constraint length", 1)
         )
         _limits.check("degree", length, "the constraint length is {}")
-        tops = [_polynomial(digits, convention, length) for digits in entries]
-        bottom = tops.pop() if loops else trusted(as_field(2), [1])
-        if not bottom:
-            raise InputError("a feedback polynomial is 0")
-        fractions.append([(top, bottom) for top in tops])
+        fractions.append([_fraction(pair, convention, length) for pair in pairs])
     return RationalMatrix.of(fractions)
 
 
-def to_octal(generator: PolynomialMatrix, convention: str) -> list[list[str]]:
+def _over_feedback(row: list[str], feedback: str | None) -> list[list[str]]:
+    """Each entry's numerator, and its denominator if it has one. As in "1, 15/13", the way that
+    turbo codes are written, a 1 among fractions is 1 in every convention.
+    """
+    if not any("/" in entry for entry in (*row, feedback or "")):
+        return [[entry, feedback] if feedback else [entry] for entry in row]
+    if feedback or any("/" not in entry and int(entry, 8) > 1 for entry in row):
+        raise InputError(
+            f"write each entry of {', '.join(row)} as a fraction, 0 or 1; or else none as a "
+            "fraction, with the feedback apart"
+        )
+    return [entry.split("/") if "/" in entry else [entry, "1"] for entry in row]
+
+
+def _fraction(pair: list[str], convention: str, length: int) -> Fraction:
+    top, bottom, *_ = *(_polynomial(x, convention, length) for x in pair), trusted(as_field(2), [1])
+    if not bottom:
+        raise InputError("a feedback polynomial is 0")
+    return top, bottom
+
+
+def _written(polynomial: Polynomial, convention: str, length: int) -> str:
+    bits = "".join(map(str, polynomial.coefficients)).ljust(length, "0")
+    if convention == "left":
+        return "".join(str(int(bits[i : i + 3].ljust(3, "0"), 2)) for i in range(0, length, 3))
+    return f"{int(bits[::-1] if convention == 'lsb' else bits, 2):o}"
+
+
+def to_octal(generator: RationalMatrix, convention: str) -> list[list[str]]:
     one_of(convention, "octal convention", CONVENTIONS)
-
-    def digits(entry: Polynomial, length: int) -> str:
-        bits = "".join(map(str, entry.coefficients)).ljust(length, "0")
-        if convention == "left":
-            return "".join(str(int(bits[i : i + 3].ljust(3, "0"), 2)) for i in range(0, length, 3))
-        return f"{int(bits[::-1] if convention == 'lsb' else bits, 2):o}"
-
-    pairs = zip(generator.rows, generator.row_degrees, strict=True)
-    return [[digits(entry, degree + 1) for entry in row] for row, degree in pairs]
+    rows = []
+    for tops, feedback in generator.rows_over_feedback():
+        length = max(each.degree for each in (*tops, feedback)) + 1
+        below = "" if generator.is_polynomial else f"/{_written(feedback, convention, length)}"
+        rows.append([_written(top, convention, length) + below for top in tops])
+    return rows

@@ -95,11 +95,22 @@ class Realization:
     def check_size(self) -> None:
         _limits.check("trellis_branches", self.branch_count, "the trellis has {} branches a step")
 
+    @cached_property
+    def _branch_places(self) -> list[tuple[int, int]]:
+        """A branch is the registers' whole contents: what falls off their ends, then the state."""
+        return [(degree, i) for i, degree in enumerate(self.degrees)] + self._cells
+
+    def _numbered(self, images: Array) -> Array:
+        """For each branch, the number whose digits in base q are its places times the images."""
+        q, numbers = self.field.order, np.zeros(self.branch_count, np.uint32)
+        for column in images.T[::-1]:
+            numbers = numbers * np.uint32(q) + self.field.span(column[:, None])[:, 0]
+        return numbers.reshape(-1, q**self.k)
+
     def branches(self) -> Branches:
         self.check_size()
         q, digit = self.field.order, {cell: j for j, cell in enumerate(self._cells)}
-        # A branch is the registers' whole contents: what falls off their ends, then the new state.
-        places = [(degree, i) for i, degree in enumerate(self.degrees)] + self._cells
+        places = self._branch_places
         images = self._taps(self.numerator, places)
         basis, pivots = self.field.echelon(images)
 
@@ -109,13 +120,10 @@ class Realization:
                 total = (np.arange(q, dtype=np.uint32)[:, None] * np.uint32(weight) + total).ravel()
             return total.reshape(-1, q**self.k)
 
-        label = np.zeros(self.branch_count, np.uint32)
-        for pivot in reversed(pivots):
-            label = label * np.uint32(q) + self.field.span(images[:, [pivot]])[:, 0]
         return Branches(
             source=number([q ** digit[age - 1, i] if age else 0 for age, i in places]),
             inputs=number([0 if age else q**i for age, i in places]),
-            label=label.reshape(-1, q**self.k),
+            label=self._numbered(images[:, pivots]),
             outputs=self.field.span(basis),
         )
 
@@ -125,6 +133,12 @@ class Realization:
         return kernels.Trellis(
             self.field.order, self.k, self.memory, b.source, b.inputs, b.label, b.outputs
         )
+
+    @cached_property
+    def bcjr(self) -> kernels.Bcjr:
+        b, message = self.branches(), self._taps(self.denominator, self._branch_places)
+        tables = b.source, b.inputs, b.label, b.outputs, self._numbered(message)
+        return kernels.Bcjr(self.field.order, self.k, self.memory, *tables)
 
     @cached_property
     def syndrome_former(self) -> SyndromeFormer:

@@ -1,18 +1,20 @@
 """Encoding and decoding streams of any length in constant memory."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from .._errors import InputError, warn
 from .._typing import Array
+from ..algebra.field import is_galois
 from ..algebra.filters import Filter
 from .decoding import ANY
 from .encoding import tail_length
 from .misreading import SAMPLE, are_signed, misreading
 from .observations import LLRS, SYMBOLS, Observations
-from .puncturing import Puncturing
 from .realization import Realization
+from .sending import Sending
 from .windows import Backlog, SlidingWindow
 
 TERMINATIONS = ("zero-tail", "truncated")
@@ -20,10 +22,14 @@ STARTS = ("zero", "unknown")
 
 
 class Stream:
-    """Takes chunks of any size. The pieces that `push` and `flush` return join up exactly."""
+    """Takes chunks of any size. The pieces that `push` and `flush` return join up exactly.
+
+    Once it has been given a galois array, they are galois arrays too.
+    """
 
     def __init__(self, width: int) -> None:
         self._width, self._backlog, self._open = width, Backlog(), True
+        self._as_given: Callable[[Array], Array] | None = None
 
     def push(self, chunk: Any) -> Array:
         """Takes the next symbols, and returns whatever they complete."""
@@ -31,17 +37,23 @@ class Stream:
         values, batch = self._checked(chunk)
         if batch:
             raise InputError(f"a stream takes one frame, not a batch of shape {batch}")
+        if is_galois(chunk):
+            self._as_given = type(chunk)
         self._backlog.add(values)
         whole = self._backlog.length - self._backlog.length % self._width
-        return self._process(self._backlog.take(whole), last=False).ravel()
+        return self._piece(self._backlog.take(whole), last=False)
 
     def flush(self) -> Array:
         """Ends the stream, and returns all that was still to come."""
         self._check_open()
         self._backlog.add(self._checked(self._nothing())[0])
-        result = self._process(self._backlog.peek(self._backlog.length), last=True).ravel()
+        result = self._piece(self._backlog.peek(self._backlog.length), last=True)
         self._open = False
         return result
+
+    def _piece(self, values: Array, last: bool) -> Array:
+        piece = self._process(values, last).ravel()
+        return self._as_given(piece) if self._as_given else piece
 
     def _check_open(self) -> None:
         if not self._open:
@@ -65,12 +77,10 @@ class Stream:
 class StreamEncoder(Stream):
     """Encodes a message chunk by chunk; `flush` sends the tail, if any. See `Stream`."""
 
-    def __init__(
-        self, encoder: Realization, puncturing: Puncturing | None, termination: str
-    ) -> None:
+    def __init__(self, encoder: Realization, sending: Sending | None, termination: str) -> None:
         super().__init__(encoder.k)
         self._tail = tail_length(encoder, termination)
-        self._encoder, self._puncturing, self._sent = encoder, puncturing, 0
+        self._encoder, self._sending, self._sent = encoder, sending, 0
         self._feedback, self._forward = encoder.feedback(), Filter(encoder.numerator)
 
     def _checked(self, chunk: Any) -> tuple[Array, tuple[int, ...]]:
@@ -81,23 +91,21 @@ class StreamEncoder(Stream):
         w = self._feedback(self._whole_segments(values, self._encoder.k))
         word = self._forward(np.pad(w, ((0, 0), (0, self._tail), (0, 0))) if last else w)
         first, self._sent = self._sent, self._sent + word.shape[1]
-        if self._puncturing is None:
-            return word
-        return np.asarray(word.ravel()[self._puncturing.mask(word.shape[1], first)])
+        return self._sending.send(word, first) if self._sending else word
 
 
 class StreamDecoder(Stream):
-    """Decodes a stream chunk by chunk. See `Stream`.
+    """Decodes a stream chunk by chunk. See `Stream`."""
 
-    Without puncturing, a message segment comes out at most `latency` segments after its own.
-    """
+    latency: int
+    """Without puncturing, a message segment comes out at most so many segments after its own."""
 
     def __init__(
-        self, encoder: Realization, window: SlidingWindow, kind: int, puncturing: Puncturing | None
+        self, encoder: Realization, window: SlidingWindow, kind: int, sending: Sending | None
     ) -> None:
-        super().__init__(puncturing.symbols_per_period if puncturing else encoder.n)
+        super().__init__(sending.symbols_per_period if sending else encoder.n)
         self._encoder, self._window = encoder, window
-        self._kind, self._puncturing = kind, puncturing
+        self._kind, self._sending, self._received = kind, sending, 0
         self._opening: Backlog | None = None if kind == SYMBOLS else Backlog()
         self._doubted: Backlog | None = Backlog() if kind == LLRS else None
         self._start, self.latency = window.start, window.latency
@@ -112,9 +120,9 @@ class StreamDecoder(Stream):
         """Whether it can skip the full checks, which take as long as decoding a packet."""
         if type(chunk) is not np.ndarray or chunk.ndim != 1 or not (size := len(chunk)):
             return False
-        if size % self._width or self._backlog.length or self._puncturing or not self._open:
+        if size % self._width or self._backlog.length or self._sending or not self._open:
             return False
-        if self._kind == SYMBOLS:
+        if self._kind == SYMBOLS and not self._as_given:
             field = self._encoder.field
             return bool(chunk.dtype == field.dtype and chunk.item(chunk.argmax()) < field.order)
         is_known = self._opening is None and self._doubted is None
@@ -140,8 +148,11 @@ class StreamDecoder(Stream):
                 self._seen(self._opening.peek(self._opening.length)).refuse_hard_bits()
                 self._opening = None
         self._check_kind(values, last)
-        if self._puncturing:
-            values = self._seen(values).read(puncturing=self._puncturing)
+        if self._sending:
+            self._received += values.shape[1]
+            if last:
+                self._sending.steps(self._received)  # it refuses an end that leaves a doubt
+            values = self._seen(values).read(sending=self._sending)
         self._whole_segments(values, self._encoder.n)
         return self._window.push(values, last)
 
@@ -153,7 +164,7 @@ class StreamDecoder(Stream):
         if self._doubted.length >= SAMPLE or last:
             seen = self._seen(self._doubted.take(self._doubted.length))
             tail = self._window.tail if last else 0
-            if advice := misreading(self._encoder, seen, self._puncturing, self._start, tail):
+            if advice := misreading(self._encoder, seen, self._sending, self._start, tail):
                 warn(advice)
             if advice or are_signed(seen.values):
                 self._doubted = None

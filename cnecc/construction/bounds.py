@@ -9,6 +9,8 @@ from ..codes.mds import least_order
 
 @dataclass(frozen=True)
 class Bounds:
+    """What the paper proves to be enough, whatever the errors."""
+
     t_delay: int
     """T_delay: one more than the highest power in F(z)."""
     r: int

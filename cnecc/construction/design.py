@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _limits
+from .._deadline import proofs_until
 from .._errors import InputError, integer, located, one_of, warn
 from .._files import FilePath
 from .._output import json_text, write_text
@@ -13,6 +14,7 @@ from .._typing import Array
 from ..algebra.filters import from_segments, to_segments
 from ..algebra.matrix import PolynomialMatrix, from_coefficients
 from ..codes.code import ConvolutionalCode
+from ..codes.observations import Observations
 from ..codes.streaming import StreamEncoder
 from ..networks.circuit import ByEdge
 from ..networks.description import ByNode
@@ -28,7 +30,10 @@ from .sink import SinkDesign
 
 
 class Diagnosis(NamedTuple):
+    """What the syndrome receiver made of some frames."""
+
     message: Array
+    """As `decode` gives it."""
     unexplained: Array
     """For each frame, true if no errors within the guarantee explain what was received. Its message
     is then the receiver's best effort.
@@ -39,7 +44,9 @@ class Design:
     """A CNECC on its network. `design` makes one, and `read_design` loads one."""
 
     network: Network
+    """The network, with its network code."""
     k: int
+    """The message symbols in a network use."""
     method: str
     """"paper" or "direct"."""
     code: ConvolutionalCode | None
@@ -50,6 +57,7 @@ class Design:
     method: whether every code up to the greatest degree allowed was tried.
     """
     sinks: ByNode[SinkDesign]
+    """Each sink's part in the design."""
 
     def __init__(self, plan: Plan) -> None:
         self._plan, self.network, self.k, self.method = plan, plan.network, plan.k, plan.method
@@ -61,6 +69,15 @@ class Design:
             "direct design with" if self.method == "direct" else f"design with t_s = {self.t_s} and"
         )
         return f"<{kind} the code [{self.code}] on {self.network!r}>"
+
+    def __eq__(self, other: object) -> bool:
+        """Whether the two would be saved as the same file."""
+        if not isinstance(other, Design):
+            return NotImplemented
+        return design_file.to_document(self._plan) == design_file.to_document(plan_of(other))
+
+    def __hash__(self) -> int:
+        return hash((self.network, self.code))
 
     def __str__(self) -> str:
         return report.as_text(self._plan)
@@ -79,14 +96,17 @@ class Design:
 
     @property
     def required_d_free(self) -> int:
+        """2·t_s + 1, which the paper's method asks of the code."""
         return self._plan.required_d_free
 
     @property
     def meets_requirement(self) -> bool:
+        """Whether the code has `required_d_free`. A direct design need not."""
         return self._plan.meets_requirement
 
     @property
     def bounds(self) -> Bounds:
+        """The paper's bounds on t_s, the degree, the field and T_dfree, for this network."""
         return self._plan.bounds
 
     @property
@@ -143,6 +163,7 @@ class Design:
         decoder: str = "auto",
         costs: ByEdge | None = None,
         length: int | None = None,
+        erasures: Any = None,
     ) -> Array:
         """The message, from what `Network.transmit` gave for that sink.
 
@@ -157,9 +178,12 @@ class Design:
           the default is 1, and infinity means that it never fails.
 
         `length` is the message's number of segments, if the stream was cut or ran on.
+
+        `erasures` is true for each received symbol that is to be ignored. A trellis passes over
+        them. The other decoders first solve for them, and warn where that fails.
         """
         receiver = self._plan.sink(sink).receiver(decoder).priced(costs)
-        message, unexplained = self._diagnosis(receiver, received, length)
+        message, unexplained = self._diagnosis(receiver, received, length, erasures)
         if count := np.count_nonzero(unexplained):
             which = f"{count} of the {unexplained.size} frames" if unexplained.ndim else "the frame"
             warn(
@@ -169,7 +193,12 @@ class Design:
         return message
 
     def diagnose(
-        self, received: Any, sink: str | None = None, *, length: int | None = None
+        self,
+        received: Any,
+        sink: str | None = None,
+        *,
+        length: int | None = None,
+        erasures: Any = None,
     ) -> Diagnosis:
         """What the syndrome receiver decodes, and which frames it could not explain.
 
@@ -179,16 +208,23 @@ class Design:
         >>> [bool(butterfly.diagnose(received[sink], sink).unexplained) for sink in ("T1", "T2")]
         [True, False]
         """
-        return self._diagnosis(self._plan.sink(sink).receiver("syndrome"), received, length)
+        receiver = self._plan.sink(sink).receiver("syndrome")
+        return self._diagnosis(receiver, received, length, erasures)
 
-    def _diagnosis(self, receiver: Receiver, received: Any, length: int | None) -> Diagnosis:
+    def _diagnosis(
+        self, receiver: Receiver, received: Any, length: int | None, erasures: Any
+    ) -> Diagnosis:
         field = self.network.field
-        symbols = field.array(received, "received")
-        segments, batch = to_segments(symbols, self.network.n, "received"), symbols.shape[:-1]
+        seen = Observations.hard(field, received, erasures)
+        segments, batch = to_segments(seen.symbols(), self.network.n, "received"), seen.batch
         length = message_length(segments.shape[1], receiver.overhead, length)
         size = len(segments) * length * self.network.n
         _limits.check("memory", size, "that length takes {} bytes")
-        message, unexplained = receiver.diagnose(segments, length)
+        if seen.erased is not None and seen.erased.any():
+            erased = seen.erased.reshape(segments.shape)
+            message, unexplained = receiver.diagnose_erased(segments, erased, length)
+        else:
+            message, unexplained = receiver.diagnose(segments, length)
         return Diagnosis(
             field.like(from_segments(message, batch), received), unexplained.reshape(batch)
         )
@@ -295,8 +331,10 @@ def design(
       run gives way to the other.
     - "direct": the least proven separation found on this network, with each sink's best receiver.
       `k` is by default the greatest that works. It searches up to `max_degree` (10, or on until a
-      code works). One `seed` gives one result, unless `time_limit` seconds cut the search short.
+      code works). One `seed` gives one result.
     - "auto": the paper's method if every sink can decode its design, and else the direct one.
+
+    `time_limit` seconds bound the call. A search that they cut short gives the best so far.
 
     With trellis="none" every sink takes the syndrome receiver. `processing` is a processing
     function for all sinks, or a map from sinks to theirs. `stream_format` is how `cnecc encode`
@@ -312,9 +350,11 @@ def design(
     6
     """
     choices = code, k, processing, trellis, stream_format, max_degree, seed, time_limit
-    plan = Request(as_network(network), errors, patterns, *choices).plan(method)
-    for caveat in remarks.caveats(plan):
-        warn(caveat)
+    request = Request(as_network(network), errors, patterns, *choices)
+    with proofs_until(request.deadline.for_a_stage(1)):
+        plan = request.plan(method)
+        for caveat in remarks.caveats(plan):
+            warn(caveat)
     return Design(plan)
 
 

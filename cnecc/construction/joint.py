@@ -8,7 +8,9 @@ from dataclasses import asdict, dataclass, replace
 from itertools import islice
 from typing import Any, TypeAlias
 
+from .._deadline import Deadline, proofs_until
 from .._errors import integer, seconds_or_none, unknown
+from .._status import doing
 from ..algebra.field import FieldLike
 from ..codes.bounds import read_rate
 from ..networks.description import Link, LinkNames
@@ -16,7 +18,7 @@ from ..networks.network import Network, circuit_of
 from ..networks.pattern_files import read_patterns
 from ..networks.patterns import ErrorPatterns, pattern_names
 from ..receivers.processing import Processing, process_all
-from ..searches.least import least_code
+from ..searches.least import OutOfTime, least_code
 from ..topologies.reading import read_topology
 from .plan import Plan
 from .remarks import only_forwards
@@ -31,6 +33,7 @@ class Score:
     """What a joint design minimises, in this order."""
 
     t_s: int
+    """The greatest weight of an error after a sink's processing."""
     non_monomial: int
     """Sinks whose processing function is not a monomial."""
     separation: int | None
@@ -43,6 +46,8 @@ class Score:
 
 @dataclass(frozen=True)
 class JointDesign:
+    """A network code that was chosen for a topology, and what the choosing gained."""
+
     network: Network
     """The best network found, ready for `design`."""
     min_cut: int
@@ -50,7 +55,9 @@ class JointDesign:
     first: Score
     """The score of the first valid network code."""
     best: Score
+    """The score of `network`."""
     trials: int
+    """How many were made."""
     patterns: Names | None
     """The given patterns without the links that the network leaves out, ready for `design`."""
     duplex: bool = False
@@ -61,6 +68,7 @@ class JointDesign:
     """The links, and the directions of links, that the network does not use."""
 
     def to_dict(self) -> dict[str, Any]:
+        """What the command line's JSON has under `topology`."""
         scores = {"first": asdict(self.first), "best": asdict(self.best)}
         return {
             "min_cut": self.min_cut,
@@ -112,6 +120,8 @@ class _Candidate:
     patterns: ErrorPatterns
     processing: dict[str, Processing]
     score: Score
+    ran_out_of_time: bool = False
+    """If so it was the first in line, and stays ahead of those that were never measured."""
 
     @classmethod
     def of(cls, network: Network, errors: int | None, named: Names | None) -> "_Candidate":
@@ -139,14 +149,19 @@ class _Candidate:
     def rank_of_trees(self) -> tuple[int, ...]:
         return self.score.t_s, self.score.non_monomial, self.score.depth, self.score.memory
 
-    def outcome(self) -> tuple[float, int]:
-        return self.score.separation or math.inf, self.score.memory
+    def outcome(self) -> tuple[float, bool, int]:
+        return self.score.separation or math.inf, not self.ran_out_of_time, self.score.memory
 
-    def measure_separation(self, k: int) -> None:
-        network = self.network
-        choice = least_code(network.field, k, network.n, 2 * self.score.t_s + 1)
+    def measure_separation(self, k: int, end: float) -> None:
+        network, d_free = self.network, 2 * self.score.t_s + 1
         rules = dict.fromkeys(network.sinks, "paper")
-        separation = Plan(network, self.patterns, self.processing, k, choice, rules).separation
+        try:
+            choice = least_code(network.field, k, network.n, d_free, deadline=end)
+        except OutOfTime:
+            self.ran_out_of_time = True
+            return
+        with proofs_until(end, quietly=True):
+            separation = Plan(network, self.patterns, self.processing, k, choice, rules).separation
         self.score = replace(self.score, separation=separation)
 
 
@@ -175,29 +190,31 @@ def joint_design(
     """
     from ..topologies.multicast import Multicast
 
-    seconds, graph = seconds_or_none(time_limit) or math.inf, read_topology(topology)
+    time_limit, graph = seconds_or_none(time_limit), read_topology(topology)
     if patterns is not None:
         patterns = _on_links(patterns, LinkNames(graph.links))
+    doing("a first network code")
     multicast = Multicast(graph, source, sinks, field, dimension, seed, duplex, patterns or ())
-    read_rate((k, multicast.first.n))
-    deadline = time.monotonic() + seconds
+    k, _ = read_rate((k, multicast.first.n))
+    deadline = Deadline(time_limit)
     first = _Candidate.of(multicast.first, errors, patterns)
     finalists, done = [first], 1
     rank = _Candidate.rank_of_trees if multicast.are_trees else _Candidate.rank
     for network in islice(multicast.others(), integer(trials, "trials", 1) - 1):
         done += 1
+        doing(f"network codes: trial {done} of {trials}")
         if network is not None and all(network != each.network for each in finalists):
             finalists.append(_Candidate.of(network, errors, patterns))
             finalists = sorted(finalists, key=rank)[:_FINALISTS]
-        if time.monotonic() > deadline - 0.2 * (time_limit or 0):
+        if time.monotonic() > deadline.at(0.8):
             break
     tied = 3 if multicast.are_trees else 2  # deeper trees seldom have a lesser separation
     leaders = [each for each in finalists if rank(each)[:tied] == rank(finalists[0])[:tied]]
     # The first code's separation is worth knowing only where it needs no search for another code.
     also = [first] if first.score.t_s == leaders[0].score.t_s else []
     for each in dict.fromkeys([leaders[0], *also, *leaders]):
-        if time.monotonic() < deadline:
-            each.measure_separation(k)
+        if time.monotonic() < deadline.at(1):
+            each.measure_separation(k, deadline.for_a_stage(1))
     best = min(leaders + also * multicast.are_trees, key=_Candidate.outcome)
     kept = _in_use(patterns, best.network)
     return JointDesign(

@@ -4,7 +4,8 @@ import os
 from dataclasses import dataclass
 from typing import Any
 
-from .._errors import InputError, LimitError, NoSolutionError, integer, one_of, seconds_or_none
+from .._deadline import Deadline, proofs_were_cut
+from .._errors import InputError, LimitError, NoSolutionError, integer, one_of
 from ..codes.bounds import read_rate
 from ..codes.code import ConvolutionalCode
 from ..networks.network import Network, circuit_of
@@ -13,11 +14,13 @@ from ..networks.patterns import ErrorPatterns
 from ..receivers.processing import process_all
 from ..receivers.sink import TRELLIS_RULES
 from ..receivers.trellis import TRELLISES
-from ..searches.least import Choice, least_code
+from ..searches.least import Choice, OutOfTime, least_code
 from .direct import Direct
 from .plan import STREAM_FORMAT, Plan, input_code, known_stream_format
 
 METHODS = ("paper", "direct", "auto")
+# The shares of a time limit by which searches end. The rest is for the proofs of what they found.
+_PAPERS_SHARE, _SEARCHES_SHARE = 0.4, 0.75
 
 
 @dataclass
@@ -37,7 +40,7 @@ class Request:
     time_limit: float | None = None
 
     def __post_init__(self) -> None:
-        network, patterns = self.network, self.patterns
+        network, patterns, self.deadline = self.network, self.patterns, Deadline(self.time_limit)
         self.stream_format = known_stream_format(self.stream_format)
         one_of(self.trellis, "trellis", TRELLIS_RULES)
         if isinstance(patterns, str | os.PathLike):
@@ -53,23 +56,28 @@ class Request:
         if self.max_degree is not None:
             self.max_degree = integer(self.max_degree, "max_degree")
         self.seed = integer(self.seed, "the seed")
-        self.time_limit = seconds_or_none(self.time_limit)
         self.processed = process_all(network, self.failing, self.processing)
 
     def _plan(self, method: str, k: int, choice: Choice | None, rules: dict[str, str]) -> Plan:
         shared = self.network, self.failing, self.processed
         return Plan(*shared, k, choice, rules, self.stream_format, method)
 
-    def by_paper(self) -> Plan:
-        """Its code is None if none was found."""
+    def by_paper(self, share: float = _PAPERS_SHARE) -> Plan:
+        """Its code is None if none was found, in that share of the time limit."""
         network, k = self.network, self.k or 1
         t_s = max(each.t_processed for each in self.processed.values())
+        rules, end = dict.fromkeys(network.sinks, self.trellis), self.deadline.for_a_stage(share)
         given = self.code and Choice(self.code, "given", False)
-        choice = given or least_code(network.field, k, network.n, 2 * t_s + 1)
-        return self._plan("paper", k, choice, dict.fromkeys(network.sinks, self.trellis))
+        try:
+            choice = given or least_code(network.field, k, network.n, 2 * t_s + 1, deadline=end)
+        except OutOfTime:
+            plan = self._plan("paper", k, None, rules)
+            plan.out_of_time = True
+            return plan
+        return self._plan("paper", k, choice, rules)
 
     def direct(self) -> Direct:
-        options = self.max_degree, self.seed, self.time_limit
+        options = self.max_degree, self.seed, self.deadline.left(_SEARCHES_SHARE)
         return Direct(self.processed, *options, trellises=self.trellis != "none")
 
     def with_code(self, code: ConvolutionalCode, rules: dict[str, str]) -> Plan:
@@ -93,7 +101,7 @@ class Request:
         if one_of(method, "method", METHODS) == "paper":
             if self.max_degree is not None:
                 raise InputError("max_degree is for the direct method, and not for the paper's")
-            return self.by_paper()
+            return self.by_paper(_SEARCHES_SHARE)
         if method == "direct":
             if self.trellis in TRELLISES:
                 raise InputError(
@@ -105,7 +113,8 @@ class Request:
             papers = self.by_paper()
         except LimitError:
             return self.directly()
-        if not papers.runs:
+        is_unproven = self.time_limit and papers.runs and papers.separation_kind == "unknown"
+        if not papers.runs or (is_unproven and proofs_were_cut()):
             try:
                 return self.directly()
             except (LimitError, NoSolutionError) as error:

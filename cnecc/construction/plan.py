@@ -33,6 +33,8 @@ class Plan:
     code: ConvolutionalCode | None
     direct_failure = ""
     """Why the direct method gave nothing better, where it was tried in the paper's stead."""
+    out_of_time = False
+    """Whether the time limit ended the search for the paper's code."""
 
     def __init__(
         self,
@@ -154,6 +156,7 @@ class Plan:
     def why_no_code(self) -> str:
         network, bounds = self.network, self.bounds
         cures = ["the direct method"] * (not self.direct_failure)
+        cures += ["a longer time limit"] * self.out_of_time
         cures.append("fewer errors, or a list of just the patterns that matter")
         if self.k > 1:
             cures.append("a smaller k")
@@ -162,9 +165,10 @@ class Plan:
         )
         if network.field.order > 4:
             cures.append("a smaller field, whose trellises are smaller")
+        found = "was found in time" if self.out_of_time else "was found"
         return (
             f"no rate {self.k}/{network.n} code over {network.field} with d_free "
-            f"{self.required_d_free} was found whose trellis has at most "
+            f"{self.required_d_free} {found} whose trellis has at most "
             f"{_limits.limit('trellis_branches'):,} branches (CNECC_MAX_TRELLIS_BRANCHES); an MDS "
             f"code would have degree {bounds.mds_degree}. What would help: {'; '.join(cures)}"
             + (self.direct_failure and f". The direct method failed too: {self.direct_failure}")

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from .. import _limits
 from .._errors import LimitError
+from ..algebra.field import as_keys
 from ..codes.bounds import t_dfree_bound
 from ..receivers.cases import Verdict
 from ..receivers.trellis import TRELLISES
@@ -69,7 +70,7 @@ def as_dict(plan: Plan) -> dict[str, Any]:
     code_t_dfree = proposition_2(plan) if has_d_free else None
     return {
         "method": plan.method,
-        "field": plan.network.field.order,
+        **as_keys(plan.network.field),
         "n": plan.network.n,
         "k": plan.k,
         "code": code,

@@ -19,6 +19,7 @@ class SinkDesign:
     """
 
     name: str
+    """That of its node."""
     transfer: PolynomialMatrix
     """M_T"""
     processing_function: Polynomial

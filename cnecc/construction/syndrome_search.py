@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._backend import kernels
+from .._status import doing
 from .._typing import Array
 from ..codes.code import ConvolutionalCode, encoder_of
 from ..receivers.processing import Processing
@@ -63,6 +64,7 @@ class SyndromeSearch:
 
     def run(self, degree: int) -> bool:
         """Returns whether the codes of that degree are few enough that none is left to chance."""
+        doing(f"the direct method at rate {self._k}/{self._network.n}: degree {degree}")
         self._ties = 0
         every = AllChecks(self._network.field, self._k, self._network.n, degree)
         is_small = every.size * max(sink.work for sink in self._sinks) <= _WORK_TO_LIST

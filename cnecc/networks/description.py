@@ -18,12 +18,20 @@ DIRECTIONS = ("+", "-")  # a duplex link e is the edges e+, from its tail to its
 
 
 class Link(NamedTuple):
+    """A connection between two nodes, before it is counted out into unit edges."""
+
     name: str
+    """What patterns and costs call it."""
     tail: str
+    """The node that it leaves, as it is written."""
     head: str
+    """The node that it enters."""
     delay: int = 1
+    """The steps that a symbol takes along it."""
     capacity: int = 1
+    """The symbols that it carries in a step."""
     directed: bool = True
+    """Whether it runs from its tail to its head alone."""
 
     @property
     def strands(self) -> list[str]:
@@ -87,6 +95,7 @@ class ByNode(dict[str, _Value]):
         return super().__contains__(str(node))
 
     def get(self, node: object, default: Any = None) -> Any:
+        """That node's entry, or the default."""
         return super().get(str(node), default)
 
 

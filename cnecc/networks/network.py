@@ -11,7 +11,7 @@ from .._errors import InputError, located, quoted
 from .._files import FilePath
 from .._output import json_text, write_text
 from .._typing import Array
-from ..algebra.field import Field, FieldLike, as_field
+from ..algebra.field import Field, FieldLike, as_field, as_keys
 from ..algebra.filters import from_segments, to_segments
 from ..algebra.matrix import PolynomialMatrix, from_coefficients
 from .circuit import NO_ERRORS, Circuit
@@ -101,6 +101,7 @@ class Network:
 
     @property
     def field(self) -> Field:
+        """That of the kernels' coefficients, and of the symbols."""
         return self._circuit.field
 
     @property
@@ -110,10 +111,12 @@ class Network:
 
     @property
     def source(self) -> str:
+        """The node that sends."""
         return self._source
 
     @property
     def sinks(self) -> tuple[str, ...]:
+        """The nodes that receive."""
         return tuple(self._outputs)
 
     @property
@@ -123,6 +126,7 @@ class Network:
 
     @property
     def is_instantaneous(self) -> bool:
+        """Whether its delays have been taken out."""
         return self._circuit.delay == 0
 
     @property
@@ -212,7 +216,7 @@ class Network:
 
         return {
             "format": FORMAT,
-            "field": self.field.order,
+            **as_keys(self.field),
             "source": self.source,
             **({"instantaneous": True} if self.is_instantaneous else {}),
             "sinks": {sink: list(map(output, given)) for sink, given in self._outputs.items()},

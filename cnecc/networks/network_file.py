@@ -5,8 +5,11 @@ from typing import NamedTuple
 
 from .._errors import InputError, quoted, unknown
 from .._files import check_format, fields
+from ..algebra.field import Field, field_modulo
 from .description import Link, known_node, read_links, sink_names
 from .network import FORMAT, Network
+
+_OPTIONAL = ("format", "field", "modulus", "instantaneous")
 
 
 class Uncoded(NamedTuple):
@@ -15,17 +18,22 @@ class Uncoded(NamedTuple):
     links: list[Link]
     source: str
     sinks: list[str]
-    field: int | None
+    field: Field | None
     dimension: int | None
     instantaneous: bool
 
 
 def from_document(document: object) -> Network | Uncoded:
     check_format(document, FORMAT)
-    table = fields(document, ("source", "sinks", "edges"), ("format", "field", "instantaneous"))
+    table = fields(document, ("source", "sinks", "edges"), _OPTIONAL)
     edges, sinks, instantaneous = table["edges"], table["sinks"], table.get("instantaneous", False)
     if not isinstance(instantaneous, bool):
         raise InputError(f"instantaneous must be true or false, not {quoted(instantaneous)}")
+
+    if "modulus" in table and table.get("field") is None:
+        raise InputError("the key 'field' is missing")
+    order = table.get("field")
+    field = None if order is None else field_modulo(order, table.get("modulus"))
 
     def has_kernel(edge: object) -> bool:
         if isinstance(edge, Mapping):
@@ -33,9 +41,9 @@ def from_document(document: object) -> Network | Uncoded:
         return isinstance(edge, list) and len(edge) == 3
 
     if isinstance(edges, Mapping) and any(map(has_kernel, edges.values())):
-        if "field" not in table:
+        if field is None:
             raise InputError("the key 'field' is missing")
-        return Network(edges, table["source"], sinks, table["field"], instantaneous=instantaneous)
+        return Network(edges, table["source"], sinks, field, instantaneous=instantaneous)
     links, _ = read_links(edges)
     source = known_node(table["source"], "source", links, "tail")
     names = sink_names(sinks, source, links)
@@ -46,4 +54,4 @@ def from_document(document: object) -> Network | Uncoded:
         if strangers := [x for x in given if isinstance(x, str) and x not in entering]:
             raise unknown(f"edge into {sink}", strangers[0], entering)
     dimension = min((len(given) for given in listed.values() if len(given) > 1), default=None)
-    return Uncoded(links, source, names, table.get("field"), dimension, instantaneous)
+    return Uncoded(links, source, names, field, dimension, instantaneous)

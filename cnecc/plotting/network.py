@@ -1,9 +1,11 @@
 """A network in layers, with its global kernels and the edges whose errors weigh most."""
 
 import textwrap
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from .._display import printable, with_superscripts
 from .._errors import LimitError
@@ -17,10 +19,6 @@ from ..networks.patterns import ErrorPatterns
 from ..receivers.processing import Processing, process_all
 from .canvas import COLOURS, PLAIN, canvas
 from .layout import Position, layered
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _MOST_EDGES = 500
 _LONGEST_LABEL = 30
@@ -41,7 +39,7 @@ def _label(edge: Edge, kernel: object) -> str:
     return f"{printable(edge.name)}{delay}\n{formula[:_LONGEST_LABEL]}{cut}"
 
 
-def _draw_node(axes: "Axes", label: str, place: Position, fill: str) -> Any:
+def _draw_node(axes: Axes, label: str, place: Position, fill: str) -> Any:
     """Returns its outline, at which arrows stop."""
     box = {"boxstyle": "round,pad=0.35", "facecolor": fill, "edgecolor": "0.2"}
     text = axes.text(*place, label, size=9, bbox=box, zorder=4, **_CENTRED)
@@ -57,7 +55,7 @@ def _symbol_colours(kernels: dict[str, PolynomialMatrix]) -> dict[str, str]:
 
 
 def _draw_edge(
-    axes: "Axes", way: list[Position], label: str, colour: str | None, width: float, head: Any
+    axes: Axes, way: list[Position], label: str, colour: str | None, width: float, head: Any
 ) -> None:
     line: dict[str, Any] = {"color": colour or "0.45", "lw": width}
     axes.plot(*zip(*way[:-1], strict=True), **line)
@@ -67,7 +65,7 @@ def _draw_edge(
     axes.text(*way[1], label, size=8, color=colour or "0.1", bbox=box, zorder=6, **_CENTRED)
 
 
-def draw_network(network: Network | Design | FilePath, path: FilePath | None = None) -> "Figure":
+def draw_network(network: Network | Design | FilePath, path: FilePath | None = None) -> Figure:
     """Pictures the network from the source down, saved as PNG, SVG or PDF if there is a path.
 
     Each edge shows its name and global kernel. Those whose single errors weigh t_s stand out.

@@ -1,7 +1,12 @@
 """Error rates against p."""
 
+import math
 from itertools import cycle
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from .._display import printable, with_superscripts
 from .._errors import InputError
@@ -9,13 +14,46 @@ from .._files import FilePath
 from ..simulation.results import Point, SimulationResult
 from .canvas import COLOURS, PLAIN, canvas
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+_LOG_FROM = 20  # the ratio of the greatest p to the least at which the axis becomes logarithmic
+_STRIP_ROW = 0.04  # of the measured rates' height
 
 
-def _curve(axes: "Axes", points: list[Point], colour: str, marker: str) -> None:
+class _Scale:
+    """The heights of every panel: measured rates, and below them a strip for points with no errors.
+
+    Such a point has an upper bound, but one so loose that it would stand above worse codes' rates.
+    """
+
+    def __init__(self, points: list[Point], codes: list[str]) -> None:
+        seen = [point for point in points if point.errors]
+        lows = [x.interval[0] or x.error_rate for x in seen]
+        self.low = min(lows or [1 / x.symbols for x in points]) / 1.3
+        self.high = max(max((x.interval[1] for x in seen), default=1) * 1.3, 10 * self.low)
+        clean = [code for code in codes if any(x.code == code and not x.errors for x in points)]
+        step = (self.high / self.low) ** _STRIP_ROW
+        self.rows = {code: self.low / step ** (i + 1.5) for i, code in enumerate(clean)}
+        self.bottom = self.low / step ** (len(clean) + 2) if clean else self.low
+
+    def apply(self, axes: Axes) -> None:
+        axes.set(yscale="log", ylim=(self.bottom, self.high), ylabel="symbol error rate")
+        if not self.rows:
+            return
+        axes.axhspan(self.bottom, self.low, facecolor="0.93", edgecolor="0.4", lw=0.8, zorder=1.6)
+        powers = range(math.floor(math.log10(self.low)), math.ceil(math.log10(self.high)) + 1)
+        minor = [c * 10.0**i for i in powers for c in range(2, 10)]
+        major = [i for i in powers if self.low <= 10.0**i <= self.high]
+        minor = [y for y in minor if self.low <= y <= self.high]
+        named = [f"{y:g}" * (len(major) < 2 and f"{y:e}"[0] in "25") for y in minor]
+        axes.set_yticks(minor, named, minor=True)
+        axes.set_yticks(
+            [math.sqrt(self.bottom * self.low), *(10.0**i for i in major)],
+            ["no errors\nseen", *(f"$10^{{{i}}}$" for i in major)],
+        )
+
+
+def _curve(axes: Axes, points: list[Point], scale: _Scale, colour: str, marker: str) -> None:
     seen = sorted((point for point in points if point.errors), key=lambda point: point.p)
+    label = with_superscripts(points[0].code)
     axes.errorbar(
         [point.p for point in seen],
         [point.error_rate for point in seen],
@@ -25,39 +63,61 @@ def _curve(axes: "Axes", points: list[Point], colour: str, marker: str) -> None:
         markersize=3.5,
         linewidth=1.2,
         capsize=2,
-        label=f"[{with_superscripts(points[0].code)}]",
+        label=f"[{label if len(label) < 64 else label[:60] + '…'}]",
     )
-    clean = [point for point in points if not point.errors]
-    axes.plot(
-        [x.p for x in clean], [x.interval[1] for x in clean], "v", color=colour, fillstyle="none"
+    if clean := [point.p for point in points if not point.errors]:
+        heights = [scale.rows[points[0].code]] * len(clean)
+        axes.plot(clean, heights, marker, color=colour, fillstyle="none", markersize=5)
+
+
+def _scale_p(axes: Axes, ps: list[float]) -> None:
+    positive = [p for p in ps if p]
+    if positive and max(positive) >= _LOG_FROM * min(positive):
+        if 0 in ps:
+            axes.set_xscale("symlog", linthresh=10 ** math.floor(math.log10(min(positive))))
+        else:
+            axes.set_xscale("log")
+    axes.set_xlabel("p")
+
+
+def _legend(axes: Axes, points: list[Point]) -> None:
+    """Under the panel, where it can hide nothing."""
+    keys, labels = axes.get_legend_handles_labels()
+    if clean := [point.symbols for point in points if not point.errors]:
+        keys.append(Line2D([], [], ls="", marker="o", color="0.35", fillstyle="none"))
+        labels.append(f"hollow: no errors in {min(clean):,} symbols")
+    axes.legend(
+        keys, labels, loc="upper center", bbox_to_anchor=(0.5, -0.17), fontsize=8, frameon=False
     )
 
 
-def plot_error_rates(result: SimulationResult, path: FilePath | None = None) -> "Figure":
+def plot_error_rates(result: SimulationResult, path: FilePath | None = None) -> Figure:
     """The symbol error rates, a panel for each sink, saved as PNG, SVG or PDF if there is a path.
 
-    Bars are 95% intervals, hollow triangles are upper bounds, and dotted lines are crossovers.
+    Bars are 95% intervals, and dotted lines are crossovers. Points with no errors lie in a strip
+    of their own, below the scale.
     """
     sinks = list(dict.fromkeys(point.sink for point in result.points))
     codes = list(dict.fromkeys(point.code for point in result.points))
     if not sinks:
         raise InputError("the simulation has no points to plot")
-    columns = min(len(sinks), 3)
+    columns, scale = min(len(sinks), 3), _Scale(result.points, codes)
     rows = -(-len(sinks) // columns)
-    with canvas(4.8 * columns, 3.9 * rows, path) as figure:
+    with canvas(4.8 * columns, (4.1 + 0.18 * len(codes)) * rows, path) as figure:
         for place, sink in enumerate(sinks, 1):
-            axes = figure.add_subplot(rows, columns, place, sharey=next(iter(figure.axes), None))
+            axes = figure.add_subplot(rows, columns, place, sharex=next(iter(figure.axes), None))
+            own = [point for point in result.points if point.sink == sink]
             for code, colour, marker in zip(codes, cycle(COLOURS), cycle("os^Dp"), strict=False):
-                if points := [x for x in result.points if (x.sink, x.code) == (sink, code)]:
-                    _curve(axes, points, colour, marker)
+                if points := [point for point in own if point.code == code]:
+                    _curve(axes, points, scale, colour, marker)
             crossings = sorted(x.p for x in result.crossovers if x.sink == sink)
             if crossings:
-                label = f"cross at {', '.join(f'{p:.3f}' for p in crossings[:6])}"
+                label = "cross at " + ", ".join(dict.fromkeys(f"{p:.3g}" for p in crossings[:6]))
                 style: dict[str, Any] = {"color": "0.35", "linestyle": "dotted", "linewidth": 0.9}
-                across = axes.get_xaxis_transform()
-                axes.vlines(crossings, 0, 1, label=label, transform=across, **style)
-            axes.set(yscale="log", xlabel="p", ylabel="symbol error rate")
+                axes.vlines(crossings, scale.low, scale.high, label=label, **style)
+            _scale_p(axes, [point.p for point in result.points])
+            scale.apply(axes)
             axes.set_title(f"sink {printable(sink)}", **PLAIN)
             axes.grid(which="both", color="0.92", linewidth=0.6)
-            axes.legend(loc="lower right", fontsize=8)
+            _legend(axes, own)
     return figure

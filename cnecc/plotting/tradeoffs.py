@@ -1,15 +1,15 @@
 """The designs of a table of trade-offs, each figure against the rate."""
 
 from collections import defaultdict
-from typing import TYPE_CHECKING
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
 from .._files import FilePath
 from ..simulation.tradeoffs import Row, Tradeoffs
 from .canvas import COLOURS, canvas
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _STYLES = {
     "direct": ("direct method", COLOURS[0], "o"),
@@ -18,7 +18,7 @@ _STYLES = {
 }
 
 
-def _panel(axes: "Axes", rows: list[Row], figure: str) -> None:
+def _panel(axes: Axes, rows: list[Row], figure: str) -> None:
     """Designs of one rate stand side by side in the table's order, each under its row's number."""
     by_rate = defaultdict(list)
     for number, row in enumerate(rows, 1):
@@ -50,11 +50,8 @@ def _panel(axes: "Axes", rows: list[Row], figure: str) -> None:
     axes.grid(axis="y", which="both", color="0.92", linewidth=0.6)
 
 
-def plot_tradeoffs(table: Tradeoffs, path: FilePath | None = None) -> "Figure":
+def plot_tradeoffs(table: Tradeoffs, path: FilePath | None = None) -> Figure:
     """A panel for each figure of the table, saved as PNG, SVG or PDF if there is a path."""
-    from matplotlib.lines import Line2D
-    from matplotlib.ticker import MaxNLocator
-
     titles = {
         "separation": "separation, in network uses",
         "latency": "latency, in network uses",

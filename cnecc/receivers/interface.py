@@ -11,11 +11,13 @@ import numpy as np
 from .._errors import InputError, LimitError, NoSolutionError, integer
 from .._typing import Array
 from ..algebra.filters import fitted
-from ..codes.code import ConvolutionalCode
+from ..algebra.matrix import PolynomialMatrix
+from ..codes.code import ConvolutionalCode, encoder_of
 from ..codes.streaming import Stream
 from ..codes.windows import Backlog
 from ..networks.circuit import ByEdge
 from ..networks.network import circuit_of
+from . import erasures
 from .processing import Processing
 
 _FRAMES_AT_ONCE = 32  # enough to fill the Viterbi decoder's lanes
@@ -23,6 +25,8 @@ _FRAMES_AT_ONCE = 32  # enough to fill the Viterbi decoder's lanes
 
 @dataclass(frozen=True)
 class Separation:
+    """How far apart errors must be for a decoder to correct them all."""
+
     value: int | None
     """In network uses. None if none is safe, or if none is known."""
     kind: Literal["exact", "syndrome", "window", "unknown"]
@@ -47,16 +51,19 @@ class Witness:
     """
 
     sink: str
+    """The sink at which decoding fails."""
     trellis: str
     """"input" or "output"; or "syndrome", for the receiver that has none."""
     errors: list[tuple[int, str, int]]
     """(time, edge, value), as `Network.transmit` takes them."""
     message: list[int]
+    """The message to send."""
     rival: list[int]
     """What the decoder gives if it takes the rival's path."""
     sent_distance: int
+    """From what the decoder sees to the sent message's path."""
     rival_distance: int
-    """From what the decoder sees to each of the two paths. If they are equal it is a tie.
+    """And to the rival's. If the two are equal it is a tie.
 
     For the syndrome receiver they are the numbers of `errors` and of `rival_errors`.
     """
@@ -89,6 +96,20 @@ class Receiver(ABC):
     def diagnose(self, received: Array, length: int) -> tuple[Array, Array]:
         """The same, and whether each frame is known to have errors beyond the guarantee."""
         return self.decode(received, length), np.zeros(len(received), bool)
+
+    def diagnose_erased(self, received: Array, erased: Array, length: int) -> tuple[Array, Array]:
+        """The same, where the symbols that `erased` marks are unknown, and have been set to 0."""
+        filled = self.fill_in(received, erased)
+        message, unexplained = self.diagnose(filled.received, length)
+        return message, unexplained | ~filled.solved
+
+    def fill_in(self, received: Array, erased: Array) -> erasures.Filled:
+        return erasures.fill_in(self.checks.transpose(), received, erased)
+
+    @cached_property
+    def checks(self) -> PolynomialMatrix:
+        """H, a minimal basic parity check of the output code."""
+        return (encoder_of(self.code).numerator @ self.processing.transfer).null_space()
 
     @abstractmethod
     def decode_series(self, chunks: Iterable[Array], length: int, period: int) -> Iterator[Array]:

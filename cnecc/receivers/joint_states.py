@@ -22,6 +22,9 @@ def _extents(rows: Array) -> tuple[Array, Array]:
 def _aligning_delays(rows: Array) -> Array:
     """Delays for the sink's outputs that leave little in flight, and so few states."""
     first, last = _extents(rows)
+    # The hops of a long edge have one shape, and differ only in when they start.
+    shapes = np.hstack([first, last]) - first.min(axis=1, keepdims=True)
+    first, last = np.hsplit(np.unique(shapes, axis=0), 2)
 
     def in_flight(delays: Array) -> Array:
         """For each row of delays."""

@@ -11,6 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._typing import Array
+from .._workers import check_cancelled
 from ..codes.code import ConvolutionalCode
 from .joint_states import JointStates
 from .processing import Processing
@@ -38,12 +39,16 @@ def _along(errors: Array, families: list[Array], cost: int) -> Array:
 def _settled(errors: Array, step: Callable[[Array], Array]) -> Array:
     while ((further := step(errors)) < errors).any():
         errors = np.minimum(errors, further)
+        check_cancelled()
     return errors
 
 
 def network_distance(processing: Processing, code: ConvolutionalCode) -> int:
     states = JointStates(processing, code, np.ones(len(processing.network.edges)))
-    families = [_lines(states, row) for row in states.rows]
+    families = []
+    for row in states.rows:
+        check_cancelled()
+        families.append(_lines(states, row))
     message, edges = families[: code.k], families[code.k :]
     leaving, following = states.time_step()
     is_silent, nowhere = ~leaving.any(axis=1), np.full(len(leaving), _FAR, np.int16)

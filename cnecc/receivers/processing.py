@@ -7,6 +7,7 @@ from typing import Any
 
 from .. import _limits
 from .._errors import InputError, located
+from .._status import doing
 from .._typing import Array
 from ..algebra.matrix import PolynomialMatrix
 from ..algebra.polynomial import Polynomial
@@ -26,6 +27,7 @@ class Processing:
     def __init__(self, network: Network, sink: str, patterns: ErrorPatterns, given: Any) -> None:
         """`given` is the user's p_T, or None for the least."""
         self.network, self.sink, self.patterns = network, sink, patterns
+        doing(f"sink {sink}: its processing matrix")
         self.transfer = network.transfer_matrix(sink)
         adjugate, determinant = self.transfer.adjugate(), self.transfer.determinant()
         self.function = least = determinant // adjugate.entries_gcd()
@@ -51,6 +53,7 @@ class Processing:
     @cached_property
     def t_processed(self) -> int:
         """The same after P_T. The greatest over all sinks is t_s."""
+        doing(f"sink {self.sink}: its heaviest error")
         return self.patterns.heaviest(self.network.field, self.images(processed=True))
 
     @cached_property

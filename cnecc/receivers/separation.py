@@ -13,6 +13,7 @@ import numpy as np
 from .. import _limits
 from .._backend import kernels
 from .._errors import LimitError
+from .._status import doing
 from .._typing import Array
 from ..networks.network import circuit_of
 from .arrivals import Arrivals, Automaton
@@ -47,6 +48,8 @@ class Rivals:
     ) -> tuple[Automaton, list[tuple[int, int]] | None]:
         """`spent` is the automaton moves of earlier tries, which share one budget with this."""
         self._receiver.check()
+        errors = f"errors {separation} apart" if separation else "one error"
+        doing(f"sink {self._sink}: {errors} on the {self._receiver.trellis} trellis")
         with _limits.budgeted("the exact separation") as (steps, memory):
             allowed = steps // max(self._receiver.encoder.branch_count, _STEPS_A_MOVE)
             most_moves = min(allowed, 3 * allowed // 2 - spent)

@@ -4,7 +4,9 @@ import math
 from collections.abc import Callable
 from functools import cached_property
 
+from .._deadline import in_time
 from .._errors import LimitError, one_of
+from .._status import doing
 from ..codes.code import ConvolutionalCode
 from .cases import Verdict, judge
 from .interface import Receiver
@@ -68,13 +70,16 @@ class Sink:
 
     @cached_property
     def verdict(self) -> Verdict:
+        doing(f"sink {self.name}: the distances of its output code")
         return judge(self.processing, self.code)
 
     @cached_property
     def network_distance(self) -> int | None:
         """d_T, or None where the joint states are past their limit."""
+        doing(f"sink {self.name}: its network distance")
         try:
-            return network_distance(self.processing, self.code)
+            with in_time("d_T"):
+                return network_distance(self.processing, self.code)
         except LimitError:
             return None
 

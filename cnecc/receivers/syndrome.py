@@ -18,11 +18,12 @@ from itertools import chain
 import numpy as np
 
 from .._errors import LimitError, warn
+from .._status import doing
 from .._typing import Array
 from ..algebra.filters import Filter, fitted, multiply
 from ..algebra.matrix import PolynomialMatrix, from_rows, identity
-from ..algebra.polynomial import monomial
-from ..codes.code import ConvolutionalCode, encoder_of
+from ..algebra.polynomial import Polynomial, monomial
+from ..codes.code import encoder_of
 from ..codes.windows import Backlog
 from .confusions import Confusions
 from .corrector import Corrector, SyndromeTable
@@ -35,7 +36,6 @@ from .interface import (
     in_periods,
     message_length,
 )
-from .processing import Processing
 
 _SEGMENTS_AT_ONCE = 1 << 16  # so that a piece stays in the cache from one stage to the next
 
@@ -64,22 +64,28 @@ class SyndromeReceiver(Receiver):
     The divisor is a monomial unless the output generator is catastrophic.
     """
 
-    def __init__(self, processing: Processing, code: ConvolutionalCode) -> None:
-        super().__init__(processing, code)
-        seen = encoder_of(code).numerator @ processing.transfer
-        basic = seen.minimal_basic()
-        self._checks = basic.null_space()
-        inverse = _shortened(basic.right_inverse(), self._checks)
+    @cached_property
+    def _undoing(self) -> tuple[PolynomialMatrix, Polynomial]:
+        seen = encoder_of(self.code).numerator @ self.processing.transfer
+        inverse = _shortened(seen.minimal_basic().right_inverse(), self.checks)
         factor = seen @ inverse
         adjugate, determinant = factor.adjugate(), factor.determinant()
         common = adjugate.entries_gcd()
         common *= (determinant // common).coefficients[-1]  # so that z^a needs no division at all
-        self.inverse = _shortened(inverse @ adjugate // common, self._checks)
-        self.divisor = determinant // common
+        return _shortened(inverse @ adjugate // common, self.checks), determinant // common
+
+    @property
+    def inverse(self) -> PolynomialMatrix:
+        return self._undoing[0]
+
+    @property
+    def divisor(self) -> Polynomial:
+        return self._undoing[1]
 
     @cached_property
     def table(self) -> SyndromeTable:
-        return SyndromeTable(self.processing.kinds, self._checks.transpose())
+        doing(f"sink {self.processing.sink}: the table of syndromes")
+        return SyndromeTable(self.processing.kinds, self.checks.transpose())
 
     def check(self) -> None:
         _ = self.table

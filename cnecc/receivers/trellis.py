@@ -24,6 +24,15 @@ from .processing import Processing
 TRELLISES = ("input", "output")
 
 
+def _reached(marked: Array, taps: Array) -> Array:
+    """Which symbols of x·P depend on the marked ones of x. `taps` is true at P's terms."""
+    steps = marked.shape[1]
+    reached = np.zeros((len(marked), steps + len(taps) - 1, taps.shape[2]), bool)
+    for power in np.flatnonzero(taps.any(axis=(1, 2))):
+        reached[:, power : power + steps] |= marked @ taps[power]
+    return reached
+
+
 class TrellisReceiver(Receiver):
     """After its front matrix, if it has one, a sink sees w·z^delay·T·H plus the errors' images.
 
@@ -97,6 +106,19 @@ class TrellisReceiver(Receiver):
 
     def decode(self, received: Array, length: int) -> Array:
         return self._from_word(self.word(received, length), length)
+
+    def diagnose_erased(self, received: Array, erased: Array, length: int) -> tuple[Array, Array]:
+        """The path ignores each symbol of the word that an erased one goes into. P_T makes many of
+        one, so a frame that needs no error at all is filled in first.
+        """
+        if self.front is not None:
+            filled = self.fill_in(received, erased)
+            received, erased = filled.received, erased & ~filled.exact[:, None, None]
+            erased = _reached(erased, self.front.coefficients != 0)
+        blank = self.code.field.order
+        word = self.word(received, length).astype(np.min_scalar_type(blank))
+        word[fitted(erased[:, self.delay :], word.shape[1])] = blank
+        return self._from_word(word, length), np.zeros(len(word), bool)
 
     def decode_series(self, chunks: Iterable[Array], length: int, period: int) -> Iterator[Array]:
         """The stream is processed before it is cut, so an error that straddles two frames leaves

@@ -13,6 +13,7 @@ from .._backend import kernels
 from .._shards import Progress
 from .._typing import Array
 from .._workers import Cancelled, check_cancelled
+from ..algebra.field import as_keys
 from ..codes.distance import supports_are_cheaper
 from .best import Best
 from .objective import KINDS_OF_DEMAND, Demand, Find, Objective
@@ -84,7 +85,7 @@ class SearchJob:
         self.space, self.objective, self._bounds = space, objective, list(bounds)
         self.task: dict[str, Any] = {
             "kind": "search",
-            "field": space.field.order,
+            **as_keys(space.field),
             "rate": [space.k, space.n],
             "goal": objective.goal,
             "floor": objective.floor,

@@ -1,25 +1,28 @@
 """The smallest code that reaches a free distance, within a few seconds."""
 
+import math
+import time
 from contextlib import suppress
-from functools import lru_cache
-from itertools import count
+from itertools import count, takewhile
 from typing import NamedTuple
 
 from .. import _limits, _shards
-from .._errors import NoSolutionError
+from .._errors import LimitError, NoSolutionError
+from .._status import doing
 from ..algebra.field import Field
 from ..codes.bounds import griesmer_bound, singleton_bound
 from ..codes.code import ConvolutionalCode
 from ..codes.mds import mds_code
 from .job import SearchJob
 from .objective import Soonest
-from .results import conclude
+from .results import SearchResult, conclude
 from .space import Sample, Space
 
 # Sizes decide what is tried, so that the choice can be repeated. The clock only guards the wait.
 _EXHAUSTIVE_UP_TO = 500_000_000
 _SAMPLED_BLOCKS = 16
 _SECONDS_A_DEGREE = 2.0
+_MOST_KEPT = 256
 
 
 class Choice(NamedTuple):
@@ -29,22 +32,25 @@ class Choice(NamedTuple):
     proven_best: bool
 
 
+class OutOfTime(LimitError):
+    """The deadline came before a code was found, or was known not to exist."""
+
+
 def least_code(
-    field: Field, k: int, n: int, d_free: int, branches: int | None = None
+    field: Field,
+    k: int,
+    n: int,
+    d_free: int,
+    branches: int | None = None,
+    deadline: float = math.inf,
 ) -> Choice | None:
     """The least degree that reaches d_free and then the least T_dfree, as far as can be told soon.
 
     None if no code was found whose trellis has at most so many branches, by default the limit.
+    Past the deadline, only an MDS construction is still looked for.
     """
-    return _least_code(field, k, n, d_free, branches or _limits.limit("trellis_branches"))
-
-
-@lru_cache(maxsize=64)
-def _least_code(field: Field, k: int, n: int, d_free: int, branches: int) -> Choice | None:
-    none_smaller = True
-    for degree in count():
-        if field.order ** (degree + k) > branches:
-            break
+    most, none_smaller = branches or _limits.limit("trellis_branches"), True
+    for degree in takewhile(lambda each: field.order ** (each + k) <= most, count()):
         if griesmer_bound((k, n), degree, field) < d_free:
             continue
         space = Space(field, k, n, degree)
@@ -53,12 +59,35 @@ def _least_code(field: Field, k: int, n: int, d_free: int, branches: int) -> Cho
                 with suppress(NoSolutionError):
                     return Choice(mds_code((k, n), degree, field), "MDS construction", False)
             space = Sample(field, k, n, degree, 0, _SAMPLED_BLOCKS)
-        job = SearchJob(Soonest(space, d_free, ties=False))
-        result = conclude(job, _shards.run(job, seconds=_SECONDS_A_DEGREE))
-        if result.interrupted:
-            raise KeyboardInterrupt
+        doing(f"a rate {k}/{n} code with d_free {d_free}: degree {degree}")
+        result = _searched(space, d_free, deadline)
         none_smaller &= result.exhaustive
         if result.code:
             origin = "exhaustive search" if none_smaller else "partial search"
             return Choice(result.code, origin, none_smaller)
+    if not none_smaller and time.monotonic() > deadline:
+        raise OutOfTime(
+            f"no rate {k}/{n} code with d_free {d_free} was found within the time limit"
+        )
     return None
+
+
+_RESULTS: dict[tuple[Space, int], SearchResult] = {}
+
+
+def _searched(space: Space, d_free: int, deadline: float) -> SearchResult:
+    """A result is kept for the next design, unless the deadline cut it short."""
+    if (space, d_free) in _RESULTS:
+        return _RESULTS[space, d_free]
+    seconds = min(_SECONDS_A_DEGREE, deadline - time.monotonic())
+    if seconds <= 0:
+        return SearchResult(None, [], False, space.size)
+    job = SearchJob(Soonest(space, d_free, ties=False))
+    outcome = _shards.run(job, seconds=seconds)
+    if (result := conclude(job, outcome)).interrupted:
+        raise KeyboardInterrupt
+    if outcome.finished or seconds == _SECONDS_A_DEGREE:
+        if len(_RESULTS) >= _MOST_KEPT:
+            _RESULTS.clear()
+        _RESULTS[space, d_free] = result
+    return result

@@ -25,6 +25,8 @@ TIE_BREAKS: dict[str, Callable[[ConvolutionalCode], Any]] = {
 
 @dataclass(frozen=True)
 class SearchResult:
+    """What a search found, and whether nothing better exists."""
+
     code: ConvolutionalCode | None
     """The best code, or None if none was found. On a front, the one of greatest d_free."""
     codes: list[ConvolutionalCode]
@@ -37,6 +39,7 @@ class SearchResult:
     """Whether Ctrl-C stopped the search."""
 
     def to_dict(self) -> dict[str, Any]:
+        """The result as the command line's JSON has it."""
         return {
             "code": self.code.to_dict() if self.code else None,
             "exhaustive": self.exhaustive,

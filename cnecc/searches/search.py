@@ -3,8 +3,8 @@
 import math
 import time
 from collections.abc import Callable
+from concurrent.futures import Executor
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from .. import _limits, _shards
 from .._errors import InputError, LimitError, integer, one_of, seconds_or_none, warn
@@ -18,9 +18,6 @@ from .objective import BestProfile, BestSpectrum, Front, Objective, Soonest
 from .results import TIE_BREAKS, SearchResult, conclude
 from .space import Sample, Space
 from .survey import BRIEF, THOROUGH, Survey, survey
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
 
 OBJECTIVES = {"t_dfree": Objective, "spectrum": BestSpectrum, "profile": BestProfile}
 _WORTH_A_WARNING = 600  # seconds
@@ -98,7 +95,7 @@ def search(
     time_limit: float | None = None,
     seed: int = 0,
     workers: int | None = None,
-    executor: "Executor | str | None" = None,
+    executor: Executor | str | None = None,
     checkpoint: FilePath | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> SearchResult:
@@ -117,7 +114,7 @@ def search(
 
     The work runs on `workers` threads (by default all cores), or on any `concurrent.futures`
     `executor`, or on Dask if that is a scheduler's address. A `checkpoint` file is resumed if it
-    exists. Ctrl-C returns the best so far.
+    exists. Ctrl-C returns the best so far. If the workers are lost, the error has it as `partial`.
 
     >>> search("1/2", 4, min_d_free=7).code.t_dfree()
     12
@@ -155,4 +152,5 @@ def search(
     job = SearchJob(goal, sample.finds, 0 if time_limit else sample.d_free)
     left = started + scanning - time.monotonic()
     outcome = _shards.run(job, workers, executor, checkpoint, progress and report, left)
-    return conclude(job, outcome, all_optima, tie_break, started + seconds * _SORTING)
+    sorted_by = started + seconds * _SORTING
+    return outcome.result(conclude(job, outcome, all_optima, tie_break, sorted_by))

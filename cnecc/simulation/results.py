@@ -14,16 +14,27 @@ class Point:
     """One code at one sink and one p. The intervals are for 95% confidence."""
 
     code: str
+    """The generator, as text."""
     sink: str
+    """The sink's name."""
     p: float
+    """The error model's parameter."""
     symbols: int
+    """The message symbols sent."""
     errors: int
+    """Those decoded wrongly."""
     error_rate: float
+    """errors / symbols"""
     interval: tuple[float, float]
+    """That of `error_rate`."""
     frames: int
+    """The frames sent."""
     frame_errors: int
+    """Those with a wrong symbol."""
     frame_error_rate: float
+    """frame_errors / frames"""
     frame_interval: tuple[float, float]
+    """That of `frame_error_rate`."""
 
 
 @dataclass(frozen=True)
@@ -31,18 +42,25 @@ class Crossover:
     """The p at which two codes change places at a sink."""
 
     sink: str
+    """The sink's name."""
     codes: tuple[str, str]
+    """The two generators, as text."""
     p: float
+    """Interpolated between the two simulated values on either side."""
 
 
 @dataclass(frozen=True)
 class SimulationResult:
+    """The error rates of a simulation. Printing it gives a table."""
+
     points: list[Point]
+    """One for each code, sink and p."""
     complete: bool
-    """False if Ctrl-C stopped the run; the points are then those begun."""
+    """False if the run was stopped early; the points are then those begun."""
 
     @property
     def crossovers(self) -> list[Crossover]:
+        """Where two codes change places, each significantly better on its own side."""
         curves: dict[str, dict[str, dict[float, Estimate]]] = {}
         for point in self.points:
             curve = curves.setdefault(point.sink, {}).setdefault(point.code, {})
@@ -55,6 +73,7 @@ class SimulationResult:
         ]
 
     def to_dict(self) -> dict[str, Any]:
+        """The result as the command line's JSON has it."""
         return {
             "points": list(map(asdict, self.points)),
             "crossovers": list(map(asdict, self.crossovers)),

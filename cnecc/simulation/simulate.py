@@ -1,7 +1,8 @@
 """Monte Carlo runs of several codes on one network."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from concurrent.futures import Executor
+from typing import Any
 
 import numpy as np
 
@@ -25,9 +26,6 @@ from .experiment import Channel, Experiment, Job, point_of
 from .models import Sampler, make_model, probability
 from .results import SimulationResult
 from .statistics import Tally
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
 
 
 def _receivers(
@@ -65,7 +63,7 @@ def simulate(
     frame_length: int = 1000,
     seed: int = 0,
     workers: int | None = None,
-    executor: "Executor | str | None" = None,
+    executor: Executor | str | None = None,
     checkpoint: FilePath | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> SimulationResult:
@@ -149,4 +147,4 @@ def simulate(
         for i, each in enumerate(ps)
         if tallies.get(index := i * len(experiments) + c)
     ]
-    return SimulationResult(points, outcome.finished)
+    return outcome.result(SimulationResult(points, outcome.finished))

@@ -39,17 +39,25 @@ class Row:
     method: str
     """"paper" or "direct"; or "none", for sending with no code."""
     k: int
+    """The message symbols in a network use."""
     n: int
+    """The network's dimension."""
     code: ConvolutionalCode | None
+    """The input code."""
     separation: int | None
+    """In network uses; errors so far apart are always corrected."""
     latency: int | None
+    """In network uses."""
     operations: int | None
+    """A decoder's work for each network use."""
     spreads_errors: bool
     """Whether a wrong symbol can spread through the rest of its frame."""
     flags: str | None
     """What `cnecc design` takes to make it, beside the network and its errors."""
     design: Design | None = field(repr=False, compare=False)
+    """The design itself, to use or to save."""
     error_rate: float | None = None
+    """Of message symbols, if it was simulated."""
     interval: tuple[float, float] | None = None
     """For 95% confidence."""
     symbols: int | None = None
@@ -58,8 +66,12 @@ class Row:
 
 @dataclass(frozen=True)
 class Tradeoffs:
+    """Designs for one network, side by side. Printing it gives a table."""
+
     rows: list[Row]
+    """By falling rate, and then by rising separation."""
     p: float | None
+    """At which they were simulated, if they were."""
 
     def to_dict(self) -> dict[str, Any]:
         """The table as the command line's JSON has it."""

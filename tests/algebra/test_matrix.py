@@ -75,3 +75,17 @@ def test_operands_of_the_wrong_kind():
     for wrong in (lambda: matrix + 1, lambda: matrix @ 1, lambda: matrix.evaluate(1.5)):
         with pytest.raises(TypeError):
             wrong()
+
+
+@pytest.mark.parametrize("q", [2, 3, 16])
+def test_the_null_space_of_dependent_rows(rng, q):
+    for rank, rows, n in [(1, 2, 2), (2, 3, 4), (2, 5, 3), (1, 3, 5)] * 3:
+        matrix = random_matrix(rng, q, [1] * rows, rank) @ random_matrix(rng, q, [2] * rank, n)
+        null = matrix.null_space()
+        assert null.shape == (n - matrix.rank(), n)
+        assert (matrix @ null.transpose()).rank() == 0
+        assert null.minimal_basic() == null
+    assert str(PolynomialMatrix("1, z; z, z^2").null_space()) == "z, 1"
+    assert str(PolynomialMatrix("0, 0").null_space()) == "1, 0; 0, 1"
+    with pytest.raises(InputError, match="is zero"):
+        PolynomialMatrix("1, z; z, 1; 1, 1").null_space()

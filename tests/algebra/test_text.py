@@ -84,14 +84,9 @@ def test_galois_goes_in_and_comes_out():
         code.encode(galois.GF2([1, 0]))
 
 
-def test_a_field_with_another_polynomial_is_refused():
-    with pytest.raises(InputError, match="default of galois"):
-        Polynomial("z", galois.GF(8, irreducible_poly="x^3+x^2+1"))
-
-
 @pytest.mark.parametrize(
     ("order", "message"),
-    [(6, "not a prime power"), (1, "at least 2"), (2**17, "largest"), (2.0, "whole number")],
+    [(6, "not a prime power"), (1, "at least 2"), (2**17, "largest"), (2.5, "whole number")],
 )
 def test_bad_orders(order, message):
     with pytest.raises(InputError, match=message):

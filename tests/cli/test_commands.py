@@ -233,3 +233,11 @@ def test_search_objectives(cli):
     assert table[0] == "degree,d_free,T_dfree,column distances,generator,search"
     assert table[2].startswith('6,10,25,"2, 3, 3, 4, 4, 5, 5",')
     assert cli(*search, "profile", "--degree=4", "--pareto").status == 2
+
+
+def test_analyze_gives_the_feedback_in_octal(cli):
+    facts = cli("analyze", "1, (1+x+x3)/(1+x2+x3)", "--json").json
+    assert facts["octal"]["matlab"] == [["13/13", "15/13"]]
+    assert facts["feedback"] == {"matlab": ["13"], "lsb": ["15"], "left": ["54"]}
+    assert "feedback, matlab     13" in cli("analyze", "1, 15/13", "--octal", "matlab").out
+    assert cli("analyze", "1, 1+z", "--json").json["feedback"] is None

@@ -114,6 +114,8 @@ INLINE vec choose(vec which, vec a, vec b) { return _mm256_blendv_epi8(a, b, whi
 #define REAL(a) _mm256_castsi256_pd(a)
 INLINE vec real_splat(double x) { return _mm256_castpd_si256(_mm256_set1_pd(x)); }
 INLINE vec real_plus(vec a, vec b) { return _mm256_castpd_si256(_mm256_add_pd(REAL(a), REAL(b))); }
+INLINE vec real_times(vec a, vec b) { return _mm256_castpd_si256(_mm256_mul_pd(REAL(a), REAL(b))); }
+INLINE vec real_over(vec a, vec b) { return _mm256_castpd_si256(_mm256_div_pd(REAL(a), REAL(b))); }
 INLINE vec real_least(vec a, vec b) { return _mm256_castpd_si256(_mm256_min_pd(REAL(a), REAL(b))); }
 INLINE vec real_below(vec a, vec b) {
     return _mm256_castpd_si256(_mm256_cmp_pd(REAL(a), REAL(b), _CMP_LT_OQ));

@@ -14,11 +14,13 @@
 #include "state_loops.h"
 #include "survivor_loops.h"
 #include "joint_loops.h"
+#include "posterior_loops.h"
 
 static const cn_loops loops = {
     NAME, BYTES, sizeof(mask),
     carryless_product, xor_shifted, axpy, small_product, interleave,
     advance, trace, narrow, advance_tagged, trace_tagged, quantize, extremes,
     advance_states, trace_states, merge_states, relax, retrace,
+    sum_forwards, sum_backwards, to_likelihoods,
     sweep, weigh, deduct, sieve, least_sum, dive, scout,
 };

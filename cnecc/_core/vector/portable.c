@@ -144,6 +144,8 @@ INLINE vec choose(vec which, vec a, vec b) { return either(without(a, which), bo
         return r; \
     }
 REALS(real_plus, real, x + y)
+REALS(real_times, real, x * y)
+REALS(real_over, real, x / y)
 REALS(real_least, real, x < y ? x : y)
 REALS(real_below, u64, x < y ? UINT64_MAX : 0)
 

@@ -87,6 +87,17 @@ typedef struct {
     void *slots;
 } cn_joint;
 
+/* A step of the BCJR algorithm, with a frame in each lane of doubles. A row of states has a vector
+   for each state, and after them one for their sum. Branches are listed `radix` to a state, each as
+   its label and the state at its other end, both times CN_SUMS_SCALE. An address can then be
+   formed from them with no shift. */
+#define CN_SUMS_SCALE 4
+typedef struct {
+    size_t n, states, radix, labels;
+    const uint32_t *terms; /* [label][j] j * q + symbol j of that segment */
+    void *chances;         /* a vector for each label, and a last of zeros for barred branches */
+} cn_sums;
+
 enum { CN_INT8, CN_INT16, CN_FLOAT, CN_DOUBLE }; /* the types of soft values */
 
 #define CN_KEPT_RANKS 4 /* a beam keeps no path this much heavier than its lightest */
@@ -139,6 +150,11 @@ typedef struct {
     void (*relax)(const cn_joint *, const double *, const int32_t *const *, size_t, size_t, void *);
     void (*retrace)(const cn_joint *, const void *, const int32_t *const *, size_t, size_t,
                     size_t *, uint16_t *const *, size_t);
+    void (*sum_forwards)(const cn_sums *, const uint32_t *, const double *, const double *,
+                         double *);
+    void (*sum_backwards)(const cn_sums *, const uint32_t *, const double *, const double *,
+                          const double *, double *, double *);
+    void (*to_likelihoods)(double *, size_t);
 
     unsigned (*sweep)(uint8_t *, const uint8_t *, size_t, size_t, const uint8_t *, const uint8_t *,
                       unsigned, unsigned);

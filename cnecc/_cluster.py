@@ -1,0 +1,139 @@
+"""Dask as an executor: its workers are checked, and its failures are told in one line."""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import Executor, Future
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+from ._errors import CneccError, InputError, WorkersLost, warn
+
+_TIMEOUT = 10  # seconds, to reach the scheduler
+_WATCH_EVERY = 2.0
+
+
+def _release_finder() -> Callable[[], str | None]:
+    """A local function is pickled whole, so this one runs where there is no cnecc to import."""
+
+    def release() -> str | None:
+        import hashlib
+        from pathlib import Path
+
+        try:
+            import cnecc
+        except ImportError:
+            return None
+        # Two releases may have one version number, and still number their shards differently.
+        sources = sorted(Path(cnecc.__file__).parent.rglob("*.py"), key=lambda path: path.parts)
+        text = b"".join(path.read_bytes().replace(b"\r", b"") for path in sources)
+        return f"{getattr(cnecc, '__version__', '?')} ({hashlib.sha256(text).hexdigest()[:8]})"
+
+    return release
+
+
+_release = cache(_release_finder())
+
+
+def _run_shard(release: str, shard: Callable[[], Any]) -> Any:
+    """On a worker, which may have joined since the last were checked."""
+    if _release() != release:
+        raise WorkersLost(f"a Dask worker has cnecc {_release()}, and this is {release}")
+    return shard()
+
+
+def _one_line(error: BaseException) -> str:
+    return " ".join(f"{type(error).__name__}: {error}".split())[:300]
+
+
+class Cluster(Executor):
+    """A shard's future fails with `WorkersLost` if Dask could not get it run."""
+
+    threads = 0
+    """Those of all its workers."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise CneccError(
+                'a scheduler needs Dask: install cnecc with its "cluster" extra'
+            ) from None
+        try:
+            self._client = Client(address, timeout=_TIMEOUT, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+        self._address, self._executor = address, self._client.get_executor(pure=False)
+        self._loss: WorkersLost | None = None
+        self._checked: set[str] = set()
+        self._watched, self._is_waiting = -_WATCH_EVERY, False
+        try:
+            self.watch()
+        except WorkersLost as error:
+            self.shutdown()
+            raise InputError(str(error)) from None
+
+    def _lost(self, error: BaseException | None = None) -> WorkersLost:
+        from distributed import KilledWorker
+
+        if isinstance(error, KilledWorker):
+            return WorkersLost("a shard lost more workers than Dask allows; they may lack memory")
+        if error is None or isinstance(error, OSError) or self._client.status != "running":
+            return WorkersLost(f"the Dask scheduler at {self._address} was lost")
+        return WorkersLost(
+            f"Dask could not run a shard ({_one_line(error)}); its scheduler and every worker "
+            f"need cnecc {_release()}"
+        )
+
+    def watch(self) -> None:
+        """Raises the loss of any shard, since those before it may wait for workers for ever.
+
+        Now and then it also checks the workers that are new, and says if there are none.
+        """
+        if self._loss:
+            raise self._loss
+        if time.monotonic() < self._watched + _WATCH_EVERY:
+            return
+        try:
+            threads = self._client.nthreads(callback_timeout=3 * _TIMEOUT)
+            new = list(threads.keys() - self._checked)
+            found = new and self._client.run(_release_finder(), workers=new, on_error="ignore")
+        except Exception as error:  # Dask has many, and no base class for them
+            raise self._lost(error) from None
+        for worker, release in dict(found).items():
+            if release != _release():
+                has = f"has cnecc {release}" if release else "lacks cnecc"
+                raise WorkersLost(f"the Dask worker at {worker} {has}, and needs {_release()}")
+            self._checked.add(worker)
+        if not threads and not self._is_waiting:
+            warn(f"the Dask scheduler at {self._address} has no workers; waiting for one")
+        self.threads, self._is_waiting = sum(threads.values()), not threads
+        self._watched = time.monotonic()
+
+    def submit(self, shard: Callable[..., Any], /, *_: Any, **__: Any) -> Future[Any]:
+        try:
+            remote = self._executor.submit(_run_shard, _release(), shard)
+        except Exception as error:
+            raise self._lost(error) from None
+        own: Future[Any] = Future()
+
+        def pass_on(done: Future[Any]) -> None:
+            error = self._lost() if done.cancelled() else done.exception()
+            if error and not isinstance(error, CneccError | MemoryError):
+                error = self._lost(error)
+            if isinstance(error, WorkersLost):
+                self._loss = self._loss or error
+            if not own.set_running_or_notify_cancel():
+                return
+            if error:
+                own.set_exception(error)
+            else:
+                own.set_result(done.result())
+
+        remote.add_done_callback(pass_on)
+        return own
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        """Closing the client cancels its shards."""
+        with suppress(OSError):
+            self._client.close(timeout=_TIMEOUT)

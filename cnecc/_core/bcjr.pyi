@@ -1,0 +1,1 @@
+from .._reference.bcjr import Bcjr as Bcjr

@@ -1,0 +1,104 @@
+"""Fields with another irreducible polynomial than the default."""
+
+import json
+import pickle
+
+import galois
+import numpy as np
+import pytest
+
+import cnecc
+from cnecc import ConvolutionalCode, InputError, _reference
+from cnecc.algebra.field import as_field, field_modulo
+
+from helpers import FILLS, extreme, figures, quiet_design, random_code, spaced_errors
+
+AES = galois.GF(256, irreducible_poly=0x11B)
+MODULI = [(9, "x^2+1"), (16, "x^4+x^3+x^2+x+1"), (16, 25), (125, "x^3+x+1"), (256, "0x11b")]
+
+
+def test_the_field_of_aes():
+    code = ConvolutionalCode("1, 2+z", AES)
+    assert code.encode([128]).tolist() == [128, 27, 0, 128]
+    assert type(code.encode(AES([128]))) is code.field.galois is AES
+    assert eval(repr(code), {"ConvolutionalCode": ConvolutionalCode, "galois": galois}) == code
+    assert pickle.loads(pickle.dumps(code)) == code != ConvolutionalCode("1, 2+z", 256)
+    with pytest.raises(InputError, match=r"over GF\(256\), not GF\(256\) modulo x\^8\+x\^4"):
+        code.encode(galois.GF(256)([128]))
+    with pytest.raises(InputError, match="is over GF"):
+        cnecc.Polynomial("z", AES) * cnecc.Polynomial("z", 256)
+    assert field_modulo(256, 0x11D) is as_field(256)
+    assert as_field(galois.GF(7, primitive_element=5)) is as_field(7)
+
+
+@pytest.mark.parametrize("fill", FILLS)
+@pytest.mark.parametrize(("order", "modulus"), [*MODULI, (512, 0x203), (65536, 0x1002B)])
+def test_products_on_every_backend(core, rng, order, modulus, fill):
+    field = field_modulo(order, modulus)
+    digits = galois.Poly.Str(field.modulus, galois.GF(field.characteristic)).coeffs.tolist()
+    twin = _reference.Field(field.characteristic, digits[::-1])
+    a, b = (extreme(rng, order, size, fill).tolist() for size in (70, 9))
+    expected = (_reference.Poly(twin, a) * _reference.Poly(twin, b)).coefficients
+    assert (core.Poly(field, a) * core.Poly(field, b)).coefficients == expected
+    assert sorted(field.powers()) == list(range(1, order))
+    assert order > 512 or field.powers() == twin.powers()
+
+
+@pytest.mark.parametrize(("order", "modulus"), MODULI[:3])
+def test_distances_are_those_of_the_isomorphic_code(rng, order, modulus):
+    field, usual = field_modulo(order, modulus), as_field(order)
+    images = (
+        {0: 0} | {x: usual.powers()[i * e % (order - 1)] for i, x in enumerate(field.powers())}
+        for e in range(1, order)
+    )
+    image = next(
+        f for f in images if all(f[field.add(x, 1)] == usual.add(f[x], 1) for x in range(order))
+    )
+    for degrees, n in [([2], 2), ([1, 1], 3), ([3], 2)] * 3:
+        code = random_code(rng, field, degrees, n)
+        rows = [[[image[c] for c in x.coefficients] for x in row] for row in code.generator.rows]
+        assert figures(code) == figures(ConvolutionalCode(rows, usual))
+    ours, theirs = (cnecc.search("1/2", 2, each, all_optima=True) for each in (field, usual))
+    assert (figures(ours.code), len(ours.codes)) == (figures(theirs.code), len(theirs.codes))
+    assert cnecc.mds_code("1/2" if order == 9 else "1/3", 1, field).free_distance() in (4, 6)
+
+
+@pytest.mark.parametrize("method", ["paper", "direct"])
+@pytest.mark.parametrize("name", ["n.toml", "n.json"])
+def test_files_keep_the_modulus(rng, tmp_path, name, method):
+    field = AES if method == "direct" else field_modulo(9, "x^2+1")
+    network = cnecc.combination_network(4, 2, field)
+    network.save(tmp_path / name)
+    assert cnecc.read_network(tmp_path / name) == network
+    assert network != cnecc.combination_network(4, 2, network.field.order)
+    quiet_design(tmp_path / name, method=method).save(tmp_path / "d.json")
+    design = cnecc.read_design(tmp_path / "d.json")
+    assert design.code.field is network.field
+    assert design.to_dict()["modulus"] == network.field.modulus
+    message = rng.integers(0, network.field.order, 60)
+    errors = spaced_errors(rng, network, design.separation, 60)
+    for sink, received in network.transmit(design.encode(message), errors).items():
+        assert np.array_equal(design.decode(received, sink), message)
+
+
+def test_a_checkpoint_knows_its_modulus(tmp_path):
+    cnecc.search("1/2", 1, field_modulo(9, "x^2+1"), checkpoint=tmp_path / "c")
+    with pytest.raises(InputError, match="another run"):
+        cnecc.search("1/2", 1, 9, checkpoint=tmp_path / "c")
+
+
+@pytest.mark.parametrize(
+    ("modulus", "fault"),
+    [
+        ("x^8+1", "has a factor"),
+        (0x11B ^ 0xE, "has a factor"),
+        ("x^4+x+1", "of degree 8"),
+        ("x^8+2x+1", "no polynomial"),
+        ("x^8+x^8+", "no polynomial"),
+        ([1], "whole number"),
+    ],
+)
+def test_a_bad_modulus(file, modulus, fault):
+    table = cnecc.combination_network(field=256).to_dict() | {"modulus": modulus}
+    with pytest.raises(InputError, match=fault):
+        cnecc.read_network(file(json.dumps(table)))

@@ -1,0 +1,94 @@
+"""What a design is when its time is up. How long that takes is measured in bench/."""
+
+import os
+import subprocess
+import sys
+from contextlib import suppress
+
+import numpy as np
+import pytest
+
+import cnecc
+from cnecc import _deadline
+from cnecc._deadline import proofs_until
+from cnecc.searches import least
+
+from helpers import CNECC, quiet_design, spaced_errors
+
+WIDE = cnecc.Network(
+    {f"e{i}": ("s", "T", row) for i, row in enumerate(np.eye(20, dtype=int).tolist())}, "s", ["T"]
+)
+
+
+@pytest.fixture
+def no_grace(monkeypatch):
+    monkeypatch.setattr(_deadline, "_LEAST_SECONDS", 0)
+    monkeypatch.setattr(least, "_RESULTS", {})
+
+
+def assert_replays(rng, design):
+    message = rng.integers(0, design.network.field.order, 80 * design.k)
+    errors = spaced_errors(rng, design.network, design.separation, 80)
+    for sink, received in design.network.transmit(design.encode(message), errors).items():
+        assert np.array_equal(design.decode(received, sink), message)
+
+
+def test_the_direct_method_takes_over(rng, no_grace):
+    design = quiet_design(WIDE, k=15, time_limit=1e-9)
+    assert (design.method, design.k) == ("direct", 15)
+    assert "cut short by the time limit" in design.to_dict()["origin"]
+    assert_replays(rng, design)
+
+
+def test_the_papers_method_says_that_time_ran_out(no_grace):
+    late = cnecc.design("butterfly", method="paper", time_limit=1e-9)
+    with pytest.raises(cnecc.NoSolutionError, match=r"found in time.*a longer time limit"):
+        late.encode([1])
+    assert cnecc.design("butterfly", method="paper").proven_best  # nothing of that was remembered
+
+
+def test_a_proof_that_is_cut_promises_no_more_than_it_proved(rng):
+    design = cnecc.design("butterfly")
+    with pytest.warns(cnecc.CneccWarning, match="time limit cut"), proofs_until(0):
+        report = design.to_dict()
+    assert report["sinks"]["T1"]["network_distance"] is None
+    assert_replays(rng, design)
+    code = cnecc.ConvolutionalCode(rng.integers(1, 3, (1, 2, 30)).tolist(), 3)
+    with pytest.raises(cnecc.LimitError, match="time limit"), proofs_until(0):
+        code.column_distances(99)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it needs a pseudo-terminal")
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["design", "butterfly", "--json"],
+        ["verify", "d.json", "--separation=7", "--json"],
+        ["tradeoffs", "butterfly", "--max-degree=1", "--json"],
+    ],
+    ids=lambda command: command[0],
+)
+@pytest.mark.parametrize("patience", [0, 1000])
+def test_progress_on_a_terminal(tmp_path, butterfly, command, patience):
+    """The work is made to last until the first refresh, by a sleep in each proof."""
+    script = f"""
+import sys, time
+from cnecc.cli import main, progress
+from cnecc.receivers.arrivals import Arrivals
+progress._PATIENCE, usual, pauses = {patience}, Arrivals.automaton, [0.5] * 3
+Arrivals.automaton = lambda *given: time.sleep(pauses.pop() if pauses else 0) or usual(*given)
+main(sys.argv[1:])
+"""
+    butterfly.save(tmp_path / "d.json")
+    screen, terminal = os.openpty()
+    options = {"cwd": tmp_path, "env": os.environ | {"TERM": "xterm"}, "stdout": subprocess.PIPE}
+    with subprocess.Popen(
+        [*CNECC[:2], "-c", script, *command], stderr=terminal, **options
+    ) as process:
+        os.close(terminal)
+        shown = b""
+        with open(screen, "rb", 0) as file, suppress(OSError):  # as Linux tells its end
+            while chunk := file.read(4096):
+                shown += chunk
+        assert process.stdout.read().startswith(b"{")
+    assert (b" s  sink T1: " in shown) == (patience == 0)

@@ -1,0 +1,85 @@
+"""The BCJR kernel beside its twin."""
+
+import numpy as np
+import pytest
+
+from cnecc import _reference
+
+from helpers import FILLS, TYPE_CHANGES, extreme, random_code
+
+
+def both(core, code):
+    encoder = code._encoder
+    b = encoder.branches()
+    message = encoder._numbered(encoder._taps(encoder.denominator, encoder._branch_places))
+    tables = code.field.order, code.k, code.memory, b.source, b.inputs, b.label, b.outputs, message
+    return core.Bcjr(*tables), _reference.Bcjr(*tables)
+
+
+def soft(rng, q, word, scales):
+    """A frame for each scale, which lean to the word."""
+    if q == 2:
+        return (1 - 2.0 * word + rng.normal(0, 0.8, word.shape)) * np.array(scales)[:, None]
+    costs = rng.exponential(size=(*word.shape, q)) + (np.arange(q) != word[..., None])
+    costs -= costs.min(axis=2, keepdims=True)
+    return costs.reshape(len(word), -1) * np.array(scales)[:, None]
+
+
+def compare(kernels, received, tail, start=0, end=-1, memory=1 << 30):
+    ours, twins = (each.posteriors(received, tail, start, end, memory) for each in kernels)
+    np.testing.assert_allclose(ours[1], twins[1], rtol=1e-9, atol=1e-9)
+    possible = twins[1] < np.inf
+    assert possible.any()
+    np.testing.assert_allclose(ours[0][possible], twins[0][possible], rtol=1e-9, atol=1e-9)
+
+
+@pytest.mark.parametrize("fill", FILLS)
+@pytest.mark.parametrize(
+    ("q", "degrees", "n"),
+    [
+        (2, [0], 2),
+        (2, [1], 2),
+        (2, [6], 2),
+        (2, [3], 5),
+        (2, [3, 0], 3),
+        (3, [2], 2),
+        (4, [1, 1], 3),
+    ]
+    + [(q, [int(q < 300)], 2) for q in TYPE_CHANGES],
+)
+def test_on_every_backend(core, rng, q, degrees, n, fill):
+    """The scales pass from frames in lanes to frames on logarithms, and leave lanes idle."""
+    code = random_code(rng, q, degrees, n)
+    code = code.systematic() if fill == "runs" else code
+    scales = [1, 500, 0.1, 3, 0, 1e6, 8, 15, 30] if q < 100 else [1, 500, 0.1]
+    word = code.encode(extreme(rng, q, (len(scales), code.k * (24 if q < 100 else 3)), fill))
+    kernels, received = both(core, code), soft(rng, q, word, scales)
+    compare(kernels, received, code.memory)
+    compare(kernels, received, 0, -1)
+    last = code._encoder.branch_count // q**code.k - 1
+    compare(kernels, received, 0, last, last)
+
+
+@pytest.mark.parametrize("steps", [63, 64, 65, 400])
+def test_in_blocks(core, rng, steps):
+    code = random_code(rng, 2, [4], 2)
+    received = soft(rng, 2, code.encode(rng.integers(0, 2, (3, steps - 4))), [2, 900, 9])
+    compare(both(core, code), received, 4, memory=40_000 if steps > 100 else 20_000)
+    with pytest.raises(OverflowError, match="memory"):
+        both(core, code)[0].posteriors(received, 4, 0, -1, 2000)
+
+
+def test_where_probabilities_give_out(core, rng):
+    """Random signs make every path unlikely, which is the worst for underflow."""
+    code = random_code(rng, 2, [3], 2)
+    received = rng.choice([-1.0, 1.0], (60, 80)) * np.geomspace(20, 400, 60)[:, None]
+    compare(both(core, code), received, 3)
+
+
+def test_frames_that_no_path_fits(core, rng):
+    code = random_code(rng, 2, [3], 2)
+    received = rng.choice([-np.inf, np.inf, 1.0, -2.0], (40, 16), p=[0.2, 0.2, 0.3, 0.3])
+    kernels = both(core, code)
+    compare(kernels, received, 3)
+    assert (kernels[0].posteriors(received, 3, 0, -1, 1 << 30)[1] == np.inf).any()
+    assert kernels[0].posteriors(np.ones((1, 2)), 0, 1, 1, 1 << 30)[1] == np.inf

@@ -1,0 +1,71 @@
+import warnings
+
+import numpy as np
+import pytest
+
+import cnecc
+
+from helpers import SKEWED, quiet_design, spaced_errors
+
+DECODERS = ["auto", "input", "output", "window", "network", "syndrome"]
+pytestmark = pytest.mark.filterwarnings("error::cnecc.CneccWarning")
+
+
+def garbled(received, erased):
+    return np.where(erased, -7, received.astype(int))
+
+
+@pytest.mark.parametrize("decoder", DECODERS)
+def test_a_lost_segment_anywhere(butterfly, rng, decoder):
+    message = rng.integers(0, 2, 12)
+    for sink, received in butterfly.network.transmit(butterfly.encode(message)).items():
+        erased = np.repeat(np.eye(len(received) // 2, dtype=bool), 2, axis=1)
+        frames = garbled(np.tile(received, (len(erased), 1)), erased)
+        assert (butterfly.decode(frames, sink, decoder=decoder, erasures=erased) == message).all()
+
+
+@pytest.mark.parametrize("decoder", ["input", "output", "network"])
+def test_erasures_between_errors(butterfly, rng, decoder):
+    message = rng.integers(0, 2, 200)
+    errors = [(time, str(rng.choice(butterfly.network.edges)), 1) for time in range(0, 200, 40)]
+    for sink, received in butterfly.network.transmit(butterfly.encode(message), errors).items():
+        erased = np.isin(np.arange(len(received)) % 80, [44, 47])
+        found = butterfly.decode(garbled(received, erased), sink, decoder=decoder, erasures=erased)
+        assert np.array_equal(found, message)
+
+
+def test_the_input_trellis_loses_nothing_where_there_is_no_error(butterfly, rng):
+    """The output trellis finds a codeword that fits, and so the message whenever only one does."""
+    messages = rng.integers(0, 2, (300, 10))
+    received = butterfly.network.transmit(butterfly.encode(messages))["T1"]
+    erased = rng.random(received.shape) < 0.3
+    solved = ~butterfly.diagnose(received, "T1", erasures=erased).unexplained
+    assert 100 < solved.sum() < 300
+    for decoder in ("input", "output"):
+        found = butterfly.decode(garbled(received, erased), "T1", decoder=decoder, erasures=erased)
+        assert np.array_equal(found[solved], messages[solved])
+
+
+@pytest.mark.parametrize("network", [cnecc.combination_network(4, 3, 256), SKEWED])
+def test_the_syndrome_receiver(rng, network):
+    design, sink = quiet_design(network, method="direct", trellis="none"), network.sinks[0]
+    message = rng.integers(0, network.field.order, 200 * design.k)
+    errors = [x for x in spaced_errors(rng, network, design.separation, 200) if x[0] % 100 < 30]
+    received = network.transmit(design.encode(message), errors)[sink]
+    erased = np.arange(len(received)) % (100 * network.n) == 60 * network.n
+    assert np.array_equal(design.decode(garbled(received, erased), sink, erasures=erased), message)
+    erased[60 * network.n : 90 * network.n] = True
+    with pytest.warns(cnecc.CneccWarning, match="may be wrong"):
+        design.decode(received, sink, erasures=erased)
+
+
+def test_a_blank_needs_a_wider_type(rng):
+    with warnings.catch_warnings(action="ignore"):
+        design = cnecc.design(cnecc.combination_network(3, 2, 256), code="1+z, 1+2z")
+    message = rng.integers(1, 256, 20)
+    received = design.network.transmit(design.encode(message))["T1"]
+    erased = np.isin(np.arange(len(received)), [10, 11, 13])
+    found = design.decode(garbled(received, erased), "T1", decoder="output", erasures=erased)
+    assert np.array_equal(found, message)
+    with pytest.raises(cnecc.InputError, match="erasures must be true or false"):
+        design.decode(received, "T1", erasures=[3])
