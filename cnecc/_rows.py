@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ._errors import InputError
 
 DELIMITERS = "\t;,|"
+_OPEN_CELL = re.compile(r'(?:(?:[^"#]|"[^"]*"|(?<!\s)#)*[\t;,|])? *"(?:[^"]|"")*$')
 
 
 class Row(NamedTuple):
@@ -17,10 +18,26 @@ class Row(NamedTuple):
     """Those in braces after the cells, in an edge list."""
 
 
+def _closing(lines: list[str], first: int) -> int:
+    """The line on which a quoted cell ends, if one begins on that line and runs on."""
+    if lines[first].count('"') % 2 and _OPEN_CELL.match(lines[first]):
+        return next((i for i in range(first + 1, len(lines)) if lines[i].count('"') % 2), first)
+    return first
+
+
 def uncommented(text: str, names: Sequence[str] = ()) -> list[str]:
-    """The lines, with those that begin with # blank, unless they begin with one of the `names`."""
+    """The lines, with those that begin with # blank, unless they begin with one of the `names`.
+
+    A row with line ends in a quoted cell is all on its first line, and the rest are blank.
+    """
     name = "|".join(rf"{re.escape(each)}[\s,;|]" for each in names) or "$^."
-    return re.sub(rf"(?m)^[ \t]*(?!{name})#.*", "", text).split("\n")
+    comment, lines = re.compile(rf"[ \t]*(?!{name})#"), text.split("\n")
+    for i, line in enumerate(lines):
+        if comment.match(line):
+            lines[i] = ""
+        elif (last := _closing(lines, i)) > i:
+            lines[i : last + 1] = ["\n".join(lines[i : last + 1]), *[""] * (last - i)]
+    return lines
 
 
 def declared_delimiter(lines: list[str]) -> str | None:
@@ -44,6 +61,7 @@ def split(lines: Sequence[str], delimiter: str) -> list[Row]:
     """The rows that are not blank, with their cells trimmed."""
     if delimiter == " ":
         lines = [line.replace("\t", " ").strip() for line in lines]
+    csv.field_size_limit(max([csv.field_size_limit(), *map(len, lines)]))  # for a long geometry
     ended = (f"{line}\n" for line in (*lines, ""))
     reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True)
     try:

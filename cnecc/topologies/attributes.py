@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-from .._errors import InputError, quoted
+from .._errors import quoted, warn
 
 Attributes: TypeAlias = Mapping[Any, Any]
 
@@ -63,5 +63,5 @@ def is_directed(value: object, default: bool | None) -> bool | None:
     """What a file's word for a direction means, or the default where it has none."""
     word = "" if value is None else str(value).strip().lower().removesuffix(".0")
     if word and word not in DIRECTION_WORDS:
-        raise InputError(f"the direction {quoted(value)} is neither directed nor undirected")
+        warn(f"the direction {quoted(value)} is neither directed nor undirected, and was ignored")
     return DIRECTION_WORDS.get(word, default)

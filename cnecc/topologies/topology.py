@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -95,15 +96,17 @@ class Topology:
 
 def nodes_named(topology: Topology, given: Any) -> list[str]:
     """The nodes in a collection, or a lone one, which in a grid may itself be a tuple."""
-    if not isinstance(given, str) and isinstance(given, Iterable):
-        try:
-            return [topology.node(each) for each in given]
-        except InputError as error:
-            try:
-                return [topology.node(f"id:{given}")]
-            except InputError:
-                raise error from None
-    return [topology.node(given)]
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        return [topology.node(given)]
+    try:
+        lone = [topology.node(f"id:{given}")]
+    except InputError:
+        return [topology.node(each) for each in given]
+    with suppress(InputError):
+        several = [topology.node(each) for each in given]
+        warn(f"{given} was taken for several nodes; for the one of that name, write [{given}]")
+        return several
+    return lone
 
 
 def of_graph(
@@ -123,7 +126,7 @@ def of_graph(
             aliases[node] = name
         labels[node] = _text(attributes, "label") or (name if numbered else "") or node
     for link in graph.links:
-        if missing := {link.tail, link.head} - labels.keys():
+        if missing := [end for end in (link.tail, link.head) if end not in labels]:
             raise InputError(f"{link.place}: there is no node {min(missing)}")
     if reading.directed and any(link.directed is False for link in graph.links):
         which = "some" if any(link.directed is not False for link in graph.links) else "its"

@@ -87,7 +87,7 @@ def test_options_settle_the_guesses():
 LISTS = {
     's a # first\na t #second, "odd\n# t u\nt v\t# x;y': ["s-a a-t t-v"],
     's a # the "big one\na t': ["s-a a-t"],
-    "s,a # one, two\na,t,# three\nt,u #four": ["s-a a-t t-u"],
+    "s,a # one, two\na,t,# three\nt,s #four": ["s-a a-t t-s"],
     "s a # x, y\na t # z, w": ["s-a a-t"],
     "from,to,delay # ms\ns,a,2 # slow, old\na,t # no delay\nt,u,3#c": ["s-a:2 a-t t-u:3"],
     'Rack #1,Rack #2\nRack #2,Rack #B\nRack #B,"C # 3"': [
@@ -97,8 +97,19 @@ LISTS = {
     "from,to,note,delay\ns,a,line # 3,2\na,t,x # y, z, w": ["s-a:2 a-t", "ignored: note;"],
     "% sym unweighted\n% 2 3 3\n1 2\n2 3": ["1-2 2-3"],
     "# Directed graph\n# FromNodeId\tToNodeId\n1\t2\n2\t3": ["1-2 2-3", "only --directed"],
+    "from,to,delay\ns,POP #A,2\ns,POP #B,3": ["s-POP #A:2 s-POP #B:3"],
+    "Rack # 1,Rack # 2\nRack # 2,Rack # 3": ["Rack # 1-Rack # 2 Rack # 2-Rack # 3"],
+    "s,a\na,POP #B": ["s-a a-POP #B", "'POP #B' was taken for a node;"],
+    "s,a\na,t # last": ["s-a a-t", "taken for a node and a comment"],
+    "s a # short, fast\ns b # long, slow": ["s-a s-b"],
+    'from,to,note\ns,a,"one\n# two"\na,t,"x"\n# "\ns,t,"y"': ["s-a a-t s-t", "ignored: note;"],
+    "from,to\n#1,a\na,t\n#a,t": ["a-t", "if #1 is a node"],
+    "# directed: from to\ns a\n# source -> target\na t": ["s-a a-t"],
+    "# source target weight\ns a 2": ["s-a:2", "read as the delay"],
+    "# to from capacity\ns,a,2": ["a-sx2"],
+    "# from to\ns,a,2": ["s-a:2", "read as the delay"],
     # Headers, and rows that look like them
-    "start,end\nstart,a\na,end": ["start-end start-a a-end"],
+    "start,end\nstart,a\na,end": ["start-end start-a a-end", "line 1 was read as a link"],
     "s,start\nstart,end\nend,t": ["s-start start-end end-t"],
     "source,target,2\nsource,a,1": ["source-target:2 source-a", "read as the delay"],
     "source a 2\nsource target 3": ["source-a:2 source-target:3", "read as the delay"],
@@ -107,19 +118,28 @@ LISTS = {
     "from,to\nsource,target\nsource,a": ["source-target source-a"],
     "source,target,km\nsource,target,5": ["source-target", "ignored: km;"],
     "Abilene, 2026\nfrom,to\ns,a": ["s-a", "line 1 is above the header"],
-    "node_a,node_b,km\ns,a,2\na,t,1": ["s-a:2 a-t", "line 1 touches no", "read as the delay"],
+    "node_a,node_b,km\ns,a,2\na,t,1": ["s-a a-t", "line 1 touches no", "ignored: km;"],
     "0,1\ns,a\na,t": ["s-a a-t", "line 1 touches no other link"],
     "0,1\n0,1\n1,2": ["0-1 0-1 1-2", "pandas writes such a header"],
     "Start,End,Source,Target\n1,2,s,a": ["s-a", "ignored: Start, End;"],
     "source,from,to\nsurvey,s,a": ["s-a", "ignored: source;"],
     "from,to,dellay\na,b,2": ["a-b", "ignored: dellay; --delay"],
     "from,to,name\ns,a,x\na,t,x": ["s-a a-t", "two links are named x", "ignored: name;"],
+    "u,v,capacity,delay\nu,a,5,2": ["u-a:2x5", "line 1 has headings"],
+    "u,v,start,end\ns,a,2001,2005\na,t,2002,2003": ["s-a a-t", "header", "ignored: start, end;"],
+    "target_id,Source Node\ns,a": ["a-s"],
+    "from,to,note\ns,a,see graph [2]": ["s-a", "ignored: note;"],
+    "from,to,geometry\ns,a," + "x" * 200_000: ["s-a", "ignored: geometry;"],
+    "from,to\n1,2.0\n2,3": ["1-2.0 2-3", "2 and 2.0 were read as two nodes"],
+    '"from" "to"\n"1" "s" "a"\n"3" "a" "t"': ["s-a a-t", "row index"],
+    '"V1" "V2"\n"1" 0 1\n"2" 0 2': ["0-1 0-2", "taken for a header", "row index"],
+    "0 1 1\n1 2 1\n2 2 1": ["0-1 1-2 2-2", "but was read as nodes"],
     # Indexes and other columns
     "Unnamed: 0,source,target\n0,s,a\n1,a,t": ["s-a a-t", "ignored: Unnamed: 0;"],
     '"from" "to"\n"1" "s" "a"\n"2" "a" "t"': ["s-a a-t", "row index"],
     ",0,1\n0,0,1\n1,1,2": ["0-1 1-2", "row index"],
     "0,s,a\n4,a,t\n7,t,u": ["s-a a-t t-u", "taken for a row index"],
-    "0,Node 1,Node 2\n1,Node 2,Node 3": ["Node 1-Node 2 Node 2-Node 3", "row index"],
+    "0,Node 1,Node 2\n1,Node 2,Node 3": ["Node 1-Node 2 Node 2-Node 3", "parted", "row index"],
     "0 1 1\n1 2 1\n2 3 1\n3 0 1": ["0-1 1-2 2-3 3-0", "like a row index, but was read as nodes"],
     "s,a,fibre\na,t,radio": ["s-a a-t", "ignored: column 3;"],
     "s a 1 1 x\na t 1 1 y": ["s-a a-t", "ignored: column 5;"],
@@ -131,9 +151,17 @@ LISTS = {
     "Oslo,NO Bern\nBern Rome,IT": ["Oslo,NO-Bern Bern-Rome,IT", "parted at ' '"],
     "Portland, OR\tBern\nBern\tSalem, OR": ["Portland, OR-Bern Bern-Salem, OR"],
     '"Portland, OR",Bern': ["Portland, OR-Bern"],
-    "Node 1,Node 2\nNode 1,Node 4": ["Node 1-Node 2 Node 1-Node 4"],
+    "Node 1,Node 2\nNode 1,Node 4": [
+        "Node 1-Node 2 Node 1-Node 4",
+        "parted at ','",
+        "read as a link",
+    ],
     "s, a\ns, b": ["s-a s-b"],
+    "Paris,FR a 2\nLyon,FR a 3": ["Paris-FR a 2 Lyon-FR a 3", "parted at ','"],
     # Braces
+    "Salem,OR Boston {}\nSalem,OR Miami {}": ["Salem,OR-Boston Salem,OR-Miami", "parted at ' '"],
+    "s, a {'delay': 2}\ns, b {}": ["s-a:2 s-b"],
+    "s (0, 1) {}\n(0, 1) (1, 1) {}\n(1, 1) t {}": ["s-(0, 1) (0, 1)-(1, 1) (1, 1)-t"],
     "s a {'delay': np.float64(2.0), 'x': {'delay': 5}, 'y': \"}, '#\"} # c": ["s-a:2"],
     "s a {'o': <object at 0x1>, 'w': nan, 'Capacity': 3}\na t": ["s-ax3 a-t"],
     's;a;{"delay": 2, "directed": true}': ["s>a:2"],
@@ -141,7 +169,7 @@ LISTS = {
 }
 
 
-@pytest.mark.parametrize("text", LISTS)
+@pytest.mark.parametrize("text", LISTS, ids=lambda text: text[:30])
 def test_edge_lists(file, text):
     check(file(text), *LISTS[text])
 
@@ -186,6 +214,12 @@ MARKUP = {
     '"links": [{"source": 1, "target": 0, "w": NaN}, {"source": 1, "target": 0, "delay": 2e0}]}': [
         "s>t s>t:2"
     ],
+    'graph [ node [ id "01" ID 7 label "s" Label "Site" ] node [ id "1" ]\n'
+    'edge [ source "01" target 1 Source "survey" directed "both" ] ]': ["s-1", "'both'.*ignored"],
+    '<gexf><graph><node id="s"/><edge source="s" target="s" type="fibre"/></graph></gexf>': ["s-s"],
+    '{"options": {"type": "mixed"}, "nodes": [{"key": "0", "attributes": {"label": "s"}}],'
+    '"edges": [{"source": "0", "target": "0", "attributes": {"delay": 3}},'
+    '{"source": "0", "target": "0", "undirected": true}]}': ["s>s:3 s-s"],
     '[{"source": "s", "target": "a", "delay": 2}]': ["s-a:2"],
 }
 
@@ -246,6 +280,7 @@ def test_the_nodes_of_a_grid(tmp_path, write):
         (",s,a,t\ns,0.0,1,1\na,1,0.0,1\nt,1,1,0.0\n", "adjacency matrix.*read_csv"),
         (json.dumps(nx.cytoscape_data(nx.path_graph(2))), "Cytoscape"),
         (json.dumps(nx.adjacency_data(nx.path_graph(2))), "adjacency JSON"),
+        ('{"source": {"0": "s"}, "target": {"0": "a"}}', "table by columns"),
         (pickle.dumps([1]), "pickle"),
         (b"PK\3\4\x14\0", "spreadsheet"),
         (gzip.compress(b"s a\n" * 99)[:-9], "compressed, but damaged"),
@@ -282,7 +317,8 @@ def test_physical_units(file):
     with pytest.raises(InputError, match=r"no link has a delay to read.*did you mean 'ms'"):
         read(graph, delay="mss")
     with pytest.raises(InputError, match="1,500 may be in thousands"):
-        read(file("from;to;delay\ns;a;1,500"), delay_unit=1)
+        read(file('from,to,delay\ns,a,"1,500"'), delay_unit=1)
+    check(file("from;to;delay\ns;a;1,500"), "s-a:2", delay_unit=1)
 
 
 @pytest.mark.parametrize("unit", [0, -1, float("nan"), float("inf"), "fast", True])
@@ -359,3 +395,9 @@ def test_a_sink_may_be_any_node(graph, source, sink):
     assert design.decode(received[sink], sink).tolist() == [1, 0, 1]
     assert design.sinks[sink].name == str(sink)
     assert list(pickle.loads(pickle.dumps(received))) == [str(sink)]
+
+
+def test_a_tuple_that_is_both_a_node_and_nodes():
+    graph = nx.relabel_nodes(nx.complete_graph(4), {3: (1, 2)})
+    with pytest.warns(cnecc.CneccWarning, match="taken for several nodes"):
+        assert cnecc.multicast_network(graph, 0, (1, 2)).sinks == ("1", "2")

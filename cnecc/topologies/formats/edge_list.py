@@ -1,7 +1,7 @@
 """Edge lists: a link a row, as people, spreadsheets, networkx, pandas, R and Gephi write them."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 
 from ... import _limits
 from ..._errors import InputError, quoted, unknown
@@ -137,21 +137,24 @@ class _Columns:
         attributes = dict(row.attributes or {})
         for measure, index in self.sizes.items():
             attributes[str(measure.name)] = self._number(row, index, measure)
-        word = _cell(row, self.direction) or attribute(row.attributes or {}, "directed")
-        try:
-            directed = is_directed(word, None)
-        except InputError as error:
-            raise InputError(f"line {row.line}: {error}") from None
+        word = _cell(row, self.direction)
+        if word and word.lower().removesuffix(".0") not in DIRECTION_WORDS:
+            fault = f"the direction {quoted(word)} is neither directed nor undirected"
+            raise InputError(f"line {row.line}: {fault}")
+        directed = is_directed(word or attribute(row.attributes or {}, "directed"), None)
         return Entry(tail, head, attributes, directed, _cell(row, self.name) or None, row.line)
 
     def _number(self, row: Row, index: int, measure: Measure) -> str:
-        """1,500 is 1500 in some countries and 1.5 in others. With a unit, a point is decimal."""
+        """1,500 is 1500 in some countries and 1.5 in others. A unit is for decimals, so with one a
+        point is decimal, and so is a comma where semicolons part the cells.
+        """
         cell = re.sub(r"\s*#.*", "", _cell(row, index), flags=re.DOTALL)
-        if _MAYBE_THOUSANDS.fullmatch(cell) and ("," in cell or measure.unit is None):
+        is_decimal = measure.unit is not None and ("." in cell or self._table.delimiter == ";")
+        if _MAYBE_THOUSANDS.fullmatch(cell) and not is_decimal:
             wanted = "a whole number above 0" if measure.unit is None else "a plain number"
             raise InputError(
                 f"line {row.line}: the {measure.what} must be {wanted}, and {cell} may be in "
-                f"thousands or not; write it plainly, or give a --{measure.what}-unit for decimals"
+                f"thousands or not; decimals take a point, and a --{measure.what}-unit"
             )
         return cell
 
@@ -163,6 +166,15 @@ def _listed_both_ways(links: list[Entry]) -> bool:
     return 2 * mirrored > len(links)
 
 
+def _spelled_twice(nodes: set[str]) -> list[str]:
+    """Two names that are one number, as when a program has made one column floats."""
+    spellings = defaultdict(list)
+    for node in sorted(nodes):
+        if re.fullmatch(r"\d+(\.0+|(\.\d+)?[eE]\+?\d+)?", node) and float(node) < 2**53:
+            spellings[float(node)].append(node)
+    return next((names for names in spellings.values() if len(names) > 1), [])
+
+
 def read(text: str, reading: Reading) -> tuple[Graph, list[str]]:
     """The graph, and what had to be guessed about it."""
     _limits.check("edges", text.count("\n") // 2, "the list has {} links or more")
@@ -172,6 +184,8 @@ def read(text: str, reading: Reading) -> tuple[Graph, list[str]]:
     columns = _Columns(table, reading)
     links = list(map(columns.entry, table.rows))
     guesses = columns.guesses
+    if twice := _spelled_twice(table.nodes):
+        guesses.append(f"{twice[0]} and {twice[1]} were read as two nodes; spell one node one way")
     if not reading.directed and _listed_both_ways(links):
         guesses.append(
             "links are listed in both directions, and each row was read as an undirected link, so "

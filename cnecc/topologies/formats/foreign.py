@@ -56,6 +56,7 @@ _FORMATS = [
 ]
 _JSON_KEYS = {
     "elements": ("Cytoscape's JSON", _by_networkx("nx.cytoscape_graph(json.load(open(FILE)))")),
+    "target": ("a table by columns", "convert it with pd.read_json(FILE).to_csv('out.csv')"),
     "adjacency": ("adjacency JSON", _by_networkx("nx.adjacency_graph(json.load(open(FILE)))")),
 }
 

@@ -3,7 +3,7 @@
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from ..attributes import Entry, Graph, gathered, is_directed
+from ..attributes import DIRECTION_WORDS, Entry, Graph, gathered, is_directed
 from .markup import only_graph, parse, required
 
 
@@ -33,12 +33,12 @@ def read(text: str) -> Graph:
             attributes.pop("label", None)
         nodes.append((required(node, "id"), attributes))
     default = is_directed(graph.get("defaultedgetype"), False)
-    links = [
+    links = [  # networkx writes any attribute that is called type as the edge's own
         Entry(
             required(edge, "source"),
             required(edge, "target"),
             of_edges.of(edge),
-            is_directed(edge.get("type"), default),
+            DIRECTION_WORDS.get(edge.get("type", ""), default),
         )
         for edge in graph.iterfind(".//{*}edge")
     ]

@@ -7,16 +7,16 @@ from typing import Any, TypeAlias
 
 from ... import _limits
 from ..._errors import InputError, LimitError, located, quoted
-from ..attributes import Entry, Graph, gathered, is_directed
+from ..attributes import Entry, Graph, attribute, gathered, is_directed
 
-START = re.compile(r'(?im)^(?:[^"#\n]|"[^"\n]*")*?\bgraph\s*\[')
+START = re.compile(r'(?im)^[ \t]*(?:\w+[ \t]+(?:"[^"\n]*"[ \t]*|[\w.+-]+[ \t]+))*?graph\s*\[')
 _Pairs: TypeAlias = list[tuple[str, Any]]  # a value is text, or such a list
 _STRING, _STRING_WITH_ESCAPES = r'"[^"]*"', r'"(?:[^"\\]|\\.)*+"'
 
 
 def _value(token: str, escapes: bool) -> str:
     if not token.startswith('"'):
-        return token
+        return str(int(token)) if re.fullmatch(r"[+-]?[0-9]{1,30}", token) else token
     text = re.sub(r"[ \t]*\n\s*", " ", token[1:-1])
     text = text.replace('\\"', '"') if escapes else text
     return re.sub(r"&#?\w{1,32};", lambda entity: html.unescape(entity[0]), text)
@@ -32,7 +32,7 @@ def _pairs(text: str, escapes: bool) -> _Pairs:
         if key is None and token == "]" and len(opened) > 1:
             opened.pop()
         elif key is None and re.fullmatch(r"(?!\d+$)\w[^\\]*", token):
-            key = token.lower()
+            key = token
         elif key is not None and token == "[":
             opened.append([])
             opened[-2].append((key, opened[-1]))
@@ -63,19 +63,19 @@ def _document(text: str) -> _Pairs:
 
 
 def _lists(pairs: _Pairs, key: str) -> list[_Pairs]:
-    return [value for name, value in pairs if name == key and isinstance(value, list)]
+    return [value for name, value in pairs if name.lower() == key and isinstance(value, list)]
 
 
 def _id(attributes: dict[str, Any], key: str, what: str) -> str:
-    if not isinstance(value := attributes.pop(key, None), str):
+    if not isinstance(value := attribute(attributes, key), str):
         raise InputError(f"{what} needs one {key}")
-    return str(int(value)) if re.fullmatch(r"[+-]?[0-9]{1,30}", value) else value
+    return value
 
 
 def _node(pairs: _Pairs, number: int) -> tuple[str, dict[str, Any]]:
     attributes = gathered(pairs)
     for drawing in _lists(pairs, "labelgraphics"):
-        attributes.setdefault("label", dict(drawing).get("text"))
+        attributes["label"] = attribute(attributes, "label") or attribute(dict(drawing), "text")
     return _id(attributes, "id", f"node {number}"), attributes
 
 
@@ -84,13 +84,13 @@ def read(text: str) -> Graph:
         graphs = _lists(_document(text), "graph")
         if len(graphs) != 1:
             raise InputError(f"it must hold one graph, and has {len(graphs)}")
-        default = is_directed(dict(graphs[0]).get("directed"), False)
+        default = is_directed(attribute(dict(graphs[0]), "directed"), False)
         nodes = [_node(pairs, i) for i, pairs in enumerate(_lists(graphs[0], "node"), 1)]
         ids, links = {node for node, _ in nodes}, []
         for i, attributes in enumerate(map(gathered, _lists(graphs[0], "edge")), 1):
             tail, head = (_id(attributes, end, f"edge {i}") for end in ("source", "target"))
             if missing := {tail, head} - ids:
                 raise InputError(f"edge {i} ends at {min(missing)}, which is the id of no node")
-            directed = is_directed(attributes.pop("directed", None), default)
+            directed = is_directed(attribute(attributes, "directed"), default)
             links.append(Entry(tail, head, attributes, directed))
         return Graph(nodes, links)

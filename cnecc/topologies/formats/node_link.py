@@ -1,4 +1,4 @@
-"""Node-link JSON, as networkx and D3 have it: a list of `nodes`, and one of `edges` or `links`."""
+"""Node-link JSON, of networkx, D3 and graphology: lists of `nodes`, and `edges` or `links`."""
 
 from typing import Any
 
@@ -28,8 +28,15 @@ def _first(table: dict[str, Any], *keys: str) -> Any:
     return next((value for key in keys if (value := attribute(table, key)) is not None), None)
 
 
+def _flat(table: dict[str, Any]) -> dict[str, Any]:
+    """Graphology and Gephi Lite keep the attributes in a table of their own."""
+    inner = table.get("attributes")
+    return inner | table if isinstance(inner, dict) else table
+
+
 def _link(given: object, number: int, default: bool | None) -> Entry:
-    table = given if isinstance(given, dict) else {}
+    table = _flat(given) if isinstance(given, dict) else {}
+    default = False if table.get("undirected") is True else default
     ends = _first(table, "source", "from"), _first(table, "target", "to")
     if None in ends:
         raise InputError(f"link {number} needs a source and a target, and is {quoted(given)}")
@@ -42,12 +49,14 @@ def read(document: dict[str, Any]) -> Graph:
     if not lists or (len(lists) == 2 and all(lists) and lists[0] != lists[1]):
         raise InputError("node-link JSON needs one list of links, under `edges` or `links`")
     default = is_directed(attribute(document, "directed"), None)
+    if isinstance(options := document.get("options"), dict) and "type" in options:
+        default = options["type"] != "undirected"
     links = [_link(given, i, default) for i, given in enumerate(lists[0] or lists[-1], 1)]
     if not isinstance(listed := attribute(document, "nodes"), list) or not listed:
         return Graph.of_links(links)
     nodes: list[Any] = []
     for place, node in enumerate(listed):
-        table = node if isinstance(node, dict) else {"id": node}
+        table = _flat(node) if isinstance(node, dict) else {"id": node}
         own = _first(table, "id", "name", "key")
         nodes.append((_id(place if own is None else own), table))
     at = {str(place): node for place, (node, _) in enumerate(nodes)}
