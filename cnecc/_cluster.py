@@ -4,7 +4,6 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from contextlib import suppress
-from functools import cache
 from typing import Any
 
 from ._errors import CneccError, InputError, WorkersLost, warn
@@ -13,33 +12,36 @@ _TIMEOUT = 10  # seconds, to reach the scheduler
 _WATCH_EVERY = 2.0
 
 
-def _release_finder() -> Callable[[], str | None]:
-    """A local function is pickled whole, so this one runs where there is no cnecc to import."""
+def _for_workers() -> tuple[Callable[[], str], Callable[[str, bytes], Any]]:
+    """Local functions are pickled whole, so these two run where there is no cnecc, or another."""
 
-    def release() -> str | None:
+    def release() -> str:
         import hashlib
         from pathlib import Path
 
         try:
             import cnecc
         except ImportError:
-            return None
+            return "no cnecc"
         # Two releases may have one version number, and still number their shards differently.
-        sources = sorted(Path(cnecc.__file__).parent.rglob("*.py"), key=lambda path: path.parts)
-        text = b"".join(path.read_bytes().replace(b"\r", b"") for path in sources)
-        return f"{getattr(cnecc, '__version__', '?')} ({hashlib.sha256(text).hexdigest()[:8]})"
+        if "_digest" not in (known := vars(cnecc)):
+            sources = sorted(Path(cnecc.__file__).parent.rglob("*.py"), key=lambda x: x.parts)
+            text = b"".join(path.read_bytes().replace(b"\r", b"") for path in sources)
+            known["_digest"] = hashlib.sha256(text).hexdigest()[:8]
+        return f"cnecc {known.get('__version__')} ({known['_digest']})"
 
-    return release
+    def run(wanted: str, shard: bytes) -> Any:
+        """A worker may have joined since the last were checked. It dies of what it cannot load."""
+        import pickle
+
+        if release() != wanted:
+            raise ImportError(f"a worker has {release()}")
+        return pickle.loads(shard)()
+
+    return release, run
 
 
-_release = cache(_release_finder())
-
-
-def _run_shard(release: str, shard: Callable[[], Any]) -> Any:
-    """On a worker, which may have joined since the last were checked."""
-    if _release() != release:
-        raise WorkersLost(f"a Dask worker has cnecc {_release()}, and this is {release}")
-    return shard()
+_release, _run = _for_workers()
 
 
 def _one_line(error: BaseException) -> str:
@@ -81,8 +83,7 @@ class Cluster(Executor):
         if error is None or isinstance(error, OSError) or self._client.status != "running":
             return WorkersLost(f"the Dask scheduler at {self._address} was lost")
         return WorkersLost(
-            f"Dask could not run a shard ({_one_line(error)}); its scheduler and every worker "
-            f"need cnecc {_release()}"
+            f"Dask could not run a shard ({_one_line(error)}); every worker needs {_release()}"
         )
 
     def watch(self) -> None:
@@ -97,22 +98,29 @@ class Cluster(Executor):
         try:
             threads = self._client.nthreads(callback_timeout=3 * _TIMEOUT)
             new = list(threads.keys() - self._checked)
-            found = new and self._client.run(_release_finder(), workers=new, on_error="ignore")
+            found = new and self._client.run(_release, workers=new, on_error="ignore")
         except Exception as error:  # Dask has many, and no base class for them
             raise self._lost(error) from None
         for worker, release in dict(found).items():
             if release != _release():
-                has = f"has cnecc {release}" if release else "lacks cnecc"
-                raise WorkersLost(f"the Dask worker at {worker} {has}, and needs {_release()}")
+                raise WorkersLost(f"the worker at {worker} has {release}, and needs {_release()}")
             self._checked.add(worker)
         if not threads and not self._is_waiting:
             warn(f"the Dask scheduler at {self._address} has no workers; waiting for one")
         self.threads, self._is_waiting = sum(threads.values()), not threads
         self._watched = time.monotonic()
 
+    def check_attended(self) -> None:
+        """For when the time is up: with no workers, that nothing was found means nothing."""
+        if not self.threads:
+            raise WorkersLost(f"the time ran out with no worker at {self._address}")
+
     def submit(self, shard: Callable[..., Any], /, *_: Any, **__: Any) -> Future[Any]:
+        import cloudpickle
+
+        packed = cloudpickle.dumps(shard)
         try:
-            remote = self._executor.submit(_run_shard, _release(), shard)
+            remote = self._executor.submit(_run, _release(), packed)
         except Exception as error:
             raise self._lost(error) from None
         own: Future[Any] = Future()

@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 
+_OUR_FRAMES = ("cnecc", "contextlib", "functools")
+
 
 class CneccError(Exception):
     """The base of every error that cnecc raises on purpose."""
@@ -42,7 +44,7 @@ class CneccWarning(UserWarning):
 def warn(message: str) -> None:
     """The warning points at the user's own line, however deep in the package it arises."""
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "cnecc":
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _OUR_FRAMES:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, CneccWarning, stacklevel=level)
 

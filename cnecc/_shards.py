@@ -159,6 +159,8 @@ def run(
                 if checkpoint is not None and time.monotonic() - saved > _SAVE_EVERY:
                     _save(job, checkpoint)
                     saved = time.monotonic()
+            if isinstance(pool, Cluster) and not finished:
+                pool.check_attended()
         except KeyboardInterrupt:
             interrupted = True
         except (WorkersLost, BrokenExecutor) as error:

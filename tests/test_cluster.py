@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -13,7 +14,6 @@ from pathlib import Path
 import pytest
 
 import cnecc
-from cnecc._cluster import _run_shard
 
 from helpers import CNECC, JOBS, wait_for
 
@@ -124,24 +124,31 @@ def test_waiting_for_a_worker_is_told(dask):
 @pytest.mark.parametrize(
     ("added", "fault"),
     [
-        ("raise ImportError", "lacks cnecc"),
+        ("raise ImportError", "has no cnecc"),
         ("__version__ = '9.0'", r"has cnecc 9\.0"),
         ("# a later commit", f"has cnecc {cnecc.__version__}"),
     ],
 )
 def test_unfit_workers_are_refused(dask, tmp_path, added, fault):
+    """Both one that joins a run, and one that is there before it."""
     copy = shutil.copytree(Path(cnecc.__file__).parent, tmp_path / "site" / "cnecc")
     with open(copy / "__init__.py", "a") as file:
         print(added, file=file)
     dask.scheduler()
+    run = dask.cnecc("search", "--rate=1/2", "--degree=6")
+    assert "waiting" in run.stderr.readline()
     dask.workers(1, PYTHONPATH=str(tmp_path / "site"))
+    assert run.wait(60) == 2
+    assert re.fullmatch(f"error: .*worker.* {fault}.*\n", run.stderr.read())
     with pytest.raises(cnecc.InputError, match=f"worker at .* {fault}"):
         cnecc.search("1/2", 6, executor=dask.address)
 
 
-def test_a_worker_that_joins_late_checks_itself():
-    with pytest.raises(cnecc.CneccError, match="and this is another"):
-        _run_shard("another", int)
+def test_a_time_limit_with_no_worker_is_not_a_verdict(dask):
+    dask.scheduler()
+    run = dask.cnecc("search", "--rate=1/2", "--degree=6", "--time-limit=1")
+    assert "the time ran out with no worker" in run.communicate(timeout=60)[1]
+    assert run.returncode == 2
 
 
 def test_any_broken_executor_gives_the_result_so_far(tmp_path):

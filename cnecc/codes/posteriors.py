@@ -69,7 +69,7 @@ def posteriors(
         if (totals == np.inf).any():
             which = f" of frame {chunk.start + totals.argmax()}" * bool(seen.batch)
             raise InputError(
-                f"the infinite soft values{which} rule out every codeword; use large finite ones"
+                f"the infinite soft values{which} rule out every codeword; use 1000 for a sure one"
             )
         found[chunk] = soft.reshape(len(rows), *found.shape[1:])
 

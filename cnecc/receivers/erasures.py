@@ -20,7 +20,7 @@ class Filled(NamedTuple):
     received: Array
     """With zeros where the erasures could not be solved for."""
     solved: Array
-    """For each frame, whether every erasure had exactly one value that meets the checks near it."""
+    """For each frame, whether each erasure had just one value, with no sign of an error near it."""
     exact: Array
     """Whether it is also a codeword now, so that no symbol needs to be in error."""
 
@@ -39,8 +39,12 @@ def _missing(checks: PolynomialMatrix, syndrome: Array, places: Array) -> Array 
     return reduced[:, count] if pivots == list(range(count)) else None
 
 
-def fill_in(checks: PolynomialMatrix, received: Array, erased: Array) -> Filled:
-    """`checks` is Hᵀ. The arrays are [frame, time, symbol], with zeros at the erasures."""
+def fill_in(checks: PolynomialMatrix, received: Array, erased: Array, depth: int) -> Filled:
+    """`checks` is Hᵀ. The arrays are [frame, time, symbol], with zeros at the erasures.
+
+    An error can spoil the checks of an erasure and leave them solvable. The rest of its syndrome
+    then lies nearby: the error's image spans no more than the network's `depth`.
+    """
     filled, solved = received.copy(), np.ones(len(received), bool)
     for frame, syndrome in enumerate(multiply(received, checks)):
         places = np.argwhere(erased[frame])
@@ -51,4 +55,9 @@ def fill_in(checks: PolynomialMatrix, received: Array, erased: Array) -> Filled:
                 solved[frame] = False
             else:
                 filled[frame, group[:, 0], group[:, 1]] = symbols
-    return Filled(filled, solved, solved & ~multiply(filled, checks).any(axis=(1, 2)))
+    failing = np.count_nonzero(multiply(filled, checks), axis=2)
+    so_far = np.pad(failing.cumsum(axis=1), ((0, 0), (1, 0)))
+    (frames, times), reach = np.nonzero(erased.any(axis=2)), depth + checks.degree
+    ends = np.minimum(times + checks.degree + reach + 1, failing.shape[1])
+    solved[frames[so_far[frames, ends] > so_far[frames, np.maximum(times - reach, 0)]]] = False
+    return Filled(filled, solved, solved & ~failing.any(axis=1))

@@ -104,7 +104,8 @@ class Receiver(ABC):
         return message, unexplained | ~filled.solved
 
     def fill_in(self, received: Array, erased: Array) -> erasures.Filled:
-        return erasures.fill_in(self.checks.transpose(), received, erased)
+        depth = circuit_of(self.processing.network).depth
+        return erasures.fill_in(self.checks.transpose(), received, erased, depth)
 
     @cached_property
     def checks(self) -> PolynomialMatrix:

@@ -49,8 +49,9 @@ def test_the_papers_method_says_that_time_ran_out(no_grace):
 
 def test_a_proof_that_is_cut_promises_no_more_than_it_proved(rng):
     design = cnecc.design("butterfly")
-    with pytest.warns(cnecc.CneccWarning, match="time limit cut"), proofs_until(0):
+    with pytest.warns(cnecc.CneccWarning, match="time limit cut") as caught, proofs_until(0):
         report = design.to_dict()
+    assert caught[0].filename == __file__
     assert report["sinks"]["T1"]["network_distance"] is None
     assert_replays(rng, design)
     code = cnecc.ConvolutionalCode(rng.integers(1, 3, (1, 2, 30)).tolist(), 3)

@@ -34,6 +34,19 @@ def test_erasures_between_errors(butterfly, rng, decoder):
         assert np.array_equal(found, message)
 
 
+@pytest.mark.parametrize("decoder", ["network", "syndrome"])
+def test_one_error_and_one_erasure_are_never_wrong_in_silence(butterfly, decoder):
+    message, outcomes = [1, 0, 0, 1, 0, 0, 0, 0, 0, 0, 1, 1] * 2, set()
+    for edge in butterfly.network.edges:
+        received = butterfly.network.transmit(butterfly.encode(message), [(3, edge, 1)])["T1"]
+        for erased in np.eye(len(received), dtype=bool):
+            with warnings.catch_warnings(record=True, action="always") as caught:
+                found = butterfly.decode(received, "T1", decoder=decoder, erasures=erased)
+            outcomes.add((found.tolist() == message, bool(caught)))
+    assert (True, False) in outcomes
+    assert (False, False) not in outcomes
+
+
 def test_the_input_trellis_loses_nothing_where_there_is_no_error(butterfly, rng):
     """The output trellis finds a codeword that fits, and so the message whenever only one does."""
     messages = rng.integers(0, 2, (300, 10))
