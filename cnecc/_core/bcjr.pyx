@@ -76,7 +76,7 @@ cdef class Bcjr:
             spread += self.spread(values, i) - leaving
             if not spread < room:
                 return False
-        return steps >= self.memory  # or else the start may not lead to the end at all
+        return True
 
     cdef inline double spread(self, const double *values, size_t symbol) noexcept nogil:
         cdef double most = 0

@@ -91,6 +91,7 @@ def test_a_checkpoint_knows_its_modulus(tmp_path):
     ("modulus", "fault"),
     [
         ("x^8+1", "has a factor"),
+        ("x^8+x^2+1", "has a factor"),  # the square of x^4+x+1
         (0x11B ^ 0xE, "has a factor"),
         ("x^4+x+1", "of degree 8"),
         ("x^8+2x+1", "no polynomial"),

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 from contextlib import suppress
 
 import numpy as np
@@ -10,7 +11,9 @@ import pytest
 
 import cnecc
 from cnecc import _deadline
+from cnecc._backend import kernels
 from cnecc._deadline import proofs_until
+from cnecc._workers import check_cancelled
 from cnecc.searches import least
 
 from helpers import CNECC, quiet_design, spaced_errors
@@ -45,6 +48,19 @@ def test_the_papers_method_says_that_time_ran_out(no_grace):
     with pytest.raises(cnecc.NoSolutionError, match=r"found in time.*a longer time limit"):
         late.encode([1])
     assert cnecc.design("butterfly", method="paper").proven_best  # nothing of that was remembered
+
+
+def test_a_search_that_is_cut_is_not_remembered(no_grace):
+    with pytest.raises(least.OutOfTime):
+        least.least_code(WIDE.field, 15, 20, 3, deadline=time.monotonic() + 0.05)
+    assert not least._RESULTS
+
+
+def test_auto_does_not_settle_for_a_design_whose_proof_was_cut(rng, no_grace, monkeypatch):
+    monkeypatch.setattr(kernels, "find_rival", lambda *_: check_cancelled())
+    design = quiet_design("butterfly", code="1+z, z", time_limit=1e-9)
+    assert (design.method, design.separation) == ("direct", 7)
+    assert_replays(rng, design)
 
 
 def test_a_proof_that_is_cut_promises_no_more_than_it_proved(rng):
