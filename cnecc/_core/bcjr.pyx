@@ -30,6 +30,7 @@ cdef class Bcjr:
     cdef size_t q, k, memory
     cdef const uint32_t[:, ::1] terms, digits
     cdef const uint32_t[:, :, :, ::1] entering, leaving  # [is in the tail][state][branch][2]
+    cdef const uint32_t[::1] butterflies                 # None, or as in `cn_sums`
 
     def __cinit__(self, q, k, memory, source, inputs, label, outputs, message):
         self.q, self.k, self.memory = q, k, memory
@@ -42,6 +43,9 @@ cdef class Bcjr:
         leaving[:, source, message, 0] = entering[..., 0]
         leaving[:, source, message, 1] = np.arange(len(source))[:, None]
         self.entering, self.leaving = CN_SUMS_SCALE * entering, CN_SUMS_SCALE * leaving
+        self.butterflies = None
+        if q**k == 2 and 2 * len(outputs) <= len(source) and (message == inputs).all():
+            self.butterflies = np.ascontiguousarray(label[::2, 0], np.uint32)
 
     def posteriors(self, const double[:, ::1] received, size_t tail, Py_ssize_t start,
                    Py_ssize_t end, size_t memory_limit):
@@ -123,7 +127,7 @@ cdef class Passes:
         self.block = min(steps, max(room // (self.row + self.segment), <size_t> sqrt(steps), 1))
         cdef size_t blocks = (steps + self.block - 1) // self.block
         cdef size_t size = 8 * ((blocks + self.block + 3) * self.row + self.block * self.segment
-                                + (sums.radix + sums.labels + 1) * self.lanes)
+                                + (sums.radix + 5 * sums.labels + 1) * self.lanes)
         if size > memory_limit:
             raise OverflowError("memory")
         self.buffer = Buffer(size)
@@ -133,6 +137,10 @@ cdef class Passes:
         self.betas = self.likelihoods + self.block * self.segment
         self.masses = self.betas + 2 * self.row
         sums.chances = self.masses + sums.radix * self.lanes
+        sums.fours = <double *> sums.chances + (sums.labels + 1) * self.lanes
+        if code.butterflies is not None:
+            sums.newest = code.entering[0, 1, 0, 0] // CN_SUMS_SCALE
+            sums.oldest = code.entering[0, 0, 1, 0] // CN_SUMS_SCALE
         memset(sums.chances, 0, 8 * (sums.labels + 1) * self.lanes)
 
     cdef int add(self, const double *received, double *out, double *total) except -1:
@@ -165,6 +173,14 @@ cdef class Passes:
 
     cdef inline size_t length(self, size_t index) noexcept nogil:
         return min(self.block, self.steps - index * self.block)
+
+    cdef inline int turn_to(self, size_t step) noexcept nogil:
+        """1 if it is in the tail, where butterflies do not serve, as half of each is barred."""
+        cdef bint in_tail = step + self.tail >= self.steps
+        self.sums.butterflies = NULL
+        if not in_tail and self.code.butterflies is not None:
+            self.sums.butterflies = &self.code.butterflies[0]
+        return in_tail
 
     cdef void begin(self, double *row, Py_ssize_t state) noexcept nogil:
         """A row that allows that state alone, or any for −1."""
@@ -202,7 +218,7 @@ cdef class Passes:
         self.weigh(index * self.block, self.length(index))
         for i in range(self.length(index)):
             step, row = index * self.block + i, self.alphas + i * self.row
-            entering = &self.code.entering[<int> (step + self.tail >= self.steps), 0, 0, 0]
+            entering = &self.code.entering[self.turn_to(step), 0, 0, 0]
             weights = self.likelihoods + i * self.segment
             if self.in_costs:
                 cost_forwards(&self.sums, entering, weights, row, row + self.row)
@@ -244,7 +260,7 @@ cdef class Passes:
         cdef double *before
         for i in reversed(range(self.length(index))):
             step, weights = index * self.block + i, self.likelihoods + i * self.segment
-            leaving = &self.code.leaving[<int> (step + self.tail >= self.steps), 0, 0, 0]
+            leaving = &self.code.leaving[self.turn_to(step), 0, 0, 0]
             before, after = self.betas + step % 2 * self.row, self.betas + ~step % 2 * self.row
             if self.in_costs:
                 cost_backwards(&self.sums, leaving, weights, self.alphas + i * self.row, after,

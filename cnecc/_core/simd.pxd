@@ -60,6 +60,9 @@ cdef extern from "vector/simd.h" nogil:
         size_t n, states, radix, labels
         const uint32_t *terms
         void *chances
+        const uint32_t *butterflies
+        size_t newest, oldest
+        void *fours
 
     ctypedef struct cn_beam:
         cn_packing packing

@@ -35,12 +35,38 @@ INLINE void forwards(size_t states, size_t radix, const uint32_t *branch, const 
     after[states] = real_plus(sum, other);
 }
 
+INLINE const vec *butterfly_chances(const cn_sums *sums, const vec *chances) {
+    const size_t newest = sums->newest, oldest = sums->oldest, labels = sums->labels;
+    vec *four = (vec *)sums->fours;
+    for (size_t label = 0; label < labels; label++, four += 4) {
+        four[0] = chances[label], four[1] = chances[label ^ oldest];
+        four[2] = chances[label ^ newest], four[3] = chances[label ^ newest ^ oldest];
+    }
+    return (const vec *)sums->fours;
+}
+
+INLINE void butterflies_forwards(const cn_sums *sums, const vec *fours, const vec *before,
+                                 vec *after) {
+    const size_t half = sums->states / 2;
+    const uint32_t *labels = sums->butterflies;
+    vec sum = real_splat(0);
+    UNROLLED for (size_t i = 0; i < half; i++) {
+        const vec *four = fours + 4 * labels[i], low = before[i], high = before[half + i];
+        const vec zero = real_plus(real_times(four[0], low), real_times(four[1], high));
+        const vec one = real_plus(real_times(four[2], low), real_times(four[3], high));
+        after[2 * i] = zero, after[2 * i + 1] = one, sum = real_plus(sum, real_plus(zero, one));
+    }
+    after[2 * half] = sum;
+}
+
 /* From the row of alphas before a step to that after it, by the branches into each state. */
 static void sum_forwards(const cn_sums *sums, const uint32_t *entering, const double *likelihoods,
                          const double *before, double *after) {
     const vec *from = (const vec *)before;
     const vec *chances = label_chances(sums, likelihoods, from[sums->states]);
-    if (sums->radix == 2) forwards(sums->states, 2, entering, chances, from, (vec *)after);
+    if (sums->butterflies)
+        butterflies_forwards(sums, butterfly_chances(sums, chances), from, (vec *)after);
+    else if (sums->radix == 2) forwards(sums->states, 2, entering, chances, from, (vec *)after);
     else forwards(sums->states, sums->radix, entering, chances, from, (vec *)after);
 }
 
@@ -62,14 +88,37 @@ INLINE void backwards(size_t states, size_t radix, const uint32_t *branch, const
     before[states] = sum;
 }
 
+/* With no feedback a state's lowest bit is the message bit that led to it. So the masses are sums
+   over the states after the step, and not over its branches. */
+INLINE void butterflies_backwards(const cn_sums *sums, const vec *fours, const vec *alphas_after,
+                                  const vec *after, vec *before, vec *masses) {
+    const size_t half = sums->states / 2;
+    const uint32_t *labels = sums->butterflies;
+    vec sum = real_splat(0), zeros = sum, ones = sum;
+    UNROLLED for (size_t i = 0; i < half; i++) {
+        const vec *four = fours + 4 * labels[i], zero = after[2 * i], one = after[2 * i + 1];
+        const vec low = real_plus(real_times(four[0], zero), real_times(four[2], one));
+        const vec high = real_plus(real_times(four[1], zero), real_times(four[3], one));
+        prefetch(alphas_after + 2 * i, 0 - 2 * (2 * half + 1) * BYTES);
+        zeros = real_plus(zeros, real_times(alphas_after[2 * i], zero));
+        ones = real_plus(ones, real_times(alphas_after[2 * i + 1], one));
+        before[i] = low, before[half + i] = high, sum = real_plus(sum, real_plus(low, high));
+    }
+    before[2 * half] = sum, masses[0] = zeros, masses[1] = ones;
+}
+
 /* From the row of betas after a step to that before it, by the branches out of each state, which
-   are in the order of their message segments u. masses[u] is in proportion to u's posterior. */
+   are in the order of their message segments u. masses[u] is in proportion to u's posterior.
+   `alphas` has the rows before the step and after it. */
 static void sum_backwards(const cn_sums *sums, const uint32_t *leaving, const double *likelihoods,
                           const double *alphas, const double *after, double *before,
                           double *masses) {
     const vec *from = (const vec *)after, *known = (const vec *)alphas;
     const vec *chances = label_chances(sums, likelihoods, from[sums->states]);
-    if (sums->radix == 2) {
+    if (sums->butterflies) {
+        butterflies_backwards(sums, butterfly_chances(sums, chances), known + sums->states + 1,
+                              from, (vec *)before, (vec *)masses);
+    } else if (sums->radix == 2) {
         vec both_masses[2]; /* no store can alias these, so they stay in registers */
         backwards(sums->states, 2, leaving, chances, known, from, (vec *)before, both_masses);
         memcpy(masses, both_masses, sizeof both_masses);

@@ -96,6 +96,12 @@ typedef struct {
     size_t n, states, radix, labels;
     const uint32_t *terms; /* [label][j] j * q + symbol j of that segment */
     void *chances;         /* a vector for each label, and a last of zeros for barred branches */
+
+    /* In a binary feed-forward shift register, states i and i + states / 2 lead to 2i and 2i + 1,
+       and the first of those four branches tells the labels of the rest. */
+    const uint32_t *butterflies; /* [i] that label; or NULL, to go a branch at a time */
+    size_t newest, oldest;       /* the labels due to the bits that enter and leave the register */
+    void *fours;                 /* [label] the chances of such a butterfly's branches */
 } cn_sums;
 
 enum { CN_INT8, CN_INT16, CN_FLOAT, CN_DOUBLE }; /* the types of soft values */
