@@ -12,7 +12,7 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "._errors": "CneccError CneccWarning InputError LimitError NoSolutionError",
-    "._shards": "Progress",
+    "._jobs.shards": "Progress",
     ".algebra.matrix": "PolynomialMatrix",
     ".algebra.polynomial": "Polynomial",
     ".codes.bounds": "griesmer_bound heller_bound singleton_bound",
@@ -29,8 +29,8 @@ _HOMES = {
     ".searches.results": "SearchResult",
     ".searches.search": "search",
     ".simulation.results": "SimulationResult",
-    ".simulation.simulate": "simulate",
-    ".simulation.tradeoffs": "tradeoffs",
+    ".construction.simulate": "simulate",
+    ".construction.tradeoffs": "tradeoffs",
     ".topologies.reading": "multicast_network read_network read_topology",
 }
 _MODULES = {name: module for module, names in _HOMES.items() for name in names.split()}

@@ -4,7 +4,7 @@ from ._errors import CneccWarning as CneccWarning
 from ._errors import InputError as InputError
 from ._errors import LimitError as LimitError
 from ._errors import NoSolutionError as NoSolutionError
-from ._shards import Progress as Progress
+from ._jobs.shards import Progress as Progress
 from .algebra.matrix import PolynomialMatrix as PolynomialMatrix
 from .algebra.polynomial import Polynomial as Polynomial
 from .codes.bounds import griesmer_bound as griesmer_bound
@@ -16,6 +16,8 @@ from .construction.design import Design as Design
 from .construction.design import design as design
 from .construction.design import read_design as read_design
 from .construction.joint import joint_design as joint_design
+from .construction.simulate import simulate as simulate
+from .construction.tradeoffs import tradeoffs as tradeoffs
 from .networks.examples import combination_network as combination_network
 from .networks.network import Network as Network
 from .plotting.network import draw_network as draw_network
@@ -25,8 +27,6 @@ from .receivers.interface import Witness as Witness
 from .searches.results import SearchResult as SearchResult
 from .searches.search import search as search
 from .simulation.results import SimulationResult as SimulationResult
-from .simulation.simulate import simulate as simulate
-from .simulation.tradeoffs import tradeoffs as tradeoffs
 from .topologies.reading import multicast_network as multicast_network
 from .topologies.reading import read_network as read_network
 from .topologies.reading import read_topology as read_topology

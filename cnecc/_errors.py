@@ -26,6 +26,22 @@ class LimitError(InputError):
     """The work would pass a stated limit."""
 
 
+class OutOfSteps(LimitError):
+    """A computation has used up its steps."""
+
+
+class OutOfMemory(LimitError):
+    """A computation needs more bytes than it may plan to use."""
+
+
+class OutOfTime(LimitError):
+    """The time limit came before the answer."""
+
+
+class TooWide(LimitError):
+    """An encoder's registers do not fit in the 64 bits that the kernels keep them in."""
+
+
 class NoSolutionError(CneccError):
     """The request is valid, but nothing meets it."""
 

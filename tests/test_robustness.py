@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import cnecc
-from cnecc._workers import Cancelled, threads
+from cnecc._limits.workers import Cancelled, threads
 
 from helpers import PAST_LIMITS, run_python
 

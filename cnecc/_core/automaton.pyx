@@ -12,10 +12,12 @@ from libc.string cimport memcpy
 
 from .field cimport Field, axpy, symbol
 
+from .._errors import OutOfSteps
+
 
 def error_automaton(Field field, const symbol[:, :, ::1] images, int64_t separation,
                     Py_ssize_t most_moves):
-    """Its (first_move, moves, segments). Raises OverflowError if it has more than `most_moves`.
+    """Its (first_move, moves, segments). Raises OutOfSteps if it has more than `most_moves`.
 
     `images` is [image, power, column], and the first is zero. Errors come `separation` or more
     apart; with 0 there is one at most. The moves of state a, from first_move[a] on, are one for
@@ -37,7 +39,7 @@ def error_automaton(Field field, const symbol[:, :, ::1] images, int64_t separat
         memcpy(&wait, pending + size, sizeof(int64_t))
         choices = 1 if wait else images.shape[0]
         if len(moves) // 2 + choices > most_moves:
-            raise OverflowError("the automaton is too large")
+            raise OutOfSteps
         for image in range(choices):
             memcpy(&total[0], pending, pending_bytes)
             axpy(field, &total[0], &images[image, 0, 0], size, image > 0)

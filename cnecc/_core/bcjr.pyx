@@ -17,6 +17,8 @@ from libc.string cimport memcpy, memset
 from .logarithms cimport cost_backwards, cost_forwards, either
 from .simd cimport CN_SUMS_SCALE, CN_VECTOR, Buffer, cn_loops, cn_sums, loops, poll
 
+from .._errors import OutOfMemory
+
 cdef enum:
     MOST_LANES = CN_VECTOR // 8
     BLOCK_BYTES = 1 << 23  # up to here the cache is faster than computing the alphas twice
@@ -129,7 +131,7 @@ cdef class Passes:
         cdef size_t size = 8 * ((blocks + self.block + 3) * self.row + self.block * self.segment
                                 + (sums.radix + 5 * sums.labels + 1) * self.lanes)
         if size > memory_limit:
-            raise OverflowError("memory")
+            raise OutOfMemory
         self.buffer = Buffer(size)
         self.firsts = <double *> self.buffer.data
         self.alphas = self.firsts + blocks * self.row

@@ -7,7 +7,7 @@ fastest set that the processor can run, and `loops()` hands it to the kernels.
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdlib cimport free, malloc
 
-from .._workers import check_cancelled
+from .._limits.workers import check_cancelled
 
 cdef const cn_loops *chosen = cn_avx2() if cn_avx2() else cn_portable()
 

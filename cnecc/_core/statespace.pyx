@@ -14,6 +14,8 @@ from libc.string cimport memset
 from .field cimport mul
 from .simd cimport cn_bit_length, poll
 
+from .._errors import OutOfMemory, OutOfSteps, TooWide
+
 
 cdef class Registers:
     """entering[r] and leaving[r] put the digits of r in the newest and in the oldest places."""
@@ -22,7 +24,7 @@ cdef class Registers:
         self.bits = bits = (field.order - 1).bit_length()
         self.degree, self.positions = sum(degrees), sum(degrees) + len(degrees)
         if self.positions * self.bits > 64:
-            raise OverflowError("the encoder's registers do not fit in 64 bits")
+            raise TooWide
         entering = leaving = np.zeros(1, np.uint64)
         values, place = np.arange(field.order, dtype=np.uint64)[:, None], 0
         for degree in degrees:
@@ -88,7 +90,7 @@ cdef class LinearMap:
 
 
 cdef class Arena:
-    """Lists of nodes, within a budget of memory and of branches; OverflowError past either."""
+    """Lists of nodes, within a budget of memory and of branches; a typed error past either."""
 
     def __cinit__(self, size_t depth, size_t branches, size_t memory_limit):
         self.layers = <Layer *> calloc(depth, sizeof(Layer))
@@ -106,7 +108,7 @@ cdef class Arena:
     cdef int spend(self, size_t branches) except -1 nogil:
         if branches > self.branches:
             with gil:
-                raise OverflowError("the search needs more branches")
+                raise OutOfSteps
         self.branches -= branches
         return poll(&self.work, 8 * branches)
 
@@ -115,7 +117,7 @@ cdef class Arena:
         cdef void *nodes
         if (self.held + more) * sizeof(Node) + self.slots * 4 > self.memory_limit:
             with gil:
-                raise OverflowError("the search needs more memory")
+                raise OutOfMemory
         nodes = realloc(layer.nodes, (layer.capacity + more) * sizeof(Node))
         if not nodes:
             with gil:

@@ -16,6 +16,8 @@ from libc.string cimport memcpy, memset
 from .field cimport add, inv, mul, neg
 from .simd cimport poll
 
+from .._errors import OutOfMemory, OutOfSteps
+
 
 cdef inline void add_multiple(Field f, uint16_t *y, const uint16_t *x, size_t first, size_t width,
                               unsigned c) noexcept nogil:
@@ -47,7 +49,7 @@ cdef class Supports:
         self.frame = (2 * self.width + 3) * (self.width + 1)
         self.deepest = cap * degree + 1  # no lighter path lasts so long, by Proposition 2
         if (int(self.deepest) + 1) * int(self.frame) * 2 > memory_limit:
-            raise OverflowError("the search needs more memory")
+            raise OutOfMemory
         self.stack = Buffer((self.deepest + 1) * self.frame * 2)
 
     cdef void load_row(self, const uint16_t *taps) noexcept nogil:
@@ -106,7 +108,7 @@ cdef class Supports:
         cdef uint16_t *moved = point + self.width
         if cost > self.steps:
             with gil:
-                raise OverflowError("the search needs more branches")
+                raise OutOfSteps
         self.steps -= cost
         poll(&self.work, 8 * cost)
         if first_non_zero(point, self.checks) == self.checks:

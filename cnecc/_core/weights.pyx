@@ -12,6 +12,8 @@ from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t
 from .field cimport Field, add, inv, mul, neg
 from .simd cimport cn_popcount, poll
 
+from .._errors import OutOfSteps
+
 
 @cython.final
 cdef class Combinations:
@@ -83,7 +85,7 @@ cdef class Combinations:
         self.budget -= self.rows.shape[1]
         if self.budget < 0:
             with gil:
-                raise OverflowError("too many combinations")
+                raise OutOfSteps
         poll(&self.work, self.rows.shape[1] + self.rows.shape[0])
         return self.extend(depth + 1, i + 1, weight) if depth + 1 < self.most else 0
 
@@ -91,7 +93,7 @@ cdef class Combinations:
 def heaviest(Field field, rows, most, Py_ssize_t budget):
     """The greatest weight of a combination of `most` rows or fewer.
 
-    Raises OverflowError after `budget` operations on symbols.
+    Raises OutOfSteps after `budget` operations on symbols.
     """
     cdef Combinations search = Combinations()
     weights = np.count_nonzero(rows, axis=1)

@@ -5,6 +5,7 @@ A state is what earlier errors have yet to deliver, and the wait until the next 
 
 import numpy as np
 
+from .._errors import OutOfSteps
 from .._typing import Array
 from .field import Field
 
@@ -12,7 +13,7 @@ from .field import Field
 def error_automaton(
     field: Field, images: Array, separation: int, most_moves: int
 ) -> tuple[Array, Array, Array]:
-    """Its (first_move, moves, segments). Raises OverflowError if it has more than `most_moves`.
+    """Its (first_move, moves, segments). Raises OutOfSteps if it has more than `most_moves`.
 
     `images` is [image, power, column], and the first is zero. Errors come `separation` or more
     apart; with 0 there is one at most. The moves of state a, from first_move[a] on, are one for
@@ -32,7 +33,7 @@ def error_automaton(
                 states.append(after)
             moves.append((number[after], segments.setdefault(total[:width], len(segments))))
         if len(moves) > most_moves:
-            raise OverflowError("the automaton is too large")
+            raise OutOfSteps
         first_move.append(len(moves))
     arriving = np.array(list(segments), images.dtype)
     return np.array(first_move, np.int64), np.array(moves, np.int64), arriving

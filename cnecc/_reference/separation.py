@@ -3,6 +3,7 @@
 import math
 from collections import deque
 
+from .._errors import OutOfSteps
 from .._typing import Array
 
 Path = list[tuple[int, int]]
@@ -36,7 +37,7 @@ def find_rival(
             for u in range(state == 0, target.shape[1]):
                 branches -= 1
                 if branches < 0:
-                    raise OverflowError("the search needs more branches")
+                    raise OutOfSteps
                 there = steps[move][0], targets[state][u]
                 extended = total + costs[steps[move][1]][labels[state][u]]
                 if there[1] == 0 and extended <= 0:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import TypeAlias
 
+from .._errors import OutOfSteps
 from .._typing import Array
 from .field import Field, dot
 
@@ -22,7 +23,7 @@ class Encoder:
         for inputs in product(range(self._field.order), repeat=len(state)):
             self._branches -= 1
             if self._branches < 0:
-                raise OverflowError("the search needs more branches")
+                raise OutOfSteps
             full = [(u, *past) for u, past in zip(inputs, state, strict=True)]
             yield tuple(row[:-1] for row in full), [x for row in full for x in row]
 

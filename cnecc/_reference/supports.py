@@ -2,6 +2,7 @@
 
 from itertools import combinations
 
+from .._errors import OutOfSteps
 from .._typing import Array
 from .field import Field, dot
 
@@ -37,7 +38,7 @@ def support_distances(
         for first in range(n):
             for others in map(list, combinations(effects[first + 1 :], weight - 1)):
                 if (steps := steps - 1) < 0:
-                    raise OverflowError("the search needs more branches")
+                    raise OutOfSteps
                 if _rank(field, [*others, effects[first]]) == _rank(field, others):
                     return True
         return False

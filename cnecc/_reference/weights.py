@@ -2,6 +2,7 @@
 
 from itertools import combinations, product
 
+from .._errors import OutOfSteps
 from .._typing import Array
 from .field import Field, dot
 
@@ -9,7 +10,7 @@ from .field import Field, dot
 def heaviest(field: Field, rows: Array, most: int, budget: int) -> int:
     """The greatest weight of a combination of `most` rows or fewer.
 
-    Raises OverflowError after `budget` operations on symbols.
+    Raises OutOfSteps after `budget` operations on symbols.
     """
     best = 0
     for size in range(1, min(most, len(rows)) + 1):
@@ -18,6 +19,6 @@ def heaviest(field: Field, rows: Array, most: int, budget: int) -> int:
             for others in product(range(1, field.order), repeat=size - 1):
                 budget -= len(columns)
                 if budget < 0:
-                    raise OverflowError("too many combinations")
+                    raise OutOfSteps
                 best = max(best, sum(dot(field, (1, *others), c) != 0 for c in columns))
     return best

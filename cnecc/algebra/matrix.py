@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._display import latex_formula
 from .._errors import InputError, quoted
+from .._files.display import latex_formula
 from .._typing import Array
 from . import elimination
 from .field import Field, FieldLike, as_argument, as_field

@@ -5,8 +5,8 @@ from typing import Any, Self
 
 from .. import _limits
 from .._backend import kernels
-from .._display import latex_formula
 from .._errors import InputError, integer, quoted
+from .._files.display import latex_formula
 from .field import Field, FieldLike, as_argument, as_field, is_galois
 from .text import format_polynomial, parse_matrix
 

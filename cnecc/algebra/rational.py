@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property, reduce
 from typing import Any
 
-from .._display import latex_formula
 from .._errors import InputError
+from .._files.display import latex_formula
 from .field import FieldLike
 from .matrix import Fraction, PolynomialMatrix, from_rows, identity, read_fractions
 from .polynomial import Polynomial

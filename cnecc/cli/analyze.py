@@ -4,8 +4,8 @@ from typing import Annotated, Any
 
 import typer
 
-from .. import _limits
 from .._errors import InputError, LimitError, integer
+from .._limits.budget import shared_by
 from ..codes.bounds import griesmer_bound, heller_bound, singleton_bound
 from ..codes.code import ConvolutionalCode, encoder_of
 from ..codes.octal import CONVENTIONS
@@ -17,7 +17,7 @@ _SLOPE_BRANCHES = 1 << 16  # beyond this the slope takes longer than all the res
 
 def _within_limits(compute: Callable[[], Any]) -> Any:
     try:
-        with _limits.shared_by(4):
+        with shared_by(4):
             return compute()
     except LimitError:
         return None

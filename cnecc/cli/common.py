@@ -8,9 +8,9 @@ from typing import Annotated, Any
 
 import typer
 
-from .._display import printable
 from .._errors import InputError, WorkersLost, quoted
-from .._output import write_text
+from .._files.display import printable
+from .._files.writing import write_text
 from .streams import to_read, to_resume
 
 INTERRUPTED = 130

@@ -2,8 +2,9 @@ from typing import Annotated
 
 import typer
 
-from .._deadline import Deadline, proofs_until
 from .._errors import one_of
+from .._limits.budget import proofs_until
+from .._limits.deadline import Deadline
 from ..construction.design import Design, plan_of
 from ..construction.design import design as construct
 from ..construction.joint import TRIALS, JointDesign

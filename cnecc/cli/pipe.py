@@ -10,7 +10,7 @@ import numpy as np
 import typer
 
 from .._errors import InputError, NoSolutionError, integer, quoted, warn
-from .._output import descriptor, replacing
+from .._files.writing import descriptor, replacing
 from ..construction.design_file import read_plan
 from ..construction.plan import Plan
 from ..networks.network import circuit_of

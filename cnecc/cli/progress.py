@@ -6,9 +6,9 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from .. import _status
-from .._display import printable
-from .._shards import Progress
+from .._files.display import printable
+from .._jobs.shards import Progress
+from .._limits import status
 
 _PATIENCE = 1.0  # seconds
 _REFRESH = 0.1
@@ -50,7 +50,7 @@ def _show_status(started: float, done: threading.Event) -> None:
         spinner, console=console, auto_refresh=False, transient=True, redirect_stdout=False
     ) as live:
         while not done.is_set():
-            words = f"{time.monotonic() - started:.0f} s  {printable(_status.current())}"
+            words = f"{time.monotonic() - started:.0f} s  {printable(status.current())}"
             spinner.update(text=Text(words[: max(console.width - 3, 1)]))
             live.refresh()
             done.wait(_REFRESH)
@@ -62,7 +62,7 @@ def status_line() -> Iterator[None]:
     if not sys.stderr.isatty():
         yield
         return
-    _status.doing("reading")
+    status.doing("reading")
     done = threading.Event()
     thread = threading.Thread(target=_show_status, args=(time.monotonic(), done), daemon=True)
     thread.start()

@@ -4,9 +4,9 @@ from typing import Annotated, Any
 
 import typer
 
-from .._display import latex_formula, latex_table, text_table
 from .._errors import InputError, NoSolutionError, one_of, quoted, seconds_or_none
-from .._output import csv_text
+from .._files.display import latex_formula, latex_table, text_table
+from .._files.writing import csv_text
 from ..codes.code import ConvolutionalCode
 from ..searches.objective import spectrum_terms
 from ..searches.results import SearchResult

@@ -5,9 +5,9 @@ import typer
 
 from .._errors import InputError, integer, one_of, quoted
 from ..construction.joint import JointDesign
+from ..construction.simulate import simulate as run
 from ..plotting.canvas import picture_format
 from ..receivers.sink import RECEIVERS
-from ..simulation.simulate import simulate as run
 from ..topologies.sizes import Reading
 from . import networks
 from .common import (

@@ -8,7 +8,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from .._errors import InputError
-from .._output import STANDARD_OUTPUT, check_writable, descriptor
+from .._files.writing import STANDARD_OUTPUT, check_writable, descriptor
 
 
 def to_read(name: str | None) -> str | None:

@@ -2,11 +2,11 @@ from typing import Annotated
 
 import typer
 
-from .._deadline import Deadline
-from .._status import doing
+from .._limits.deadline import Deadline
+from .._limits.status import doing
 from ..construction.joint import TRIALS
+from ..construction.tradeoffs import tradeoffs as compare
 from ..plotting.canvas import picture_format
-from ..simulation.tradeoffs import tradeoffs as compare
 from ..topologies.sizes import Reading
 from . import networks
 from .common import AsJson, ErrorModel, MaxDegree, Seed, Workers, put, rendered, whole_number

@@ -1,14 +1,16 @@
 """The convolutional code: one class for every field, rate and kind of generator."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, partial
 from typing import Any
 
-from .._display import latex_formula
 from .._errors import InputError, LimitError, integer, one_of, warn
+from .._files.display import latex_formula
+from .._limits.budget import costly_property
+from .._limits.workers import worker_count
 from .._typing import Array
-from .._workers import worker_count
 from ..algebra.field import Field, FieldLike, as_argument, numeric
 from ..algebra.filters import from_segments, to_segments
 from ..algebra.matrix import PolynomialMatrix, from_rows
@@ -219,11 +221,11 @@ class ConvolutionalCode:
 
     # Distances
 
-    @cached_property
+    @costly_property
     def _d_free(self) -> int:
         return distance.free_distance(self._minimal)
 
-    @cached_property
+    @costly_property
     def _t_dfree(self) -> int:
         return distance.t_dfree(self._minimal, self._d_free)
 
@@ -274,24 +276,17 @@ class ConvolutionalCode:
             sum(c * pairwise(d) for d, c in enumerate(found.input_weights, found.d_free)) / self.k
         )
 
-    @cached_property
-    def _figures(self) -> tuple[int | None, int | None]:
-        """d_free and T_dfree for a report: None where one is beyond the limits."""
-        d_free = t_dfree = None
-        try:
-            d_free = self.free_distance()
-            t_dfree = self.t_dfree()
-        except LimitError:
-            pass
-        return d_free, t_dfree
-
     def to_dict(self) -> dict[str, Any]:
         """The code as the command line's JSON has it. A distance beyond the limits is None."""
+        d_free = t_dfree = None
+        with suppress(LimitError):
+            d_free = self.free_distance()
+            t_dfree = self.t_dfree()
         return {
             "generator": str(self),
             "degree": self.degree,
-            "d_free": self._figures[0],
-            "t_dfree": self._figures[1],
+            "d_free": d_free,
+            "t_dfree": t_dfree,
             "catastrophic": self.is_catastrophic,
         }
 

@@ -9,8 +9,8 @@ import numpy as np
 from .. import _limits
 from .._backend import kernels
 from .._errors import InputError
+from .._limits.workers import threads
 from .._typing import Array
-from .._workers import threads
 from ..algebra.filters import multiply
 from .encoding import multiply_cyclically, tail_length
 from .observations import LLRS, SYMBOLS, Observations, integer_costs

@@ -7,9 +7,8 @@ all.
 
 import math
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from contextvars import ContextVar
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
@@ -18,13 +17,13 @@ import numpy as np
 
 from .. import _limits
 from .._backend import kernels
-from .._errors import LimitError
+from .._errors import LimitError, OutOfSteps
+from .._limits.budget import budgeted
 from .._typing import Array
 from .bounds import griesmer_bound
 from .realization import Realization
 
 _TABLE_COST = 8  # of laying out a state of a stage, in steps
-_states_only = ContextVar("states_only", default=False)
 
 
 @dataclass(frozen=True)
@@ -48,7 +47,7 @@ def _outputs(encoder: Realization) -> Array:
 def _search(encoder: Realization, what: str, terms: int, with_inputs: bool) -> Spectrum:
     outputs = _outputs(encoder)
     inputs = encoder.places(encoder.denominator) if with_inputs else None
-    with _limits.budgeted(what) as budget:
+    with budgeted(what) as budget:
         found = kernels.spectrum(encoder.field, encoder.degrees, outputs, inputs, terms, *budget)
     return Spectrum(*found)
 
@@ -67,7 +66,7 @@ def supports_are_cheaper(q: int, k: int, n: int, degree: int, d_free: int) -> bo
 
 def _by_supports(encoder: Realization, what: str, cap: int, count: int) -> list[int]:
     former = encoder.syndrome_former
-    with _limits.budgeted(what) as budget:
+    with budgeted(what) as budget:
         return kernels.support_distances(
             encoder.field, former.symbols, former.carry, cap, count, *budget
         )
@@ -75,23 +74,14 @@ def _by_supports(encoder: Realization, what: str, cap: int, count: int) -> list[
 
 def _by_symbols(encoder: Realization, what: str, cap: int, count: int) -> list[int]:
     found: list[int] = []
-    with _limits.budgeted(what) as (steps, _):
+    with budgeted(what) as (steps, _):
         for distance in encoder.symbol_trellis.column_distances():
             found.append(min(distance, cap))
             if distance >= cap or len(found) >= count:
                 break
             if len(found) * encoder.n * encoder.syndrome_former.registers > 4 * steps:
-                raise OverflowError("the search needs more branches")
+                raise OutOfSteps
     return found
-
-
-@contextmanager
-def by_states_only(wanted: bool) -> Iterator[None]:
-    token = _states_only.set(wanted)
-    try:
-        yield
-    finally:
-        _states_only.reset(token)
 
 
 def _cheapest(
@@ -108,7 +98,7 @@ def _cheapest(
     looks the cheapest runs out of steps, the next is tried, if it has a chance.
     """
     q, k, n, degree = encoder.field.order, encoder.k, encoder.n, sum(encoder.degrees)
-    if q**k <= 4 or _states_only.get():
+    if q**k <= 4:
         return by_states()
     cap = min(d_free or griesmer_bound((k, n), degree, encoder.field), (n - k) * count + 1)
     ways: list[tuple[int, Callable[[], list[int]]]] = [
@@ -126,13 +116,18 @@ def _cheapest(
     return tried[-1]()
 
 
+def free_distance_by_states(encoder: Realization) -> int:
+    """d_free of a minimal basic encoder, by trees of its states from both ends of a detour."""
+    return _search(encoder, "d_free", 1, with_inputs=False).d_free
+
+
 def free_distance(encoder: Realization) -> int:
-    """For a minimal basic encoder."""
+    """d_free of a minimal basic encoder, by the cheapest way."""
 
-    def from_both_ends() -> list[int]:
-        return [_search(encoder, "d_free", 1, with_inputs=False).d_free]
+    def by_states() -> list[int]:
+        return [free_distance_by_states(encoder)]
 
-    return _cheapest(encoder, "d_free", sys.maxsize, 1 / 2, from_both_ends)[-1]
+    return _cheapest(encoder, "d_free", sys.maxsize, 1 / 2, by_states)[-1]
 
 
 def spectrum(encoder: Realization, terms: int) -> Spectrum:
@@ -142,7 +137,7 @@ def spectrum(encoder: Realization, terms: int) -> Spectrum:
 
 def _capped(encoder: Realization, what: str, cap: int, count: int) -> list[int]:
     outputs = _outputs(encoder)
-    with _limits.budgeted(what) as budget:
+    with budgeted(what) as budget:
         return kernels.column_distances(
             encoder.field, encoder.degrees, outputs, cap, count, *budget
         )

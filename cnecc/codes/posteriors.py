@@ -4,6 +4,7 @@ import numpy as np
 
 from .. import _limits
 from .._errors import InputError
+from .._limits.budget import budgeted
 from .._typing import Array
 from .decoding import ANY, in_chunks, message_steps
 from .encoding import tail_length
@@ -61,7 +62,7 @@ def posteriors(
 
     def fill(chunk: slice) -> None:
         rows = _rows(seen.kind, seen.read(chunk, sending))
-        with _limits.budgeted("a frame of the BCJR algorithm") as (_, memory):
+        with budgeted("a frame of the BCJR algorithm") as (_, memory):
             if termination == "tail-biting":
                 soft, totals = _of_cycles(encoder, rows, memory)
             else:

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _limits
-from .._deadline import proofs_until
 from .._errors import InputError, integer, located, one_of, warn
-from .._files import FilePath
-from .._output import json_text, write_text
+from .._files.reading import FilePath
+from .._files.writing import json_text, write_text
+from .._limits.budget import proofs_until
 from .._typing import Array
 from ..algebra.filters import from_segments, to_segments
 from ..algebra.matrix import PolynomialMatrix, from_coefficients

@@ -3,7 +3,7 @@
 from typing import Any
 
 from .._errors import InputError, located, one_of
-from .._files import FilePath, check_format, fields, parse_document, read_text
+from .._files.reading import FilePath, check_format, fields, parse_document, read_text
 from ..codes.bounds import read_rate
 from ..networks import network_file
 from ..networks.network import Network

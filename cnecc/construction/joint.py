@@ -8,9 +8,10 @@ from dataclasses import asdict, dataclass, replace
 from itertools import islice
 from typing import Any, TypeAlias
 
-from .._deadline import Deadline, proofs_until
-from .._errors import integer, seconds_or_none, unknown
-from .._status import doing
+from .._errors import OutOfTime, integer, seconds_or_none, unknown
+from .._limits.budget import proofs_until
+from .._limits.deadline import Deadline
+from .._limits.status import doing
 from ..algebra.field import FieldLike
 from ..codes.bounds import read_rate
 from ..networks.description import Link, LinkNames
@@ -18,7 +19,7 @@ from ..networks.network import Network, circuit_of
 from ..networks.pattern_files import read_patterns
 from ..networks.patterns import ErrorPatterns, pattern_names
 from ..receivers.processing import Processing, process_all
-from ..searches.least import OutOfTime, least_code
+from ..searches.least import least_code
 from ..topologies.reading import read_topology
 from .plan import Plan
 from .remarks import only_forwards

@@ -4,8 +4,9 @@ import os
 from dataclasses import dataclass
 from typing import Any
 
-from .._deadline import Deadline, proofs_were_cut
-from .._errors import InputError, LimitError, NoSolutionError, integer, one_of
+from .._errors import InputError, LimitError, NoSolutionError, OutOfTime, integer, one_of
+from .._limits.budget import proofs_were_cut
+from .._limits.deadline import Deadline
 from ..codes.bounds import read_rate
 from ..codes.code import ConvolutionalCode
 from ..networks.network import Network, circuit_of
@@ -14,7 +15,7 @@ from ..networks.patterns import ErrorPatterns
 from ..receivers.processing import process_all
 from ..receivers.sink import TRELLIS_RULES
 from ..receivers.trellis import TRELLISES
-from ..searches.least import Choice, OutOfTime, least_code
+from ..searches.least import Choice, least_code
 from .direct import Direct
 from .plan import STREAM_FORMAT, Plan, input_code, known_stream_format
 

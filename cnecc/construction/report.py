@@ -3,7 +3,7 @@
 import textwrap
 from typing import TypeAlias
 
-from .._display import latex_formula, latex_table, latex_text, printable, text_table
+from .._files.display import latex_formula, latex_table, latex_text, printable, text_table
 from ..codes.code import ConvolutionalCode
 from ..receivers.sink import other_than
 from . import remarks
@@ -97,8 +97,9 @@ def _processing_table(plan: Plan) -> Table:
 def _case_table(plan: Plan) -> Table:
     rows: Table = [["sink", "output code G_O", "d_free, T_dfree", "m_T", "case"]]
     for sink in plan.sinks:
-        code, m, case, reason = plan.verdict(sink)
-        rows.append([sink, _brief(code), ", ".join(_distances(code)), m, f"{case}: {reason}"])
+        code, m, case, reason, d_free, t_dfree = plan.verdict(sink)
+        distances = f"{d_free or '?'}, {t_dfree or '?'}"
+        rows.append([sink, _brief(code), distances, m, f"{case}: {reason}"])
     return rows
 
 

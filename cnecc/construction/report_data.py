@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any, TypeVar
 
-from .. import _limits
 from .._errors import LimitError
+from .._limits.budget import shared_by
 from ..algebra.field import as_keys
 from ..codes.bounds import t_dfree_bound
 from ..receivers.cases import Verdict
@@ -22,7 +22,7 @@ def _papers(plan: Plan, figure: Callable[[], T]) -> T | None:
     if plan.method == "paper":
         return figure()
     try:
-        with _limits.shared_by(_ASIDE):
+        with shared_by(_ASIDE):
             return figure()
     except LimitError:
         return None
@@ -35,6 +35,19 @@ def code_as_dict(plan: Plan) -> dict[str, Any] | None:
 def proposition_2(plan: Plan) -> int | None:
     code = plan.code
     return None if code is None else t_dfree_bound(code.free_distance(), code.degree)
+
+
+def _output_code_as_dict(verdict: Verdict) -> dict[str, Any] | None:
+    """`ConvolutionalCode.to_dict`, with the distances that the sink's share of the steps gave."""
+    if (code := verdict.output_code) is None:
+        return None
+    return {
+        "generator": str(code),
+        "degree": code.degree,
+        "d_free": verdict.d_free,
+        "t_dfree": verdict.t_dfree,
+        "catastrophic": code.is_catastrophic,
+    }
 
 
 def sink_as_dict(plan: Plan, sink: str) -> dict[str, Any]:
@@ -50,7 +63,7 @@ def sink_as_dict(plan: Plan, sink: str) -> dict[str, Any]:
         "processing": str(processing.matrix),
         "t": _papers(plan, lambda: processing.t),
         "m": verdict.m,
-        "output_code": verdict.output_code and verdict.output_code.to_dict(),
+        "output_code": _output_code_as_dict(verdict),
         "case": verdict.case,
         "reason": verdict.reason,
         "trellis": plan.trellis(sink),

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._backend import kernels
-from .._status import doing
+from .._limits.status import doing
 from .._typing import Array
 from ..codes.code import ConvolutionalCode, encoder_of
 from ..receivers.processing import Processing

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._errors import LimitError
+from .._errors import LimitError, OutOfSteps
 from .._typing import Array
 from ..codes.bounds import griesmer_bound
 from ..codes.code import ConvolutionalCode, encoder_of
@@ -41,14 +41,14 @@ class _SmallArrivals(Arrivals):
     def is_small(self, separation: int | None) -> bool:
         if separation not in self._kept:
             self._kept[separation] = None
-            with suppress(OverflowError, LimitError):
+            with suppress(LimitError):
                 if self._has_few:
                     self._kept[separation] = super().automaton(separation, _MOVES)
         return self._kept[separation] is not None
 
     def automaton(self, separation: int | None, most_moves: int) -> Automaton:
         if not self.is_small(separation) or (kept := self._kept[separation]) is None:
-            raise OverflowError("the automaton is too large")
+            raise OutOfSteps
         return kept
 
 

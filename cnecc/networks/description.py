@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from .. import _limits
 from .._errors import InputError, integer, located, quoted, unknown
-from .._files import fields
+from .._files.reading import fields
 from ..algebra.field import Field
 
 Combination: TypeAlias = dict[str, int]

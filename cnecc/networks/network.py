@@ -8,8 +8,8 @@ import numpy as np
 
 from .. import _limits
 from .._errors import InputError, located, quoted
-from .._files import FilePath
-from .._output import json_text, write_text
+from .._files.reading import FilePath
+from .._files.writing import json_text, write_text
 from .._typing import Array
 from ..algebra.field import Field, FieldLike, as_field, as_keys
 from ..algebra.filters import from_segments, to_segments

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from .._errors import InputError, quoted, unknown
-from .._files import check_format, fields
+from .._files.reading import check_format, fields
 from ..algebra.field import Field, field_modulo
 from .description import Link, known_node, read_links, sink_names
 from .network import FORMAT, Network

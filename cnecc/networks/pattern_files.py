@@ -5,8 +5,8 @@ import re
 from collections.abc import Collection
 
 from .._errors import located, unknown, warn
-from .._files import FilePath, fields, is_json, parse_document, read_text
-from .._rows import parse_rows
+from .._files.reading import FilePath, fields, is_json, parse_document, read_text
+from .._files.rows import parse_rows
 from .patterns import pattern_names
 
 

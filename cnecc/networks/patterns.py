@@ -13,6 +13,7 @@ import numpy as np
 from .. import _limits
 from .._backend import kernels
 from .._errors import InputError, integer, located, quoted
+from .._limits.budget import budgeted
 from .._typing import Array
 from ..algebra.field import Field
 from .network import Network, circuit_of
@@ -71,7 +72,7 @@ class ErrorPatterns:
         rows = rows[:, rows.any(axis=0)]
         if not rows.size:
             return 0
-        with _limits.budgeted("the heaviest image of these errors") as (steps, _):
+        with budgeted("the heaviest image of these errors") as (steps, _):
             if self.most is not None:
                 distinct = rows[distinct_rows(field, rows)]
                 return kernels.heaviest(field, distinct, self.most, 16 * steps)

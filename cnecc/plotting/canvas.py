@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .._errors import InputError, one_of
-from .._files import FilePath
-from .._output import descriptor, replacing
+from .._files.reading import FilePath
+from .._files.writing import descriptor, replacing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._display import printable, with_superscripts
 from .._errors import LimitError
-from .._files import FilePath
+from .._files.display import printable, with_superscripts
+from .._files.reading import FilePath
 from ..algebra.matrix import PolynomialMatrix
 from ..construction import report
 from ..construction.design import Design, design_or_network, plan_of

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from .._display import printable, with_superscripts
 from .._errors import InputError
-from .._files import FilePath
+from .._files.display import printable, with_superscripts
+from .._files.reading import FilePath
 from ..simulation.results import Point, SimulationResult
 from .canvas import COLOURS, PLAIN, canvas
 

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from .._files import FilePath
-from ..simulation.tradeoffs import Row, Tradeoffs
+from .._files.reading import FilePath
+from ..construction.tradeoffs import Row, Tradeoffs
 from .canvas import COLOURS, canvas
 
 _STYLES = {

@@ -53,5 +53,5 @@ class Arrivals:
         return self._patterns.images(self._field, self._rows)
 
     def automaton(self, separation: int | None, most_moves: int) -> Automaton:
-        """Raises OverflowError if it has more moves than that."""
+        """Raises OutOfSteps if it has more moves than that."""
         return Automaton(self._field, self.images[0], separation, most_moves)

@@ -1,11 +1,13 @@
 """The paper's rule for a sink's trellis: the output one in Case A, and the input one in Case B."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 from .. import _limits
+from .._errors import LimitError
 from ..algebra.rational import RationalMatrix
+from ..codes import distance
 from ..codes.code import ConvolutionalCode, encoder_of
-from ..codes.distance import by_states_only
 from .processing import Processing
 
 
@@ -18,27 +20,46 @@ class Verdict(NamedTuple):
     """m_T, the greatest m with d_free ≥ 2·m·t_T + 1 for the output code; None if t_T is 0."""
     case: str | None = None
     reason: str | None = None
+    d_free: int | None = None
+    """The output code's, as it was judged: None if it was past the sink's share of the steps."""
+    t_dfree: int | None = None
+
+
+def _distances(output: ConvolutionalCode) -> tuple[int | None, int | None]:
+    """The output code's d_free and T_dfree, with None for one that is past the limits."""
+    # The case picks the trellis, and so a simulation's counts. Where the output trellis could run,
+    # what is beyond the limits must therefore not shift with each faster way to a distance.
+    could_run = encoder_of(output).branch_count <= _limits.limit("trellis_branches")
+    d_free = t_dfree = None
+    with suppress(LimitError):
+        if could_run:
+            minimal = encoder_of(output.minimal_basic())
+            d_free = distance.free_distance_by_states(minimal)
+            t_dfree = distance.time_to_reach(minimal, d_free)
+        else:
+            d_free = output.free_distance()
+            t_dfree = output.t_dfree()
+    return d_free, t_dfree
 
 
 def judge(processing: Processing, code: ConvolutionalCode) -> Verdict:
     encoder, t = encoder_of(code), processing.t
     top = encoder.numerator @ processing.transfer
     output = ConvolutionalCode(RationalMatrix.left_quotient(encoder.denominator, top))
-    # The case picks the trellis, and so a simulation's counts. Where the output trellis could run,
-    # what is beyond the limits must therefore not shift with each faster way to a distance.
-    could_run = encoder_of(output).branch_count <= _limits.limit("trellis_branches")
-    with processing.share(), by_states_only(could_run):
-        figures = output.to_dict()
-    d_free, t_dfree, own = figures["d_free"], figures["t_dfree"], code.to_dict()["t_dfree"]
+    with processing.share():
+        d_free, t_dfree = _distances(output)
+    own = code.to_dict()["t_dfree"]
     m = None if d_free is None or not t else (d_free - 1) // (2 * t)
     if output.is_catastrophic:
-        return Verdict(output, m, "B", "the output generator is catastrophic")
-    if m == 0:
-        return Verdict(output, m, "B", f"m_T = 0, as d_free {d_free} < 2 x {t} + 1")
-    if t_dfree is None or own is None:
-        return Verdict(output, m, "B", "the distances that Case A needs are beyond the limits")
-    if m is None:
-        return Verdict(output, m, "A", "no error reaches this sink")
-    if t_dfree > m * own:
-        return Verdict(output, m, "B", f"T_dfree {t_dfree} > {m} x {own}")
-    return Verdict(output, m, "A", f"T_dfree {t_dfree} <= {m} x {own}")
+        case, reason = "B", "the output generator is catastrophic"
+    elif m == 0:
+        case, reason = "B", f"m_T = 0, as d_free {d_free} < 2 x {t} + 1"
+    elif t_dfree is None or own is None:
+        case, reason = "B", "the distances that Case A needs are beyond the limits"
+    elif m is None:
+        case, reason = "A", "no error reaches this sink"
+    elif t_dfree > m * own:
+        case, reason = "B", f"T_dfree {t_dfree} > {m} x {own}"
+    else:
+        case, reason = "A", f"T_dfree {t_dfree} <= {m} x {own}"
+    return Verdict(output, m, case, reason, d_free, t_dfree)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._limits.workers import check_cancelled
 from .._typing import Array
-from .._workers import check_cancelled
 from ..algebra.filters import multiply
 from ..algebra.matrix import PolynomialMatrix
 

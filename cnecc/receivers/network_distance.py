@@ -10,8 +10,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .._limits.workers import check_cancelled
 from .._typing import Array
-from .._workers import check_cancelled
 from ..codes.code import ConvolutionalCode
 from .joint_states import JointStates
 from .processing import Processing

@@ -5,9 +5,9 @@ from contextlib import AbstractContextManager
 from functools import cached_property
 from typing import Any
 
-from .. import _limits
 from .._errors import InputError, located
-from .._status import doing
+from .._limits.budget import shared_by
+from .._limits.status import doing
 from .._typing import Array
 from ..algebra.matrix import PolynomialMatrix
 from ..algebra.polynomial import Polynomial
@@ -63,7 +63,7 @@ class Processing:
 
     def share(self) -> AbstractContextManager[None]:
         """The part of a report's budget that one trellis of this sink may spend."""
-        return _limits.shared_by(2 * len(self.network.sinks))
+        return shared_by(2 * len(self.network.sinks))
 
 
 def process_all(

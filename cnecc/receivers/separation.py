@@ -10,10 +10,10 @@ from functools import cached_property
 
 import numpy as np
 
-from .. import _limits
 from .._backend import kernels
-from .._errors import LimitError
-from .._status import doing
+from .._errors import LimitError, OutOfSteps
+from .._limits.budget import budgeted
+from .._limits.status import doing
 from .._typing import Array
 from ..networks.network import circuit_of
 from .arrivals import Arrivals, Automaton
@@ -50,11 +50,11 @@ class Rivals:
         self._receiver.check()
         errors = f"errors {separation} apart" if separation else "one error"
         doing(f"sink {self._sink}: {errors} on the {self._receiver.trellis} trellis")
-        with _limits.budgeted("the exact separation") as (steps, memory):
+        with budgeted("the exact separation") as (steps, memory):
             allowed = steps // max(self._receiver.encoder.branch_count, _STEPS_A_MOVE)
             most_moves = min(allowed, 3 * allowed // 2 - spent)
             if most_moves < 2:
-                raise OverflowError("the trellis is too large")
+                raise OutOfSteps
             automaton = self._arrivals.automaton(separation, most_moves)
             target, label, outputs = self._trellis
             cost = np.zeros((len(automaton.segments), len(outputs)), np.int32)

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable
 from functools import cached_property
 
-from .._deadline import in_time
 from .._errors import LimitError, one_of
-from .._status import doing
+from .._limits.budget import budgeted
+from .._limits.status import doing
 from ..codes.code import ConvolutionalCode
 from .cases import Verdict, judge
 from .interface import Receiver
@@ -78,7 +78,7 @@ class Sink:
         """d_T, or None where the joint states are past their limit."""
         doing(f"sink {self.name}: its network distance")
         try:
-            with in_time("d_T"):
+            with budgeted("d_T"):
                 return network_distance(self.processing, self.code)
         except LimitError:
             return None

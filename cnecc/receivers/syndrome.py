@@ -18,7 +18,7 @@ from itertools import chain
 import numpy as np
 
 from .._errors import LimitError, warn
-from .._status import doing
+from .._limits.status import doing
 from .._typing import Array
 from ..algebra.filters import Filter, fitted, multiply
 from ..algebra.matrix import PolynomialMatrix, from_rows, identity

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
 from .. import _limits
-from .._workers import check_cancelled
+from .._limits.workers import check_cancelled
 from ..algebra.elimination import Rows, popov
 from ..algebra.matrix import PolynomialMatrix
 from ..algebra.polynomial import Polynomial

@@ -10,9 +10,10 @@ from typing import Any
 
 from .. import _limits
 from .._backend import kernels
-from .._shards import Progress
+from .._jobs.shards import Progress
+from .._limits.budget import budgeted
+from .._limits.workers import Cancelled, check_cancelled
 from .._typing import Array
-from .._workers import Cancelled, check_cancelled
 from ..algebra.field import as_keys
 from ..codes.distance import supports_are_cheaper
 from .best import Best
@@ -46,7 +47,7 @@ class Scanner:
     def advance(self, demand: Demand) -> bool:
         """Works until a find or a pause, and tells whether there is a new rival."""
         check_cancelled()
-        with _limits.budgeted("the search"):
+        with budgeted("the search"):
             found = self.scan.advance(*demand)
         if found is None:
             return False

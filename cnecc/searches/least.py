@@ -6,9 +6,10 @@ from contextlib import suppress
 from itertools import count, takewhile
 from typing import NamedTuple
 
-from .. import _limits, _shards
-from .._errors import LimitError, NoSolutionError
-from .._status import doing
+from .. import _limits
+from .._errors import NoSolutionError, OutOfTime
+from .._jobs import shards
+from .._limits.status import doing
 from ..algebra.field import Field
 from ..codes.bounds import griesmer_bound, singleton_bound
 from ..codes.code import ConvolutionalCode
@@ -30,10 +31,6 @@ class Choice(NamedTuple):
     origin: str
     """How it was found."""
     proven_best: bool
-
-
-class OutOfTime(LimitError):
-    """The deadline came before a code was found, or was known not to exist."""
 
 
 def least_code(
@@ -83,7 +80,7 @@ def _searched(space: Space, d_free: int, deadline: float) -> SearchResult:
     if seconds <= 0:
         return SearchResult(None, [], False, space.size)
     job = SearchJob(Soonest(space, d_free, ties=False))
-    outcome = _shards.run(job, seconds=seconds)
+    outcome = shards.run(job, seconds=seconds)
     if (result := conclude(job, outcome)).interrupted:
         raise KeyboardInterrupt
     if outcome.finished or seconds == _SECONDS_A_DEGREE:

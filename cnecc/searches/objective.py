@@ -7,8 +7,8 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from .. import _limits
 from .._backend import kernels
+from .._limits.budget import budgeted
 from .._typing import Array
 from ..algebra.field import Field
 from ..codes.bounds import griesmer_bound, t_dfree_bound
@@ -154,7 +154,7 @@ class BestSpectrum(Objective):
         to_match = min((list(r.more) for r in rivals if r.d_free == find.d_free), default=[])
         terms = 1 if to_match else most
         while True:
-            with _limits.budgeted("a candidate's spectrum") as budget:
+            with budgeted("a candidate's spectrum") as budget:
                 weights = kernels.spectrum(field, degrees, places, inputs, terms, *budget)[2]
             if to_match and weights > to_match[:terms]:
                 return None

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from .._backend import kernels
-from .._workers import Cancelled, check_cancelled
+from .._limits.workers import Cancelled, check_cancelled
 from ..algebra.field import Field
 from .space import Space
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any
 
-from .. import _shards
 from .._errors import warn
-from .._workers import Cancelled, check_cancelled, until
+from .._jobs import shards
+from .._limits.workers import Cancelled, check_cancelled, until
 from ..algebra.matrix import PolynomialMatrix
 from ..codes.code import ConvolutionalCode, remember_distances
 from .classes import inequivalent
@@ -63,7 +63,7 @@ def _code(generator: PolynomialMatrix, figures: Find) -> ConvolutionalCode:
 
 def conclude(
     job: SearchJob,
-    outcome: _shards.Outcome,
+    outcome: shards.Outcome,
     all_optima: bool = False,
     tie_break: str | None = None,
     deadline: float = math.inf,

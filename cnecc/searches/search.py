@@ -6,11 +6,12 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import replace
 
-from .. import _limits, _shards
+from .. import _limits
 from .._errors import InputError, LimitError, integer, one_of, seconds_or_none, warn
-from .._files import FilePath
-from .._shards import Progress
-from .._workers import worker_count
+from .._files.reading import FilePath
+from .._jobs import shards
+from .._jobs.shards import Progress
+from .._limits.workers import worker_count
 from ..algebra.field import FieldLike, as_field
 from ..codes.bounds import RateLike, read_rate
 from .job import SearchJob, by_supports
@@ -78,7 +79,7 @@ def check_size(objective: Objective, sample: Survey) -> None:
 
 def _samples(seconds: float, time_limit: float, checkpoint: FilePath | None) -> bool:
     """Whether to search at random. A checkpoint goes on as it began."""
-    task = _shards.saved_task(checkpoint)
+    task = shards.saved_task(checkpoint)
     return task["seed"] is not None if "seed" in task else seconds > time_limit
 
 
@@ -135,7 +136,7 @@ def search(
     except KeyboardInterrupt:
         return SearchResult(None, [], False, space.size, interrupted=True)
     if is_too_large(space) and not goal.demands(sample.finds):
-        return conclude(SearchJob(goal, sample.finds), _shards.Outcome(True, False, []))
+        return conclude(SearchJob(goal, sample.finds), shards.Outcome(True, False, []))
     if time_limit is None:
         check_size(goal, sample)
         if sample.seconds > _WORTH_A_WARNING:
@@ -151,6 +152,6 @@ def search(
     # Against the clock, a lesser code is better than none.
     job = SearchJob(goal, sample.finds, 0 if time_limit else sample.d_free)
     left = started + scanning - time.monotonic()
-    outcome = _shards.run(job, workers, executor, checkpoint, progress and report, left)
+    outcome = shards.run(job, workers, executor, checkpoint, progress and report, left)
     sorted_by = started + seconds * _SORTING
     return outcome.result(conclude(job, outcome, all_optima, tie_break, sorted_by))

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._limits.workers import Cancelled, until
 from .._typing import Array
-from .._workers import Cancelled, until
 from .best import Best
 from .job import Scanner
 from .objective import Demand, Find, Objective

@@ -11,8 +11,8 @@ from functools import lru_cache
 import numpy as np
 
 from .. import _limits
+from .._limits.workers import check_cancelled
 from .._typing import Array
-from .._workers import check_cancelled
 from ..algebra.field import Field
 from .objective import Find
 from .space import Block, Sample, Space

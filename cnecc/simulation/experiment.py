@@ -8,9 +8,9 @@ from typing import Any, Protocol
 import numpy as np
 
 from .._backend import kernels
-from .._shards import Progress
+from .._jobs.shards import Progress
+from .._limits.workers import check_cancelled
 from .._typing import Array
-from .._workers import check_cancelled
 from ..algebra.filters import fitted, multiply
 from ..algebra.matrix import PolynomialMatrix
 from ..codes.encoding import encode

@@ -4,8 +4,8 @@ from dataclasses import asdict, astuple, dataclass, fields
 from itertools import combinations
 from typing import Any
 
-from .._display import text_table
-from .._output import csv_text
+from .._files.display import text_table
+from .._files.writing import csv_text
 from .statistics import Estimate, crossover
 
 

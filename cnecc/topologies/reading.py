@@ -5,7 +5,7 @@ import re
 from typing import Any, NamedTuple
 
 from .._errors import InputError, located, quoted, unknown, warn
-from .._files import FilePath, is_json, parse_document, read_text
+from .._files.reading import FilePath, is_json, parse_document, read_text
 from ..algebra.field import FieldLike
 from ..networks.examples import BUILT_IN
 from ..networks.network import Network

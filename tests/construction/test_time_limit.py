@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 
 import cnecc
-from cnecc import _deadline
 from cnecc._backend import kernels
-from cnecc._deadline import proofs_until
-from cnecc._workers import check_cancelled
+from cnecc._limits import deadline
+from cnecc._limits.budget import proofs_until
+from cnecc._limits.workers import check_cancelled
 from cnecc.searches import least
 
 from helpers import CNECC, quiet_design, spaced_errors
@@ -25,7 +25,7 @@ WIDE = cnecc.Network(
 
 @pytest.fixture
 def no_grace(monkeypatch):
-    monkeypatch.setattr(_deadline, "_LEAST_SECONDS", 0)
+    monkeypatch.setattr(deadline, "_LEAST_SECONDS", 0)
     monkeypatch.setattr(least, "_RESULTS", {})
 
 

@@ -4,6 +4,7 @@ import pytest
 from numpy.testing import assert_equal
 
 from cnecc import _reference
+from cnecc._errors import OutOfSteps
 from cnecc.algebra.field import as_field
 
 from helpers import FILLS, TYPE_CHANGES, extreme, plain_field
@@ -23,5 +24,5 @@ def test_error_automaton(core, rng, q, fill):
         twin = _reference.error_automaton(plain_field(q), images, separation, 10**6)
         assert_equal(core.error_automaton(as_field(q), images, separation, len(twin[1])), twin)
         for kernels, field in ((core, as_field(q)), (_reference, plain_field(q))):
-            with pytest.raises(OverflowError):
+            with pytest.raises(OutOfSteps):
                 kernels.error_automaton(field, images, separation, len(twin[1]) - 1)

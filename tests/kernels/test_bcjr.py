@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from cnecc import _reference
+from cnecc._errors import OutOfMemory
 
 from helpers import FILLS, TYPE_CHANGES, extreme, random_code
 
@@ -67,7 +68,7 @@ def test_in_blocks(core, rng, steps):
     code = random_code(rng, 2, [4], 2)
     received = soft(rng, 2, code.encode(rng.integers(0, 2, (3, steps - 4))), [2, 900, 9])
     compare(both(core, code), received, 4, memory=40_000 if steps > 100 else 20_000)
-    with pytest.raises(OverflowError, match="memory"):
+    with pytest.raises(OutOfMemory):
         both(core, code)[0].posteriors(received, 4, 0, -1, 2000)
 
 

@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_equal
 
 from cnecc import ConvolutionalCode, _reference
+from cnecc._errors import OutOfMemory, OutOfSteps
 from cnecc.algebra.field import as_field
 from cnecc.algebra.matrix import from_coefficients
 
@@ -30,9 +31,9 @@ def test_support_distances(core, rng, q, fill):
 def test_supports_keep_to_their_budgets(core):
     former = ConvolutionalCode("1+2z+3z^2, 1+7z+z^2", 256)._encoder.syndrome_former
     given = former.field, former.symbols, former.carry, 6, 9
-    with pytest.raises(OverflowError, match="branches"):
+    with pytest.raises(OutOfSteps):
         core.support_distances(*given, 100, 1 << 30)
-    with pytest.raises(OverflowError, match="memory"):
+    with pytest.raises(OutOfMemory):
         core.support_distances(*given, 1 << 26, 100)
 
 

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import cnecc
-from cnecc import InputError, _shards, search
+from cnecc import InputError, search
 from cnecc._backend import kernels
+from cnecc._jobs import shards
 from cnecc.algebra.field import as_field
 from cnecc.searches.job import scan_block
 from cnecc.searches.objective import BestProfile, Find
@@ -170,7 +171,7 @@ def test_checkpoints_of_the_other_objectives(tmp_path, objective):
 )  # fmt: skip
 def test_the_time_limit_covers_the_sorting(monkeypatch, rate, degree, q, options):
     """The clock jumps past the limit just as the scan ends."""
-    run, clock = _shards.run, time.monotonic
+    run, clock = shards.run, time.monotonic
 
     def late(*arguments):
         outcome = run(*arguments)
@@ -178,7 +179,7 @@ def test_the_time_limit_covers_the_sorting(monkeypatch, rate, degree, q, options
         return outcome
 
     whole = search(rate, degree, q, **options)
-    monkeypatch.setattr(_shards, "run", late)
+    monkeypatch.setattr(shards, "run", late)
     with pytest.warns(cnecc.CneccWarning, match="time ran out before all the tied codes"):
         result = search(rate, degree, q, time_limit=900, **options)
     assert (result.exhaustive, len(result.codes)) == (False, 1)

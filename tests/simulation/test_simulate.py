@@ -8,8 +8,8 @@ from numpy.testing import assert_array_equal
 
 import cnecc
 from cnecc import InputError, simulate
+from cnecc.construction.simulate import Channel
 from cnecc.simulation.models import make_model
-from cnecc.simulation.simulate import Channel
 from cnecc.simulation.statistics import Tally, symbol_interval
 
 from helpers import random_network, run_python

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..._rows import DELIMITERS, Row
+from ..._files.rows import DELIMITERS, Row
 from ..sizes import NO_VALUE, NUMBER
 
 _ENDS = [

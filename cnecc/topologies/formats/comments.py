@@ -2,7 +2,7 @@
 
 import re
 
-from ..._rows import Row
+from ..._files.rows import Row
 from .columns import Table, is_header_line, is_number
 
 # What begins a comment, by the column that it is in.

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 
 from ... import _limits
 from ..._errors import InputError, quoted, unknown
-from ..._rows import Row
+from ..._files.rows import Row
 from ..attributes import DIRECTION_WORDS, Entry, Graph, attribute, is_directed
 from ..sizes import Measure, Reading
 from .columns import NAMES, Table, heading, is_number

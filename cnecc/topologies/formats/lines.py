@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from ..._errors import InputError
-from ..._rows import DELIMITERS, declared_delimiter, likely_delimiter, split, uncommented
+from ..._files.rows import DELIMITERS, declared_delimiter, likely_delimiter, split, uncommented
 from . import braces, comments, foreign
 from .columns import Table, lay_out
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ._errors import InputError
+from .._errors import InputError
 
 DELIMITERS = "\t;,|"
 _OPEN_CELL = re.compile(r'(?:(?:[^"#]|"[^"]*"|(?<!\s)#)*[\t;,|])? *"(?:[^"]|"")*$')

@@ -6,15 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import _limits, _shards
+from .. import _limits
 from .._errors import InputError, integer
-from .._files import FilePath
-from .._shards import Progress
+from .._files.reading import FilePath
+from .._jobs import shards
+from .._jobs.shards import Progress
 from ..codes.code import ConvolutionalCode, encoder_of
-from ..construction import design_file
-from ..construction.design import Design, design_or_network, plan_of
-from ..construction.direct import Direct
-from ..construction.plan import Plan, input_code
 from ..networks.circuit import ByEdge
 from ..networks.network import Network
 from ..networks.patterns import ErrorPatterns
@@ -22,10 +19,14 @@ from ..receivers.interface import Receiver
 from ..receivers.network import edge_costs
 from ..receivers.processing import Processing, process_all
 from ..receivers.sink import Sink
-from .experiment import Channel, Experiment, Job, point_of
-from .models import Sampler, make_model, probability
-from .results import SimulationResult
-from .statistics import Tally
+from ..simulation.experiment import Channel, Experiment, Job, point_of
+from ..simulation.models import Sampler, make_model, probability
+from ..simulation.results import SimulationResult
+from ..simulation.statistics import Tally
+from . import design_file
+from .design import Design, design_or_network, plan_of
+from .direct import Direct
+from .plan import Plan, input_code
 
 
 def _receivers(
@@ -123,7 +124,7 @@ def simulate(
         experiments.append(Experiment(encoder_of(code), sinks, sampler, length, seed))
     task = {
         "kind": "simulation",
-        "network": _shards.digest(network.to_dict()),
+        "network": shards.digest(network.to_dict()),
         "codes": list(map(str, checked)),
         "p": ps,
         "model": sampler.describe(),
@@ -136,9 +137,9 @@ def simulate(
         "seed": seed,
     }
     if plan:
-        task["design"] = _shards.digest(design_file.to_document(plan))
+        task["design"] = shards.digest(design_file.to_document(plan))
     job = Job(task, [(e, each) for each in ps for e in experiments], -(-segments // length), enough)
-    outcome = _shards.run(job, workers, executor, checkpoint, progress)
+    outcome = shards.run(job, workers, executor, checkpoint, progress)
     tallies = dict(enumerate([*job.state["done"], job.state["current"]]))
     points = [
         point_of(experiment, each, sink, Tally(*tallies[index][s]))

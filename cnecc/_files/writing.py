@@ -13,9 +13,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
-from ._display import printable
-from ._errors import InputError
-from ._files import FilePath
+from .._errors import InputError
+from .display import printable
+from .reading import FilePath
 
 STANDARD_OUTPUT = "/dev/stdout"
 _STREAMS = {"/dev/stdin": 0, STANDARD_OUTPUT: 1, "/dev/stderr": 2}

@@ -3,12 +3,8 @@
 import math
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
 
-from ._deadline import in_time
-from ._errors import InputError, LimitError
+from .._errors import InputError, LimitError, OutOfMemory, OutOfSteps
 
 DEFAULTS = {
     "file_bytes": 1 << 26,
@@ -24,7 +20,7 @@ DEFAULTS = {
     "optima": 100_000,
     "memory": 1 << 30,
 }
-_sharers = ContextVar("sharers", default=1)
+_ERRORS = {"steps": OutOfSteps, "memory": OutOfMemory}
 
 
 def _variable(name: str) -> str:
@@ -64,34 +60,11 @@ def amount(number: int) -> str:
 
 def exceeded(name: str, what: str, advice: str = "") -> LimitError:
     how = f"set {_variable(name)} to raise it{advice}"
-    return LimitError(f"{what}, over the limit of {amount(limit(name))}; {how}")
+    kind = _ERRORS.get(name, LimitError)
+    return kind(f"{what}, over the limit of {amount(limit(name))}; {how}")
 
 
 def check(name: str, value: int, what: str, advice: str = "") -> None:
     """Refuses a value over the limit. `what` describes it, with {} where the value goes."""
     if value > limit(name):
         raise exceeded(name, what.replace("{}", amount(value), 1), advice)
-
-
-@contextmanager
-def shared_by(count: int) -> Iterator[None]:
-    """Within it a kernel gets only its share of the steps, as one of so many in a report."""
-    token = _sharers.set(count)
-    try:
-        yield
-    finally:
-        _sharers.reset(token)
-
-
-@contextmanager
-def budgeted(what: str) -> Iterator[tuple[int, int]]:
-    """Yields a kernel's budgets of steps and of memory, and explains its giving up."""
-    try:
-        with in_time(what):
-            yield limit("steps") // _sharers.get(), limit("memory")
-    except OverflowError as error:
-        if "memory" in str(error):
-            raise exceeded("memory", f"{what} needs more bytes") from None
-        if "64" in str(error):
-            raise LimitError(f"{what} is out of reach: {error}") from None
-        raise exceeded("steps", f"{what} needs more steps") from None

@@ -5,28 +5,28 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from .. import _shards
-from .._display import text_table
 from .._errors import InputError, integer
-from .._files import FilePath
-from .._shards import Progress
+from .._files.display import text_table
+from .._files.reading import FilePath
+from .._jobs import shards
+from .._jobs.shards import Progress
 from .._typing import Array
 from ..algebra.filters import Filter, fitted
 from ..algebra.matrix import identity
 from ..algebra.rational import RationalMatrix
 from ..codes.code import ConvolutionalCode, encoder_of
 from ..codes.realization import Realization
-from ..construction import front, report_data
-from ..construction.design import Design, plan_of
-from ..construction.methods import Request
-from ..construction.plan import Plan
 from ..networks.network import Network, circuit_of
 from ..receivers.processing import Processing
+from ..simulation.experiment import Channel, Decoder, Experiment, Job, point_of
+from ..simulation.models import Sampler, make_model, probability
+from ..simulation.results import rate_as_text
+from ..simulation.statistics import Tally
 from ..topologies.reading import as_network
-from .experiment import Channel, Decoder, Experiment, Job, point_of
-from .models import Sampler, make_model, probability
-from .results import rate_as_text
-from .statistics import Tally
+from . import front, report_data
+from .design import Design, plan_of
+from .methods import Request
+from .plan import Plan
 
 _FRAME_LENGTH = 1000
 _BRANCHES_A_ROW = 1 << 31  # a large trellis gets fewer frames, so that no row takes minutes
@@ -176,7 +176,7 @@ def tradeoffs(
         length, sinks = min(_FRAME_LENGTH, segments), list(zip(channels, decoders, strict=True))
         experiment = Experiment(encoder, sinks, sampler, length, request.seed)
         job = Job({}, [(experiment, p)], -(-segments // length), None)
-        if not _shards.run(job, workers, None, None, progress).finished:
+        if not shards.run(job, workers, None, None, progress).finished:
             raise KeyboardInterrupt
         tallies = [Tally(*each) for each in job.state["done"][0]]
         worst = point_of(experiment, p, "", max(tallies, key=lambda tally: tally.errors))

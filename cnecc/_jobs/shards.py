@@ -15,11 +15,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
-from ._cluster import Cluster
-from ._errors import InputError, WorkersLost, located
-from ._files import FilePath, check_format, fields, parse_document, read_text
-from ._output import json_text, write_text
-from ._workers import threads, worker_count
+from .._errors import InputError, WorkersLost, located
+from .._files.reading import FilePath, check_format, fields, parse_document, read_text
+from .._files.writing import json_text, write_text
+from .._limits.workers import threads, worker_count
+from .cluster import Cluster
 
 _Result = TypeVar("_Result")
 FORMAT = 1

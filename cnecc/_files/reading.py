@@ -11,8 +11,8 @@ from collections.abc import Collection, Iterable, Mapping
 from importlib import import_module
 from typing import IO, Any, TypeAlias
 
-from . import _limits
-from ._errors import InputError, integer, quoted, unknown, warn
+from .. import _limits
+from .._errors import InputError, integer, quoted, unknown, warn
 
 FilePath: TypeAlias = str | os.PathLike[str]
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 
-from ._errors import integer
+from .._errors import integer
 
 _MOST = 1024
 _local = threading.local()

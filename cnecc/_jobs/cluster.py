@@ -6,7 +6,7 @@ from concurrent.futures import Executor, Future
 from contextlib import suppress
 from typing import Any
 
-from ._errors import CneccError, InputError, WorkersLost, warn
+from .._errors import CneccError, InputError, WorkersLost, warn
 
 _TIMEOUT = 10  # seconds, to reach the scheduler
 _WATCH_EVERY = 2.0

@@ -1,0 +1,1 @@
+"""Files and text: reading them as people save them, and writing them whole."""
