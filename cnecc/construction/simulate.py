@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import _limits
+from .._arithmetic import ceil_div
 from .._errors import InputError, integer
 from .._files.reading import FilePath
 from .._jobs import shards
@@ -138,7 +139,9 @@ def simulate(
     }
     if plan:
         task["design"] = shards.digest(design_file.to_document(plan))
-    job = Job(task, [(e, each) for each in ps for e in experiments], -(-segments // length), enough)
+    job = Job(
+        task, [(e, each) for each in ps for e in experiments], ceil_div(segments, length), enough
+    )
     outcome = shards.run(job, workers, executor, checkpoint, progress)
     tallies = dict(enumerate([*job.state["done"], job.state["current"]]))
     points = [

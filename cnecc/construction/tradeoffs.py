@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
+from .._arithmetic import ceil_div
 from .._errors import InputError, integer
 from .._files.display import text_table
 from .._files.reading import FilePath
@@ -175,7 +176,7 @@ def tradeoffs(
         segments = min(-(-symbols // row.k), max(_BRANCHES_A_ROW // (row.operations or 1), 1))
         length, sinks = min(_FRAME_LENGTH, segments), list(zip(channels, decoders, strict=True))
         experiment = Experiment(encoder, sinks, sampler, length, request.seed)
-        job = Job({}, [(experiment, p)], -(-segments // length), None)
+        job = Job({}, [(experiment, p)], ceil_div(segments, length), None)
         if not shards.run(job, workers, None, None, progress).finished:
             raise KeyboardInterrupt
         tallies = [Tally(*each) for each in job.state["done"][0]]
