@@ -17,6 +17,10 @@ class Row(NamedTuple):
     attributes: dict[str, str] | None = None
     """Those in braces after the cells, in an edge list."""
 
+    def cell(self, index: int | None) -> str:
+        """The text in that column; empty if the row has no such column."""
+        return self.cells[index] if index is not None and index < len(self.cells) else ""
+
 
 def _closing(lines: list[str], first: int) -> int:
     """The line on which a quoted cell ends, if one begins on that line and runs on."""

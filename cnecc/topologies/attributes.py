@@ -1,5 +1,7 @@
 """A graph as a file or networkx has it: nodes and links with attributes of any name and kind."""
 
+import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
@@ -34,6 +36,22 @@ class Graph(NamedTuple):
     def of_links(cls, links: list[Entry]) -> "Graph":
         ends = dict.fromkeys(end for link in links for end in (link.tail, link.head))
         return cls([(end, {}) for end in ends], links)
+
+
+def composed(name: str) -> str:
+    """Unicode can write ü as one character, or as u and an accent. This is the first form."""
+    return unicodedata.normalize("NFC", name)
+
+
+def spelled_twice(nodes: Iterable[str]) -> str | None:
+    """A warning of two names that may be one node: Bern and bern, or 2 and a program's 2.0."""
+    spellings: dict[str | float, str] = {}
+    for node in sorted(set(map(composed, nodes))):
+        is_whole = re.fullmatch(r"\d+(\.0+|(\.\d+)?[eE]\+?\d+)?", node) and float(node) < 2**53
+        other = spellings.setdefault(float(node) if is_whole else node.casefold(), node)
+        if other != node:
+            return f"{other} and {node} were read as two nodes; spell one node one way"
+    return None
 
 
 def attribute(attributes: Attributes, name: str) -> Any:

@@ -10,6 +10,7 @@ from ..algebra.field import FieldLike
 from ..networks.examples import BUILT_IN
 from ..networks.network import Network
 from ..networks.network_file import Uncoded, from_document
+from .attributes import Graph
 from .formats import edge_list, foreign, gml, node_link, pajek
 from .sizes import Reading
 from .topology import Topology, of_graph, of_links, of_networkx
@@ -38,14 +39,11 @@ def read_any(
         text = read_text(path, encoding)
         foreign.refuse_text(text)
         if text.lstrip().startswith("<"):
-            from .formats import gexf, graphml
-
-            is_gexf = re.search(r"<(\w+:)?gexf\b", text[:10_000])
-            return of_graph((gexf if is_gexf else graphml).read(text), reading)
-        if pajek.START.match(text):
+            return of_graph(_in_xml(text), reading)
+        if pajek.START.search(text[:100_000]):
             return of_graph(pajek.read(text), reading)
         is_document = path.lower().endswith((".toml", ".json")) or is_json(text)
-        if not is_document and gml.START.search(text[:10_000]):
+        if not is_document and gml.START.search(text[:100_000]):
             return of_graph(gml.read(text), reading)
         if is_document or _TOML_LINE.search(text):
             return _in_document(parse_document(text), reading)
@@ -56,14 +54,26 @@ def read_any(
     return topology
 
 
+def _in_xml(text: str) -> Graph:
+    from .formats import gexf, graphml
+
+    tag = re.match(foreign.PROLOG + r"<(?:[\w.-]+:)?([\w.-]+)", text)
+    root = tag[1] if tag else ""
+    if root.lower() == "gexf":
+        return gexf.read(text)
+    if root.lower() in ("graphml", ""):
+        return graphml.read(text)
+    raise foreign.refusal(f"XML with the root <{root[:80]}>")
+
+
 def _in_document(document: Any, reading: Reading) -> Network | Uncoded | Topology | DesignDocument:
     if isinstance(document, dict) and document.get("kind") == "design":
         return DesignDocument(document)
-    foreign.refuse_document(document)
     if isinstance(document, list):  # the rows of a table, as pandas writes them
         document = {"links": document}
     if node_link.is_node_link(document):
         return of_graph(node_link.read(document), reading)
+    foreign.refuse_document(document)
     return from_document(document)
 
 

@@ -1,7 +1,6 @@
 """A graph with no network code yet: it may be undirected, and may have cycles."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -12,13 +11,17 @@ from .. import _limits
 from .._errors import InputError, quoted, unknown, warn
 from ..networks.cuts import capacities, least_cut
 from ..networks.description import Link
-from .attributes import Attributes, Entry, Graph, attribute
+from .attributes import Attributes, Entry, Graph, attribute, composed
 from .sizes import Reading
 
 
 def _text(attributes: Attributes, name: str) -> str:
     value = attribute(attributes, name)
     return "" if value is None else str(value).strip()
+
+
+def _caseless(name: str) -> str:
+    return composed(name.casefold())
 
 
 class Topology:
@@ -44,15 +47,18 @@ class Topology:
         """
         self._aliases = dict(aliases or {})
         self.keep_idle = keep_idle
-        repeats = Counter(labels.values())
+        repeats = Counter(map(composed, labels.values()))
         self._labels = dict(labels)
-        self._names = {i: s if repeats[s] == 1 else f"{s} (id {i})" for i, s in labels.items()}
+        self._names = {
+            i: label if repeats[composed(label)] == 1 else f"{label} (id {i})"
+            for i, label in labels.items()
+        }
         self.links = [
             link._replace(tail=self._names[link.tail], head=self._names[link.head])
             for link in links
         ]
         self.nodes = list(self._names.values())
-        self._listed = set(self.nodes)
+        self._listed = {composed(node): node for node in self.nodes}
         if len(self._listed) < len(self.nodes):
             raise InputError("a node's label is the name that its id gives to another node")
 
@@ -64,10 +70,10 @@ class Topology:
 
         "id:7" is an id, and "label:7" a label.
         """
-        if isinstance(name, str) and name in self._listed:
-            return str(name)
+        if isinstance(name, str) and composed(name) in self._listed:
+            return self._listed[composed(name)]
         text = str(name).strip()
-        for fold in (str, lambda x: unicodedata.normalize("NFC", x.casefold())):
+        for fold in (composed, _caseless):
             matches = [
                 i
                 for i, label in self._labels.items()
@@ -78,7 +84,7 @@ class Topology:
             if matches:
                 listed = ", ".join(f"id:{i} ({self._labels[i]})" for i in matches)
                 raise InputError(f"the node {quoted(text)} is ambiguous; name one of {listed}")
-        called = [i for i, alias in self._aliases.items() if alias.casefold() == text.casefold()]
+        called = [i for i, alias in self._aliases.items() if _caseless(alias) == _caseless(text)]
         if len(called) == 1:
             return self._names[called[0]]
         raise unknown("node", text, self._labels.values())
@@ -119,14 +125,17 @@ def of_graph(
     _limits.check("edges", len(graph.links), "the graph has {} links")
     numbered = in_file and all(re.fullmatch(r"n?\d+(::n\d+)*", node) for node, _ in graph.nodes)
     labels, aliases = {}, {}
+    ids: dict[str, str] = {}  # each as it is first spelled, by its composed form
     for node, attributes in graph.nodes:
         if node in labels:
             raise InputError(f"two nodes have the id {node}")
+        if ids.setdefault(composed(node), node) != node:
+            continue
         if name := _text(attributes, "name"):
             aliases[node] = name
         labels[node] = _text(attributes, "label") or (name if numbered else "") or node
     for link in graph.links:
-        if missing := [end for end in (link.tail, link.head) if end not in labels]:
+        if missing := [end for end in (link.tail, link.head) if composed(end) not in ids]:
             raise InputError(f"{link.place}: there is no node {min(missing)}")
     if reading.directed and any(link.directed is False for link in graph.links):
         which = "some" if any(link.directed is not False for link in graph.links) else "its"
@@ -135,7 +144,8 @@ def of_graph(
     links = []
     for i, (link, delay, capacity) in enumerate(zip(graph.links, *sizes, strict=True), 1):
         directed = reading.directed if link.directed is None else link.directed
-        links.append(Link(link.name or f"e{i}", link.tail, link.head, delay, capacity, directed))
+        tail, head = ids[composed(link.tail)], ids[composed(link.head)]
+        links.append(Link(link.name or f"e{i}", tail, head, delay, capacity, directed))
     return Topology(labels, links, keep_idle, aliases)
 
 

@@ -60,6 +60,15 @@ SAMPLES = {
     "yed.graphml": ["Lyon>Bern Bern>Oslo Lyon>Oslo"],
     "igraph-names.gml": ["a-s b-s t-a t-b"],
     "node-link.json": [DIAMOND],
+    "graphology-id.json": ["A-B"],
+    "graphology-name.json": ["Oslo-Bern"],
+    "two-spellings.csv": ["s-Zürich Zürich-t s-a a-t s-b b-t"],
+    "comment.graphml": ["a>b"],
+    "no-default.graphml": ["a-b"],
+    "two-mode.net": ["1-2 1-3"],
+    "title.net": ["1-2"],
+    "comment.gml": ["1-2"],
+    "source-key.json": ["a-b"],
 }
 
 
@@ -131,6 +140,8 @@ LISTS = {
     "from,to,note\ns,a,see graph [2]": ["s-a", "ignored: note;"],
     "from,to,geometry\ns,a," + "x" * 200_000: ["s-a", "ignored: geometry;"],
     "from,to\n1,2.0\n2,3": ["1-2.0 2-3", "2 and 2.0 were read as two nodes"],
+    "from,to\ns,Bern\nbern,t": ["s-Bern bern-t", "Bern and bern were read as two nodes"],
+    "s Zu\u0308rich\nZÜRICH s": ["s-Zu\u0308rich ZÜRICH-s", "ZÜRICH and Zürich were read as two"],
     '"from" "to"\n"1" "s" "a"\n"3" "a" "t"': ["s-a a-t", "row index"],
     '"V1" "V2"\n"1" 0 1\n"2" 0 2': ["0-1 0-2", "taken for a header", "row index"],
     "0 1 1\n1 2 1\n2 2 1": ["0-1 1-2 2-2", "but was read as nodes"],
@@ -221,6 +232,23 @@ MARKUP = {
     '"edges": [{"source": "0", "target": "0", "attributes": {"delay": 3}},'
     '{"source": "0", "target": "0", "undirected": true}]}': ["s>s:3 s-s"],
     '[{"source": "s", "target": "a", "delay": 2}]': ["s-a:2"],
+    '[{"source": "s", "target": "a"}, {"source": "A", "target": "s"}]': ["s-a A-s", "A and a were"],
+    # What stands around the graph does not decide its format
+    '<?xml version="1.0"?><!-- a > b, <gxl>, <graphml> --><!DOCTYPE gexf [ ]><g:gexf xmlns:g="g">'
+    '<graph defaultedgetype="directed"><node id="s"/><edge source="s" target="s"/></graph>'
+    "</g:gexf>": ["s>s"],
+    '<graphml><desc><![CDATA[<gexf>]]></desc><graph edgedefault="directed"><node id="s"/>'
+    '<edge source="s" target="s"/></graph></graphml>': ["s>s"],
+    "# a remark\n" * 2000 + "graph# [\n[ node # n\n[ id 1 ] edge [ source 1 target 1 ] ]": ["1-1"],
+    "# made in 2026\nTwo towns\n\n*vertices 2\n1 s\n2 t\n*arcs\n2 1": ["t>s"],
+    '{"source": "Zoo", "target": "all", "elements": 1, "edges": [{"from": "s", "to": "t"}]}': [
+        "s-t"
+    ],
+    "*Vertices 4 2\n*Matrix\n1 0\n1 1\n*Arcs\n1 4": ["1-3 2-3 2-4 1>4"],
+    '{"nodes": [{"key": "a", "attributes": {"id": "b"}}, {"key": "b", "attributes": {"id": "a"}}],'
+    '"edges": [{"key": "b", "source": "a", "target": "b", "attributes": {"source": "b"}}]}': [
+        "a-b"
+    ],
 }
 
 
@@ -358,6 +386,40 @@ def test_a_huge_capacity_is_not_counted_out(file, patterns):
 def test_directed_cannot_overrule_a_file(name):
     check(GRAPH_FILES / name, SAMPLES[name][0], "--directed has no effect", directed=True)
     check(GRAPH_FILES / "file-order.gml", "s>a a>t s>b b>t", directed=True)
+
+
+def test_directed_is_obeyed_where_xml_says_nothing(file):
+    check(GRAPH_FILES / "no-default.graphml", "a>b", directed=True)
+    gexf = '<gexf><graph><node id="a"/><node id="b"/><edge source="a" target="b"/></graph></gexf>'
+    check(file(gexf), "a>b", directed=True)
+
+
+COMPOSED, DECOMPOSED = "Z\u00fcrich", "Zu\u0308rich"
+
+
+@pytest.mark.parametrize(("first", "other"), [(COMPOSED, DECOMPOSED), (DECOMPOSED, COMPOSED)])
+def test_both_unicode_spellings_are_one_node(file, first, other):
+    graph = nx.Graph([("s", first), (other, "t"), ("s", "t")])
+    links = [{"source": a, "target": b} for a, b in graph.edges]
+    declared = json.dumps({"nodes": ["s", "t", first], "links": links})
+    for text in (f"from,to\ns,{first}\n{other},t\ns,t", declared, None):
+        topology = cnecc.read_topology(file(text) if text else graph)
+        assert set(topology.nodes) == {"s", "t", first}
+        assert topology.min_cut("s", "t") == 2
+        assert cnecc.multicast_network(topology, other, "t").source == first
+        assert cnecc.multicast_network(topology, "s", [other]).sinks == (first,)
+
+
+def test_labels_and_names_answer_to_both_spellings():
+    graph = nx.path_graph("abcd")
+    nx.set_node_attributes(graph, {"a": COMPOSED, "b": COMPOSED.lower()}, "label")
+    graph.nodes["c"]["name"] = "Gen\u00e8ve"
+    topology = cnecc.read_topology(graph)
+    assert topology.node(DECOMPOSED) == topology.node(f"label:{DECOMPOSED}") == COMPOSED
+    assert topology.node("Gene\u0300ve") == "c"
+    graph.nodes["d"]["label"] = DECOMPOSED
+    with pytest.raises(InputError, match=r"ambiguous; name one of id:a .*, id:d"):
+        cnecc.read_topology(graph).node(COMPOSED)
 
 
 def test_every_listed_name_is_its_node():

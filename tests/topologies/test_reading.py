@@ -88,7 +88,7 @@ def test_edge_lists(file, text):
     [
         ("from,to,delay,Delay\na,b,1,2", "two columns have the heading 'delay'"),
         ('a,b\nb,"c\nc,d', "line 2: a quote is never closed"),
-        ("New York Boston\nBoston Bern", "line 1: the delay must be .* not 'Boston'"),
+        ("New York Boston\nBoston Bern", "line 1 has a third node, 'Boston'"),
         ("New York Boston {}", "line 1: .* put a name that holds a delimiter in quotes"),
         ("from,to\nPortland, OR,Bern", "line 2: expected the columns from, to"),
         ("from,to,type\na,b,directed\nb,c,dircted", "line 3: the direction 'dircted' is neither"),

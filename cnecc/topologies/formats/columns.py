@@ -50,6 +50,14 @@ class Table(NamedTuple):
     header: list[str] | None = None
     guesses: tuple[str, ...] = ()
     delimiter: str = ""
+    skipped: Sequence[Row] = ()
+    """The title and the header."""
+
+    @property
+    def names_its_ends(self) -> bool:
+        """Whether a header vouches for the rows, as from,to does and "from A to B" does not."""
+        is_sentence = self.delimiter == " " and abs(self.ends[0] - self.ends[1]) > 1
+        return _named_ends(self.header or ()) is not None and not is_sentence
 
     def column(self, index: int) -> list[str]:
         """Its cells that are not empty."""

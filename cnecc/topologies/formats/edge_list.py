@@ -1,22 +1,19 @@
 """Edge lists: a link a row, as people, spreadsheets, networkx, pandas, R and Gephi write them."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 
 from ... import _limits
 from ..._errors import InputError, quoted, unknown
 from ..._files.rows import Row
-from ..attributes import DIRECTION_WORDS, Entry, Graph, attribute, is_directed
+from ..attributes import DIRECTION_WORDS, Entry, Graph, attribute, is_directed, spelled_twice
 from ..sizes import Measure, Reading
 from .columns import NAMES, Table, heading, is_number
 from .lines import table_of
+from .lookalikes import no_edge_list, refuse_unless_links
 
 _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _SAYS_DIRECTED = re.compile(r"(?im)^[#%]\s*(directed graph|asym)\b")
-
-
-def _cell(row: Row, index: int | None) -> str:
-    return row.cells[index] if index is not None and index < len(row.cells) else ""
 
 
 class _Columns:
@@ -77,7 +74,7 @@ class _Columns:
 
     def _of_names(self) -> int | None:
         for index in (self._headings.index(word) for word in NAMES if word in self._headings):
-            names = [_cell(row, index) or f"e{i}" for i, row in enumerate(self._table.rows, 1)]
+            names = [row.cell(index) or f"e{i}" for i, row in enumerate(self._table.rows, 1)]
             name, count = Counter(names).most_common(1)[0]
             if count == 1:
                 return index
@@ -123,10 +120,13 @@ class _Columns:
 
     def entry(self, row: Row) -> Entry:
         table = self._table
-        tail, head = (_cell(row, end) for end in table.ends)
+        tail, head = (row.cell(end) for end in table.ends)
         most = len(table.header) if table.header else self._width
         if row.attributes is not None and not table.header:
             most = self._first
+        if not (tail and head) and not table.names_its_ends:
+            found = quoted(row.cells[:6])
+            raise no_edge_list(f"line {row.line}: expected the columns from, to, and found {found}")
         if not tail or not head or any(row.cells[most:]) or "\n" in tail + head:
             wanted = ", ".join(filter(None, table.header or ["from", "to"]))
             hint = "; put a name that holds a delimiter in quotes" * bool(tail and head)
@@ -137,18 +137,18 @@ class _Columns:
         attributes = dict(row.attributes or {})
         for measure, index in self.sizes.items():
             attributes[str(measure.name)] = self._number(row, index, measure)
-        word = _cell(row, self.direction)
+        word = row.cell(self.direction)
         if word and word.lower().removesuffix(".0") not in DIRECTION_WORDS:
             fault = f"the direction {quoted(word)} is neither directed nor undirected"
             raise InputError(f"line {row.line}: {fault}")
         directed = is_directed(word or attribute(row.attributes or {}, "directed"), None)
-        return Entry(tail, head, attributes, directed, _cell(row, self.name) or None, row.line)
+        return Entry(tail, head, attributes, directed, row.cell(self.name) or None, row.line)
 
     def _number(self, row: Row, index: int, measure: Measure) -> str:
         """1,500 is 1500 in some countries and 1.5 in others. A unit is for decimals, so with one a
         point is decimal, and so is a comma where semicolons part the cells.
         """
-        cell = re.sub(r"\s*#.*", "", _cell(row, index), flags=re.DOTALL)
+        cell = re.sub(r"\s*#.*", "", row.cell(index), flags=re.DOTALL)
         is_decimal = measure.unit is not None and ("." in cell or self._table.delimiter == ";")
         if _MAYBE_THOUSANDS.fullmatch(cell) and not is_decimal:
             wanted = "a whole number above 0" if measure.unit is None else "a plain number"
@@ -166,26 +166,18 @@ def _listed_both_ways(links: list[Entry]) -> bool:
     return 2 * mirrored > len(links)
 
 
-def _spelled_twice(nodes: set[str]) -> list[str]:
-    """Two names that are one number, as when a program has made one column floats."""
-    spellings = defaultdict(list)
-    for node in sorted(nodes):
-        if re.fullmatch(r"\d+(\.0+|(\.\d+)?[eE]\+?\d+)?", node) and float(node) < 2**53:
-            spellings[float(node)].append(node)
-    return next((names for names in spellings.values() if len(names) > 1), [])
-
-
 def read(text: str, reading: Reading) -> tuple[Graph, list[str]]:
     """The graph, and what had to be guessed about it."""
     _limits.check("edges", text.count("\n") // 2, "the list has {} links or more")
     table = table_of(text)
     if not table.rows:
         raise InputError("has no links")
+    refuse_unless_links(table)
     columns = _Columns(table, reading)
     links = list(map(columns.entry, table.rows))
     guesses = columns.guesses
-    if twice := _spelled_twice(table.nodes):
-        guesses.append(f"{twice[0]} and {twice[1]} were read as two nodes; spell one node one way")
+    if doubt := spelled_twice(table.nodes):
+        guesses.append(doubt)
     if not reading.directed and _listed_both_ways(links):
         guesses.append(
             "links are listed in both directions, and each row was read as an undirected link, so "

@@ -1,68 +1,128 @@
-"""Formats that are not read. Many would pass for an edge list, so each is known by its marks."""
+"""Formats that are not read. Many would pass for an edge list, so each is known by its marks.
+
+A conversion is advised only where it keeps the nodes' names, the directions and parallel links.
+"""
 
 import re
-from collections.abc import Sequence
 
 from ..._errors import InputError
 from ..sizes import NUMBER
 
-
-def _by_networkx(graph: str) -> str:
-    return f"convert it in Python with networkx, as nx.write_gml({graph}, 'out.gml')"
-
-
-def _by_igraph(reader: str) -> str:
-    return f"convert it in Python with igraph.Graph.{reader}(FILE).write_gml('out.gml')"
+BY_HAND = "write its links a row each, under the header from,to"
+# What may stand before the root of XML: the declaration, comments and a document type.
+PROLOG = r"(?s:\s++|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>\[]*+(?:\[.*?\]\s*)?>)*+"
 
 
-_BY_GEPHI = "open it in Gephi, and export it as GraphML or GEXF"
-_BY_CYTOSCAPE = "open it in Cytoscape, and export it as GraphML"
+def refusal(name: str, cure: str = BY_HAND) -> InputError:
+    return InputError(f"is {name}, which is not read; {cure}")
+
+
+def by_networkx(graph: str) -> str:
+    return f"convert it in Python, as nx.write_gml({graph}, 'out.gml')"
+
+
+def _by_awk(program: str, header: str = "from to") -> str:
+    start = f'BEGIN {{ print "{header}" }} {{ sub(/\\r/, "") }}'
+    return f"convert it with awk '{start} {program}' FILE > out.txt"
+
+
+def _matrix_market(symmetry: str, direction: str) -> tuple[str, str, str]:
+    """Only a square matrix is a graph. Its first row of numbers is its size, and a 0 is no link."""
+    start = rf"(?i)%%MatrixMarket matrix coordinate \w+ {symmetry}\s+(?:%.*\s+)*+(\d+)\s+\1\s"
+    program = f'/^ *[0-9]/ && n++ && (NF == 2 || $3) {{ print $1, $2, "{direction}" }}'
+    return "Matrix Market", start, _by_awk(program, "from to type")
+
+
 _COMMENTS = r"(?:\s++|#.*+|//.*+|/\*(?s:.*?)\*/)*+"
-_XML = r"(?:\s++|<[?!](?s:.*?)>)*+"
+_DOT_TITLE = r'(?i:(strict\s+)?(di)?graph)\b\s*("[^"]*"|[\w.]+)?'
+_DOT = rf"""{_COMMENTS}{_DOT_TITLE}{_COMMENTS}\{{(?!\s*[}}'])"""
+_GXL = PROLOG + r"<gxl\b"
+_DIMACS = r"(?:c\b.*+|\s++)*+p[ \t]+{}[ \t]+\d+[ \t]+\d+\s*\n"
+_ADJACENCY_LIST = r"#.*\n# GMT .*\n#.*\n"
+_MULTIGRAPH = "create_using=nx.MultiGraph"
+_IF_DIRECTED = ", or with MultiDiGraph if it is directed"
 
-# Each format's name, what its text begins with, and a way to convert it.
+# Each format's name, what its text begins with, and a way to convert it. The first match counts.
 _FORMATS = [
     (
         "Graphviz's DOT",
-        _COMMENTS + r"""(?i:(strict\s+)?(di)?graph)\b\s*("[^"]*"|[\w.]+)?\s*\{(?!\s*[}'])""",
-        "convert it with Graphviz, as gv2gml FILE > out.gml",
+        _DOT + r'(?!(?s:.*)(\bdir\s*=|\\"))',
+        "convert it with gv2gml FILE > out.gml",
     ),
+    ("Graphviz's DOT", _DOT, BY_HAND),  # gv2gml ignores an edge's dir, and cuts a name at a quote
+    (
+        "GXL",
+        _GXL + r'[^>]*>\s*<graph [^>]*edgemode="(un)?directed',
+        "convert it with gxl2gv FILE | gv2gml > out.gml",
+    ),
+    ("GXL", _GXL, BY_HAND),  # gxl2gv takes any other edgemode for directed
     (
         "SNDlib's native format",
-        r"\s*\?SNDlib|" + _COMMENTS + r"(META|NODES) \(\s*\n",
-        """list its links with awk '/^LINKS/,/^\\)/ { if ($5 == ")") print $3, $4 }' FILE""",
+        rf"\s*\?SNDlib|{_COMMENTS}(META|NODES) \(\s*\n",
+        _by_awk(r'/^LINKS/,/^\)/ { if ($5 == ")") print $3, $4 }'),
     ),
     (
         "SNDlib's XML",
-        _XML + r"<network\b[^>]*sndlib",
+        PROLOG + r"<network\b[^>]*sndlib",
         "convert it in Python with pandas, as "
-        """pd.read_xml(FILE, xpath=".//{*}link", parser="etree").to_csv("out.csv")""",
+        "pd.read_xml(FILE, xpath='.//{*}link', parser='etree', dtype=str).to_csv('out.csv')",
     ),
-    ("XGMML", _XML + r"<graph\b[^>]*(?i:xgmml)", _BY_CYTOSCAPE),
-    ("GXL", _XML + r"<gxl\b", "convert it with Graphviz, as gxl2gv FILE | gv2gml > out.gml"),
-    ("Matrix Market", r"%%MatrixMarket", _by_networkx("nx.Graph(scipy.io.mmread(FILE))")),
-    ("DIMACS", r"(?:c\b.*\n|\n)*+p \w+ \d+ \d+\s*\n", _by_igraph("Read_DIMACS")),
-    ("UCINET's DL", r"(?i)\s*dl[\s,]+n\s*=", _by_igraph("Read_DL")),
-    ("LEDA", _COMMENTS + r"LEDA\.GRAPH", _by_networkx("nx.read_leda(FILE)")),
-    ("graph6", r">>graph6<<", _by_networkx("nx.read_graph6(FILE)")),
-    ("sparse6", r">>sparse6<<", _by_networkx("nx.read_sparse6(FILE)")),
-    ("GDF", r"\s*nodedef>", _BY_GEPHI),
-    ("Tulip's TLP", r"\s*\(tlp\b", _BY_GEPHI),
+    _matrix_market("general", "directed"),
+    _matrix_market("symmetric", "undirected"),
+    ("Matrix Market", r"(?i)%%?MatrixMarket", BY_HAND),
+    (
+        "DIMACS",
+        _DIMACS.format("max"),
+        _by_awk('$1 == "a" { print $2, $3, $4, "directed" }', "from to capacity type"),
+    ),
+    (
+        "DIMACS",
+        _DIMACS.format("sp"),
+        _by_awk('$1 == "a" { print $2, $3, $4, "directed" }', "from to length type"),
+    ),
+    ("DIMACS", _DIMACS.format("(edges?|col)"), _by_awk('$1 == "e" { print $2, $3 }')),
+    ("DIMACS", _DIMACS.format(r"\w+"), BY_HAND),
+    (
+        "a bipartite graph of KONECT, with each side numbered from 1",
+        r"\s*%\s*bip\b",
+        _by_awk('/^ *[0-9]/ { print "L" $1, "R" $2 }'),
+    ),
+    (
+        "a multiline adjacency list of networkx",
+        _ADJACENCY_LIST + r"(?:.* 0\n)*+.* \d+\n.* \{",
+        by_networkx(f"nx.read_multiline_adjlist(FILE, {_MULTIGRAPH})") + _IF_DIRECTED,
+    ),
     (
         "an adjacency list of networkx",
-        r"#.*\n# GMT .*\n#.*\n",
-        _by_networkx("nx.read_adjlist(FILE)") + ", or with read_multiline_adjlist",
+        _ADJACENCY_LIST,
+        by_networkx(f"nx.read_adjlist(FILE, {_MULTIGRAPH})") + _IF_DIRECTED,
     ),
+    ("graph6", r">>graph6<<", by_networkx("nx.read_graph6(FILE)")),
+    ("sparse6", r">>sparse6<<", by_networkx("nx.read_sparse6(FILE)")),
+    (
+        "UCINET's DL",
+        r"(?is)\s*dl[\s,]+n\s*=.*\blabels\b",  # without labels, igraph numbers the nodes anew
+        "convert it in Python, as igraph.Graph.Read_DL(FILE).write_gml('out.gml')",
+    ),
+    ("UCINET's DL", r"(?i)\s*dl[\s,]+n[rc]?\s*=", BY_HAND),
+    ("LEDA", _COMMENTS + r"LEDA\.GRAPH", BY_HAND),
+    ("XGMML", PROLOG + r"<graph\b[^>]*(?i:xgmml)", BY_HAND),
+    ("GDF", r"\s*nodedef>", BY_HAND),
+    ("Tulip's TLP", r"\s*\(tlp\b", BY_HAND),
 ]
+# The key that marks each kind of JSON, with its name and a way to convert it.
 _JSON_KEYS = {
-    "elements": ("Cytoscape's JSON", _by_networkx("nx.cytoscape_graph(json.load(open(FILE)))")),
-    "target": ("a table by columns", "convert it with pd.read_json(FILE).to_csv('out.csv')"),
-    "adjacency": ("adjacency JSON", _by_networkx("nx.adjacency_graph(json.load(open(FILE)))")),
+    "elements": (
+        "Cytoscape's JSON",
+        "convert it in Python, as d = json.load(open(FILE)); json.dump(d | {k: [x['data'] for x "
+        "in v] for k, v in d['elements'].items()}, open('out.json', 'w'))",
+    ),
+    "adjacency": ("adjacency JSON", by_networkx("nx.adjacency_graph(json.load(open(FILE)))")),
+    "target": (
+        "a table by columns",
+        "convert it in Python with pandas, as pd.read_json(FILE, dtype=False).to_csv('out.csv')",
+    ),
 }
-
-
-def _refusal(name: str, cure: str) -> InputError:
-    return InputError(f"is {name}, which is not read; {cure}")
 
 
 def _is_trivial_graph_format(text: str) -> bool:
@@ -87,30 +147,15 @@ def _is_large_graph_layout(text: str) -> bool:
 def refuse_text(text: str) -> None:
     for name, start, cure in _FORMATS:
         if re.match(start, text[:100_000]):
-            raise _refusal(name, cure)
+            raise refusal(name, cure)
     if re.match(r"# \S+\n", text) and _is_large_graph_layout(text):
-        raise _refusal("the Large Graph Layout format", _by_igraph("Read_Lgl"))
+        cure = _by_awk('$1 == "#" { node = $2; next } NF { print node, $1 }')
+        raise refusal("the Large Graph Layout format", cure)
     if "\n#\n" in text and _is_trivial_graph_format(text):
-        raise _refusal("the Trivial Graph Format", "open it in yEd, and save it as GraphML")
+        raise refusal("the Trivial Graph Format")
 
 
 def refuse_document(document: object) -> None:
-    for key in _JSON_KEYS.keys() & document.keys() if isinstance(document, dict) else ():
-        raise _refusal(*_JSON_KEYS[key])
-
-
-def _is_matrix(rows: Sequence[Sequence[str]]) -> bool:
-    return len(rows) > 2 and all(
-        len(row) == len(rows) and all(map(NUMBER.fullmatch, row)) and not row[i].strip("0.e+")
-        for i, row in enumerate(rows)
-    )
-
-
-def refuse_matrix(rows: Sequence[Sequence[str]]) -> None:
-    """A square of numbers with zeros down its diagonal, with or without the names of the nodes."""
-    if _is_matrix(rows):
-        raise _refusal("an adjacency matrix", _by_networkx("nx.Graph(np.loadtxt(FILE))"))
-    named = rows and list(rows[0][1 - len(rows) :]) == [row[0] for row in rows[1:]]
-    if named and _is_matrix([row[1:] for row in rows[1:]]):
-        graph = "nx.from_pandas_adjacency(pd.read_csv(FILE, index_col=0))"
-        raise _refusal("an adjacency matrix", _by_networkx(graph))
+    for key, (name, cure) in _JSON_KEYS.items():
+        if isinstance(document, dict) and key in document:
+            raise refusal(name, cure)

@@ -32,7 +32,7 @@ def read(text: str) -> Graph:
         if attributes.get("label") == node.get("id"):  # networkx's stand-in, which hides a name
             attributes.pop("label", None)
         nodes.append((required(node, "id"), attributes))
-    default = is_directed(graph.get("defaultedgetype"), False)
+    default = is_directed(graph.get("defaultedgetype"), None)
     links = [  # networkx writes any attribute that is called type as the edge's own
         Entry(
             required(edge, "source"),

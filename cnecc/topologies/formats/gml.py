@@ -9,7 +9,9 @@ from ... import _limits
 from ..._errors import InputError, LimitError, located, quoted
 from ..attributes import Entry, Graph, attribute, gathered, is_directed
 
-START = re.compile(r'(?im)^[ \t]*(?:\w+[ \t]+(?:"[^"\n]*"[ \t]*|[\w.+-]+[ \t]+))*?graph\s*\[')
+START = re.compile(
+    r'(?im)^[ \t]*(?:\w+[ \t]+(?:"[^"\n]*"[ \t]*|[\w.+-]+[ \t]+))*?graph(?:\s|#.*+)*+\['
+)
 _Pairs: TypeAlias = list[tuple[str, Any]]  # a value is text, or such a list
 _STRING, _STRING_WITH_ESCAPES = r'"[^"]*"', r'"(?:[^"\\]|\\.)*+"'
 
@@ -26,7 +28,7 @@ def _pairs(text: str, escapes: bool) -> _Pairs:
     opened: list[_Pairs] = [[]]
     key = None
     string = _STRING_WITH_ESCAPES if escapes else _STRING
-    for match in re.finditer(rf'#.*|({string}|[^\s\]\["]+|\S)', text):
+    for match in re.finditer(rf'#.*|({string}|graph(?=#)|[^\s\]\["]+|\S)', text):
         if (token := match[1]) is None:
             continue
         if key is None and token == "]" and len(opened) > 1:

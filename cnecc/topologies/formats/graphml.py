@@ -47,13 +47,13 @@ def read(text: str) -> Graph:
         nodes.append((required(node, "id"), found))
     outermost = graph.get("edgedefault")
     default = {
-        edge: is_directed(inner.get("edgedefault", outermost), False)
+        edge: is_directed(inner.get("edgedefault", outermost), None)
         for inner in (graph, *graph.iterfind(".//{*}graph"))
         for edge in inner.iterfind("{*}edge")
     }
     links, plain = [], 0
     for edge in graph.iterfind(".//{*}edge"):
-        directed = is_directed(edge.get("directed"), default.get(edge, False))
+        directed = is_directed(edge.get("directed"), default.get(edge))
         plain += bool(directed) and _has_no_arrowhead(edge)
         ends = required(edge, "source"), required(edge, "target")
         links.append(Entry(*ends, attributes(edge, "edge"), directed))

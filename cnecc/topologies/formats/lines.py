@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ..._errors import InputError
 from ..._files.rows import DELIMITERS, declared_delimiter, likely_delimiter, split, uncommented
-from . import braces, comments, foreign
+from . import braces, comments, lookalikes
 from .columns import Table, lay_out
 
 _SAMPLE = 2000  # lines, by which the delimiter is chosen
@@ -34,12 +34,15 @@ class _Lines:
         """Of the first so many lines."""
         lines = self.lines[:count]
         rows = [x._replace(attributes=self.attributes[x.line - 1]) for x in split(lines, delimiter)]
-        foreign.refuse_matrix([row.cells for row in rows])
         if any("#" in line for line in lines):
             quoted = set(re.findall(r'"([^"\n]*#[^"\n]*)"', "\n".join(lines)))
             draft = lay_out([comments.roughly_cut(row, quoted) for row in rows], self.header)
-            return comments.without_comments(draft, rows, quoted)._replace(delimiter=delimiter)
-        return lay_out(rows, self.header)._replace(delimiter=delimiter)
+            table = comments.without_comments(draft, rows, quoted)
+        else:
+            table = lay_out(rows, self.header)
+        table = table._replace(delimiter=delimiter, skipped=rows[: len(rows) - len(table.rows)])
+        lookalikes.refuse_matrix(rows, table)
+        return table
 
     def best_table(self, usual: str) -> Table:
         """Names may hold the usual delimiter, so another is taken if it makes more sense."""

@@ -3,16 +3,17 @@
 from typing import Any
 
 from ..._errors import InputError, quoted, warn
-from ..attributes import Entry, Graph, attribute, is_directed
+from ..attributes import Entry, Graph, attribute, is_directed, spelled_twice
 
 
 def is_node_link(document: object) -> bool:
-    """A network file has `edges` as well, but as a table, and beside a `source`."""
-    return (
-        isinstance(document, dict)
-        and attribute(document, "source") is None
-        and any(isinstance(attribute(document, key), list) for key in ("nodes", "links", "edges"))
-    )
+    """A network file has `edges` as well, but as a table, and beside a `source` and `sinks`."""
+    if not isinstance(document, dict):
+        return False
+    if any(isinstance(attribute(document, key), list) for key in ("links", "edges")):
+        return attribute(document, "source") is None or attribute(document, "sinks") is None
+    is_other = "adjacency" in document or attribute(document, "source") is not None
+    return isinstance(attribute(document, "nodes"), list) and not is_other
 
 
 def _id(value: object) -> str:
@@ -34,6 +35,17 @@ def _flat(table: dict[str, Any]) -> dict[str, Any]:
     return inner | table if isinstance(inner, dict) else table
 
 
+def _node(given: object, place: int) -> tuple[str, dict[str, Any]]:
+    """A node's id and attributes. In graphology the `key` is the id, and outranks the rest."""
+    if not isinstance(given, dict):
+        given = {"id": given}
+    table = _flat(given)
+    if "key" in given and "attributes" in given and "id" not in given:
+        return _id(given["key"]), table | {"label": _first(table, "label", "name")}
+    own = _first(table, "id", "name", "key")
+    return _id(place if own is None else own), table
+
+
 def _link(given: object, number: int, default: bool | None) -> Entry:
     table = _flat(given) if isinstance(given, dict) else {}
     default = False if table.get("undirected") is True else default
@@ -53,12 +65,11 @@ def read(document: dict[str, Any]) -> Graph:
         default = options["type"] != "undirected"
     links = [_link(given, i, default) for i, given in enumerate(lists[0] or lists[-1], 1)]
     if not isinstance(listed := attribute(document, "nodes"), list) or not listed:
-        return Graph.of_links(links)
-    nodes: list[Any] = []
-    for place, node in enumerate(listed):
-        table = _flat(node) if isinstance(node, dict) else {"id": node}
-        own = _first(table, "id", "name", "key")
-        nodes.append((_id(place if own is None else own), table))
+        graph = Graph.of_links(links)
+        if doubt := spelled_twice(node for node, _ in graph.nodes):
+            warn(doubt)
+        return graph
+    nodes = [_node(given, place) for place, given in enumerate(listed)]
     at = {str(place): node for place, (node, _) in enumerate(nodes)}
     ends = {end for link in links for end in (link.tail, link.head)}
     if not ends <= set(at.values()) and ends <= at.keys():

@@ -8,7 +8,7 @@ from ..._errors import InputError, located, quoted
 from ..attributes import Entry, Graph
 from ..sizes import NUMBER
 
-START = re.compile(r"(?i)\s*+(?:%.*\s*+)*+\*(?:network|vertices)\b")
+START = re.compile(r"(?im)^[ \t]*\*(?:network|vertices)\b")
 _DIRECTED = {
     "*arcs": True,
     "*arcslist": True,
@@ -56,7 +56,8 @@ class _Reader:
                 raise InputError(f"two vertices have the number {words[0]}")
             self.labels[words[0]] = "".join(words[1:2])
         elif self._section in _DIRECTED:
-            directed = _DIRECTED[self._section]
+            is_two_mode = self._section == "*matrix" and self._first_mode > 0
+            directed = _DIRECTED[self._section] and not is_two_mode
             self.links += [Entry(*link, directed, line=line) for link in self._links(words)]
 
     def _links(self, words: list[str]) -> list[tuple[str, str, dict[str, Any]]]:
