@@ -48,7 +48,8 @@ def spelled_twice(nodes: Iterable[str]) -> str | None:
     spellings: dict[str | float, str] = {}
     for node in sorted(set(map(composed, nodes))):
         is_whole = re.fullmatch(r"\d+(\.0+|(\.\d+)?[eE]\+?\d+)?", node) and float(node) < 2**53
-        other = spellings.setdefault(float(node) if is_whole else node.casefold(), node)
+        key = float(node) if is_whole else " ".join(node.casefold().split())
+        other = spellings.setdefault(key, node)
         if other != node:
             return f"{other} and {node} were read as two nodes; spell one node one way"
     return None

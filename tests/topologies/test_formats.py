@@ -140,6 +140,7 @@ LISTS = {
     "from,to,note\ns,a,see graph [2]": ["s-a", "ignored: note;"],
     "from,to,geometry\ns,a," + "x" * 200_000: ["s-a", "ignored: geometry;"],
     "from,to\n1,2.0\n2,3": ["1-2.0 2-3", "2 and 2.0 were read as two nodes"],
+    "from,to\ns,St Gall\nSt\xa0Gall,t": ["s-St Gall St\xa0Gall-t", "were read as two nodes"],
     "from,to\ns,Bern\nbern,t": ["s-Bern bern-t", "Bern and bern were read as two nodes"],
     "s Zu\u0308rich\nZÜRICH s": ["s-Zu\u0308rich ZÜRICH-s", "ZÜRICH and Zürich were read as two"],
     '"from" "to"\n"1" "s" "a"\n"3" "a" "t"': ["s-a a-t", "row index"],
@@ -355,7 +356,7 @@ def test_bad_units(unit):
         cnecc.read_topology(nx.path_graph(2), delay_unit=unit)
 
 
-@pytest.mark.parametrize("value", ["-1", "Inf", "1e999999999", "1e30", "5ms"])
+@pytest.mark.parametrize("value", ["-1", "Inf", "1e999999999", "1e30", "5ms", "#N/A", "#DIV/0!"])
 def test_bad_sizes(file, value):
     with pytest.raises(InputError, match="line 2: the capacity must be"):
         cnecc.read_topology(file(f"from,to,capacity\ns,a,{value}"), capacity_unit=2)

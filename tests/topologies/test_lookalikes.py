@@ -77,6 +77,8 @@ REFUSED = {
     "3\n0 1 1\n1 0 1\n1 1 0": MATRIX,
     "Links, 2026\n,1,2,3\n1,1,1,0\n2,1,1,1\n3,0,1,1": MATRIX,
     ",source,target,a\nsource,0,1,1\ntarget,1,0,1\na,1,1,0": MATRIX,
+    ",A,B,C\nA,1,1,0\nB,1,1,1\nC,0,1,1\nTotal,2,3,2": "its columns have the same names",
+    ",A,B,note\nA,0,2,old\nB,2,0,new": "its columns have the same names",
     "1 0 0 1 1\n1 1 0 0 0\n0 1 1 0 1\n0 0 1 1 0": "0s and 1s alone",  # nodes by links
     # Adjacency lists
     "0 1 2\n1 0 2 3\n2 0 1\n3 1": NEIGHBOURS,
@@ -138,6 +140,7 @@ READ = {
     "s a 2 the main link\na t 1 backup": "s-a a-t",
     "s,a,fibre\na,t,": "s-a a-t",
     "s,a,fibre": "s-a",
+    "s,Zu\u0308rich\nZ\u00fcrich,a\na,t": "s-Zu\u0308rich Zu\u0308rich-a a-t",
     "s,Halle--Saale\ns,a\na,t": "s-Halle--Saale s-a a-t",
     "fe80:: ::1\n::1 fe81::": "fe80::-::1 ::1-fe81::",
     "src sport dst dport\ns 80 a 22\na 80 t 22": "s-a a-t",

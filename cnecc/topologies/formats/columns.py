@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..._files.rows import DELIMITERS, Row
+from ..attributes import composed
 from ..sizes import NO_VALUE, NUMBER
 
 _ENDS = [
@@ -193,7 +194,9 @@ def _without_header(rows: list[Row]) -> Table:
         guess = f"line {line} was taken for a header, and the first column for a row index"
         return Table(rows[1:], (1, 2), header, (guess,))
     like_a_header = braced is None and (numbered or not any(map(is_number, top[2:])))
-    is_apart = len(below.nodes) > 2 and below.nodes.isdisjoint(top[:2])
+    is_apart = len(below.nodes) > 2 and {*map(composed, below.nodes)}.isdisjoint(
+        map(composed, top[:2])
+    )
     if like_a_header and (is_apart or {*map(heading, top[2:])} & {"delay", "capacity", "weight"}):
         why = "touches no other link" if is_apart else "has headings"
         below = below._replace(guesses=(f"line {line} {why}, and was taken for a header",))

@@ -13,6 +13,7 @@ from .lines import table_of
 from .lookalikes import no_edge_list, refuse_unless_links
 
 _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_COMMENT = re.compile(r"(?s)\s*#(?!N/A|[A-Z/0]+[!?]).*")  # but not a spreadsheet's #N/A or #REF!
 _SAYS_DIRECTED = re.compile(r"(?im)^[#%]\s*(directed graph|asym)\b")
 
 
@@ -148,7 +149,7 @@ class _Columns:
         """1,500 is 1500 in some countries and 1.5 in others. A unit is for decimals, so with one a
         point is decimal, and so is a comma where semicolons part the cells.
         """
-        cell = re.sub(r"\s*#.*", "", row.cell(index), flags=re.DOTALL)
+        cell = _COMMENT.sub("", row.cell(index))
         is_decimal = measure.unit is not None and ("." in cell or self._table.delimiter == ";")
         if _MAYBE_THOUSANDS.fullmatch(cell) and not is_decimal:
             wanted = "a whole number above 0" if measure.unit is None else "a plain number"

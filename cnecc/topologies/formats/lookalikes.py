@@ -158,6 +158,9 @@ def _doubts(table: Table) -> Iterator[str]:
         if _counts(part) and not is_skipped:
             yield f"line {part[0].line} seems to count the nodes and the links"
     widths = {len(row.cells) for row in rows}
+    headings = table.skipped[-1].cells[1:] if table.skipped else []
+    if len(set(filter(_is_word, headings)).intersection(table.column(0))) > 1:
+        yield "its rows and its columns have the same names, as in an adjacency matrix"
     has_loop = any(row.cells[:1] == row.cells[1:2] for row in rows)
     if nodes <= {"0", "1", "-1"} and has_loop and min(widths) > third:
         yield "its rows begin with 0s and 1s alone, as those of a matrix do"
