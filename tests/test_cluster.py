@@ -151,6 +151,17 @@ def test_a_time_limit_with_no_worker_is_not_a_verdict(dask):
     assert run.returncode == 2
 
 
+def test_a_shards_own_error_is_no_loss_of_workers(dask):
+    def faulty(*_):
+        raise KeyError("the model's own")
+
+    dask.scheduler()
+    dask.workers(1)
+    with pytest.raises(KeyError, match="the model's own") as caught:
+        cnecc.simulate("butterfly", "1, z", 0.1, model=faulty, executor=dask.address)
+    assert caught.traceback[-1].name == "faulty"
+
+
 def test_any_broken_executor_gives_the_result_so_far(tmp_path):
     class Breaking(ThreadPoolExecutor):
         count = 0

@@ -43,18 +43,21 @@ def test_an_interrupted_run_resumes_to_the_same_answer(job, tmp_path):
 
 
 @posix
-def test_ctrl_c_reports_the_best_so_far(tmp_path):
+@pytest.mark.parametrize(("name", "status"), [("SIGINT", 130), ("SIGTERM", -15)])
+def test_a_signal_reports_and_saves_the_best_so_far(tmp_path, name, status):
     path = tmp_path / "c"
     command = [*CNECC, "search", "--rate=1/2", "--degree=18", "--json", f"--checkpoint={path}"]
     heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job ignores it
     with subprocess.Popen(command, stdout=subprocess.PIPE, preexec_fn=heed) as process:
         try:
             wait_for(lambda: path.exists() and json.loads(path.read_text())["state"]["best"])
-            process.send_signal(signal.SIGINT)
+            process.send_signal(signal.Signals[name])
             report = json.loads(process.communicate(timeout=30)[0])
         finally:
             process.kill()
-    assert (process.returncode, report["exhaustive"], report["code"]["degree"]) == (130, False, 18)
+    assert process.returncode == status
+    assert (report["exhaustive"], report["code"]["degree"]) == (False, 18)
+    assert list(tmp_path.iterdir()) == [path]
 
 
 @posix

@@ -19,6 +19,7 @@ from .reading import FilePath
 
 STANDARD_OUTPUT = "/dev/stdout"
 _STREAMS = {"/dev/stdin": 0, STANDARD_OUTPUT: 1, "/dev/stderr": 2}
+_WRITE_BITS = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
 
 def descriptor(path: FilePath) -> int | None:
@@ -39,21 +40,41 @@ def descriptor(path: FilePath) -> int | None:
     return None
 
 
+def check_file_name(path: FilePath) -> None:
+    """Refuses a name that only a directory can have, such as out/."""
+    if os.path.basename(path) in ("", ".", ".."):
+        fault = "it names a directory" if os.fspath(path) else "the name is empty"
+        raise InputError(f"cannot write {path}: {fault}; give a file's name")
+
+
+def _behind_links(path: FilePath) -> Path:
+    """The file to replace, so that a symbolic link to it stays a link."""
+    return Path(os.path.realpath(path) if os.path.islink(path) else path)
+
+
+def _obstacle(path: FilePath) -> str | None:
+    """Why the path cannot be written, if that can be told beforehand."""
+    try:
+        mode = os.stat(path).st_mode
+    except FileNotFoundError as error:
+        folder = _behind_links(path).parent
+        if not folder.is_dir():
+            return error.strerror
+        return None if os.access(folder, os.W_OK) else "Permission denied"
+    except OSError as error:
+        return error.strerror
+    if stat.S_ISDIR(mode):
+        return "it is a directory"
+    # Renaming would replace even a read-only file, and `access` lets the superuser write to any.
+    if stat.S_ISREG(mode) and not (mode & _WRITE_BITS and os.access(path, os.W_OK)):
+        return "it is read-only"
+    return None
+
+
 def check_writable(path: FilePath) -> None:
-    """Renaming would replace even a read-only file, and the superuser may write to any."""
-    if descriptor(path) is not None:
-        return
-    if os.path.isdir(path):
-        fault = "it is a directory"
-    elif os.path.isfile(path):
-        allowed = os.stat(path).st_mode & (stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH)
-        fault = "it is read-only" * (not allowed or not os.access(path, os.W_OK))
-    elif not os.path.isdir(folder := os.path.dirname(os.path.realpath(path))):
-        fault = "No such file or directory"
-    else:
-        fault = "Permission denied" * (not os.path.exists(path) and not os.access(folder, os.W_OK))
-    if fault:
-        raise InputError(f"cannot write {path}: {fault}")
+    check_file_name(path)
+    if descriptor(path) is None and (obstacle := _obstacle(path)):
+        raise InputError(f"cannot write {path}: {obstacle}")
 
 
 @contextmanager
@@ -80,8 +101,9 @@ def replacing(path: FilePath) -> Iterator[IO[bytes]]:
             yield stream
         return
     check_writable(path)
-    target = Path(os.path.realpath(path))
-    temporary = target.with_name(f".{target.name[:200]}.{os.urandom(4).hex()}.tmp")
+    target = _behind_links(path)
+    # The target's own name may be as long as a name can be, so it is no part of this one.
+    temporary = target.with_name(f".cnecc-{os.urandom(6).hex()}.tmp")
     try:
         if number is not None or (os.path.exists(path) and not os.path.isfile(path)):
             with open(path, "wb") if number is None else _open_already(number) as stream:

@@ -1,15 +1,18 @@
 """Dask as an executor: its workers are checked, and its failures are told in one line."""
 
+import re
 import time
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from contextlib import suppress
 from typing import Any
 
-from .._errors import CneccError, InputError, WorkersLost, warn
+from .._errors import CneccError, InputError, WorkersLost, quoted, warn
 
-_TIMEOUT = 10  # seconds, to reach the scheduler
+_FIRST_ANSWER = 8  # seconds, for a scheduler to accept a new client
+_TIMEOUT = 10  # seconds, to reach it again later
 _WATCH_EVERY = 2.0
+_SHARDS_OWN = "A shard raised this on a Dask worker."  # a note that tells it from Dask's errors
 
 
 def _for_workers() -> tuple[Callable[[], str], Callable[[str, bytes], Any]]:
@@ -36,7 +39,13 @@ def _for_workers() -> tuple[Callable[[], str], Callable[[str, bytes], Any]]:
 
         if release() != wanted:
             raise ImportError(f"a worker has {release()}")
-        return pickle.loads(shard)()
+        call = pickle.loads(shard)
+        try:
+            return call()
+        except Exception as error:
+            if not isinstance(error, ImportError):  # a missing library is the worker's fault
+                error.add_note(_SHARDS_OWN)
+            raise
 
     return release, run
 
@@ -48,6 +57,49 @@ def _one_line(error: BaseException) -> str:
     return " ".join(f"{type(error).__name__}: {error}".split())[:300]
 
 
+def _check_address(address: str) -> None:
+    """Dask would try a bad host or port until the time is up. Its rarer schemes are left to it."""
+    scheme, _, place = address.rpartition("://")
+    if scheme in ("", "tcp", "tls", "http", "https"):
+        match = re.fullmatch(r"(?:[^\s/:]+|\[\S+\]):(\d{1,5})", place)
+        if scheme.startswith("http") or not match or not 0 < int(match[1]) < 65536:
+            raise InputError(f"a scheduler's address is tcp://HOST:PORT, not {quoted(address)}")
+
+
+def connect(address: str) -> Any:
+    """A Dask client of the scheduler at that address."""
+    address = address.strip()
+    _check_address(address)
+    try:
+        from distributed import Client
+    except ImportError:
+        raise CneccError('a scheduler needs Dask: install cnecc with its "cluster" extra') from None
+
+    class ImpatientClient(Client):  # type: ignore[misc]
+        """Dask's own `timeout` does not cover the wait for the first answer on an open port."""
+
+        def start(self, **options: Any) -> None:
+            try:
+                super().start(callback_timeout=_FIRST_ANSWER, **options)
+            except BaseException:
+                close(self, seconds=1)
+                raise
+
+    try:
+        return ImpatientClient(address, timeout=_TIMEOUT, set_as_default=False)
+    except TimeoutError:
+        cause = f"none answered in {_FIRST_ANSWER} s; check the port, which is not the dashboard's"
+    except Exception as error:  # what another kind of server sends can cause any error in Dask
+        cause = _one_line(error)
+    raise InputError(f"cannot reach a Dask scheduler at {address}: {cause}")
+
+
+def close(client: Any, seconds: float = _TIMEOUT) -> None:
+    """Closes a client, which cancels its shards, even if its scheduler is gone."""
+    with suppress(OSError):
+        client.close(timeout=seconds)
+
+
 class Cluster(Executor):
     """A shard's future fails with `WorkersLost` if Dask could not get it run."""
 
@@ -55,16 +107,7 @@ class Cluster(Executor):
     """Those of all its workers."""
 
     def __init__(self, address: str) -> None:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise CneccError(
-                'a scheduler needs Dask: install cnecc with its "cluster" extra'
-            ) from None
-        try:
-            self._client = Client(address, timeout=_TIMEOUT, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+        self._client = connect(address)
         self._address, self._executor = address, self._client.get_executor(pure=False)
         self._loss: WorkersLost | None = None
         self._checked: set[str] = set()
@@ -127,7 +170,7 @@ class Cluster(Executor):
 
         def pass_on(done: Future[Any]) -> None:
             error = self._lost() if done.cancelled() else done.exception()
-            if error and not isinstance(error, CneccError | MemoryError):
+            if error and _SHARDS_OWN not in getattr(error, "__notes__", ()):
                 error = self._lost(error)
             if isinstance(error, WorkersLost):
                 self._loss = self._loss or error
@@ -142,6 +185,4 @@ class Cluster(Executor):
         return own
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        """Closing the client cancels its shards."""
-        with suppress(OSError):
-            self._client.close(timeout=_TIMEOUT)
+        close(self._client)

@@ -1,6 +1,5 @@
 """The command line: arguments in, tables or JSON out."""
 
-import os
 import sys
 import warnings
 from collections.abc import Iterable
@@ -8,9 +7,9 @@ from importlib import import_module
 
 import typer
 
-from .. import __version__, backend
-from .._errors import CneccError, CneccWarning, NoSolutionError
+from .._errors import CneccWarning
 from .common import INTERRUPTED, complain
+from .endings import VERSION, explain, signals_as_ctrl_c
 from .streams import stand_in_for_closed
 
 # Each command is a function of its name, in the module named here.
@@ -31,7 +30,7 @@ _COMMANDS = {
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        print(f"cnecc {__version__} ({backend()})")
+        print(VERSION)
         raise typer.Exit
 
 
@@ -65,30 +64,31 @@ def application(commands: Iterable[str] = _COMMANDS) -> typer.Typer:
     return app
 
 
+def _run(arguments: list[str] | None) -> None:
+    words = sys.argv[1:] if arguments is None else arguments
+    commands = words[:1] if words and words[0] in _COMMANDS else _COMMANDS
+    try:
+        application(commands)(arguments, prog_name="cnecc")
+    except SystemExit as stop:
+        # Typer gives a broken pipe and an EOFError the status 1, which here means "no answer".
+        if isinstance(stop.__context__, BrokenPipeError | typer.Abort):
+            raise stop.__context__ from stop.__context__.__cause__
+        raise
+    finally:
+        sys.stdout.flush()
+
+
 def main(arguments: list[str] | None = None) -> None:
-    """Exits with 2 for bad input, 1 for a valid request that has no answer, and 130 on Ctrl-C."""
+    """Runs a command, and exits with one of the statuses that docs/cli.md lists."""
     stand_in_for_closed()
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
-    named = _COMMANDS.keys() & (sys.argv[1:] if arguments is None else arguments)[:1]
-    with warnings.catch_warnings():
+    with signals_as_ctrl_c(), warnings.catch_warnings():
         warnings.simplefilter("default", CneccWarning)
         warnings.showwarning = lambda message, *_, **__: complain("warning", message)
         try:
-            try:
-                application(named or _COMMANDS)(arguments, prog_name="cnecc")
-            finally:
-                sys.stdout.flush()
-        except CneccError as error:
-            complain("error", error)
-            sys.exit(1 if isinstance(error, NoSolutionError) else 2)
-        except MemoryError:
-            complain("error", "out of memory; CNECC_MAX_MEMORY says how much cnecc may plan to use")
-            sys.exit(2)
+            _run(arguments)
         except KeyboardInterrupt:
             sys.exit(INTERRUPTED)
-        except OSError as error:
-            complain("error", f"{error.filename or 'output'}: {error.strerror}")
-            if error.filename is None:  # standard output failed, and exiting would flush it again
-                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            sys.exit(2)
+        except Exception as error:
+            sys.exit(explain(error))

@@ -4,6 +4,7 @@ import json
 import logging
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Annotated, Any
 
 import typer
@@ -11,15 +12,17 @@ import typer
 from .._errors import InputError, WorkersLost, quoted
 from .._files.display import printable
 from .._files.writing import write_text
+from .._jobs import cluster
 from .streams import to_read, to_resume
 
 INTERRUPTED = 130
 
 
-def _hush_dask(address: str | None) -> str | None:
-    """It logs each failure with a traceback, and cnecc says the same in a line."""
+def _reachable(address: str | None) -> str | None:
+    """An option's callback, which refuses a wrong scheduler before any work is done."""
     if address is not None:
-        logging.disable(logging.CRITICAL)
+        logging.disable(logging.CRITICAL)  # Dask logs a traceback where cnecc says one line
+        cluster.close(cluster.connect(address))
     return address
 
 
@@ -39,7 +42,7 @@ Checkpoint = Annotated[
 Scheduler = Annotated[
     str | None,
     typer.Option(
-        metavar="ADDRESS", help="Run on this Dask scheduler's workers.", callback=_hush_dask
+        metavar="ADDRESS", help="Run on this Dask scheduler's workers.", callback=_reachable
     ),
 ]
 ErrorModel = Annotated[
@@ -64,7 +67,8 @@ SavedDesign = Annotated[
 
 
 def complain(kind: str, message: object) -> None:
-    print(f"{kind}: {printable(message)}", file=sys.stderr)
+    with suppress(OSError):  # there is nowhere left to say that standard error has failed
+        print(f"{kind}: {printable(message)}", file=sys.stderr)
 
 
 def rendered(as_json: bool, document: Callable[[], Any], text: Callable[[], object]) -> str:

@@ -8,7 +8,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from .._errors import InputError
-from .._files.writing import STANDARD_OUTPUT, check_writable, descriptor
+from .._files.writing import STANDARD_OUTPUT, check_file_name, check_writable, descriptor
 
 
 def to_read(name: str | None) -> str | None:
@@ -28,8 +28,10 @@ def to_write(name: str | None) -> str | None:
 
 def to_resume(name: str | None) -> str | None:
     """An option's callback, for a checkpoint."""
-    if name is not None and descriptor(path_of(name)) is not None:
-        raise InputError(f"a checkpoint is read back, so it must be a file, and not {name}")
+    if name is not None:
+        check_file_name(name)
+        if descriptor(path_of(name)) is not None:
+            raise InputError(f"a checkpoint is read back, so it must be a file, and not {name}")
     return name
 
 
@@ -50,7 +52,7 @@ def report_path(output: str | None, *files: str | None) -> str | None:
         raise InputError("only one of the outputs can be -, for standard output")
     if output is None and "-" in files:
         return "/dev/stderr"
-    return None if output in (None, "-") else output
+    return output
 
 
 class _Closed(io.RawIOBase):

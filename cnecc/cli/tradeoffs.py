@@ -2,6 +2,7 @@ from typing import Annotated
 
 import typer
 
+from .._errors import NoSolutionError
 from .._limits.deadline import Deadline
 from .._limits.status import doing
 from ..construction.joint import TRIALS
@@ -82,3 +83,9 @@ def tradeoffs(
         from ..plotting.tradeoffs import plot_tradeoffs
 
         plot_tradeoffs(table, plot)
+    if not any(row.code is not None and row.latency is not None for row in table.rows):
+        within = "the limits" if time_limit is None else "the limits and the time"
+        raise NoSolutionError(
+            f"no design that every sink can decode was found within {within}; "
+            "try fewer --errors, or --patterns with just those that matter"
+        )

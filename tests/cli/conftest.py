@@ -1,4 +1,5 @@
 import json
+import logging
 from typing import NamedTuple
 
 import pytest
@@ -26,4 +27,5 @@ def cli(capsys, tmp_path, monkeypatch):
             main(list(map(str, arguments)))
         return Outcome(stop.value.code, *capsys.readouterr())
 
-    return run
+    yield run
+    logging.disable(logging.NOTSET)  # --scheduler silences the logs

@@ -1,14 +1,17 @@
 """Where the commands write, and what they do with streams that are closed."""
 
 import json
+import os
 import shlex
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+import typer
 
 import cnecc
+from cnecc.cli import application
 
 from helpers import CNECC, GRAPH_FILES
 
@@ -81,6 +84,52 @@ def test_a_read_only_file_stays(cli, butterfly):
     with pytest.raises(cnecc.InputError, match="read-only"):
         butterfly.save("kept")
     assert Path("kept").read_text() == "old"
+
+
+@pytest.mark.parametrize("name", ["out/", "out/.", "out/..", "d.json/", "p.png/", "", "é" * 200])
+def test_a_name_that_no_file_can_have_is_refused(cli, butterfly, name):
+    """The inputs are missing, so the refusal has come before any work."""
+    butterfly.save("d.json")
+    before = Path("d.json").read_bytes()
+    tried = 0
+    for command in typer.main.get_command(application()).commands.values():
+        flags = {flag for option in command.params for flag in option.opts}
+        for flag in flags & {"--output", "--save-network", "--plot", "--checkpoint"}:
+            if flag != "--checkpoint" or name.isascii():
+                outcome = cli(command.name, flag, name)
+                assert outcome.status == 2
+                assert outcome.err.startswith(f"error: cannot write {name}: "), (command, flag)
+                tried += 1
+    assert tried >= 15
+    for save in (butterfly.save, butterfly.network.save):
+        with pytest.raises(cnecc.InputError, match="cannot write"):
+            save(name)
+    assert (os.listdir(), Path("d.json").read_bytes()) == (["d.json"], before)
+
+
+def test_a_checkpoint_cannot_be_a_directory(tmp_path):
+    with pytest.raises(cnecc.InputError, match="names a directory"):
+        cnecc.search("1/2", 2, checkpoint=f"{tmp_path}/out/")
+    assert not os.listdir(tmp_path)
+
+
+@pytest.mark.parametrize("letter", ["a", "é", "網", "😀"])
+def test_the_longest_name_can_be_written(cli, butterfly, letter):
+    name = letter * (os.pathconf(".", "PC_NAME_MAX") // len(os.fsencode(letter)))
+    assert cli(*REPORTS[0], "-o", name).status == 0
+    butterfly.save(name)
+    assert cnecc.read_design(name) == butterfly
+    assert os.listdir() == [name]
+
+
+def test_a_link_stays_a_link_and_its_file_keeps_its_mode(cli):
+    Path("link").symlink_to("file")
+    assert cli(*REPORTS[0], "-o", "link").status == 0
+    Path("file").chmod(0o640)
+    assert cli(*REPORTS[1], "-o", "link").status == 0
+    assert Path("link").is_symlink()
+    assert Path("file").read_text() == cli(*REPORTS[1]).out
+    assert Path("file").stat().st_mode & 0o777 == 0o640
 
 
 @pytest.mark.parametrize(
