@@ -48,10 +48,11 @@ def text_table(rows: Sequence[Sequence[object]]) -> str:
     cells = [["-" if cell is None else printable(cell) for cell in row] for row in rows]
     widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
     cells.insert(1, ["-" * width for width in widths])
-    return "\n".join(
-        "  ".join(c + " " * (w - cell_len(c)) for c, w in zip(row, widths, strict=True)).rstrip()
-        for row in cells
-    )
+    lines = []
+    for row in cells:
+        padded = (text + " " * (widths[i] - cell_len(text)) for i, text in enumerate(row))
+        lines.append("  ".join(padded).rstrip())
+    return "\n".join(lines)
 
 
 def latex_table(rows: Sequence[Sequence[str]], environment: str = "tabular") -> str:

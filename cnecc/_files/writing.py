@@ -25,14 +25,13 @@ _WRITE_BITS = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 def descriptor(path: FilePath) -> int | None:
     """The open descriptor that a path such as /dev/stdout or /dev/fd/3 stands for."""
     name = os.fspath(path)
+    numbered = rf"(/dev|/proc/{os.getpid()}(/task/\d+)?)/fd/\d{{1,9}}"
     for _ in range(40):  # symbolic links may go round in a circle
         if name in _STREAMS:
             return _STREAMS[name]
         folder, last = os.path.split(name)
         folder = os.path.realpath(folder)
-        if re.fullmatch(
-            rf"/dev/fd/\d{{1,9}}|/proc/{os.getpid()}(/task/\d+)?/fd/\d{{1,9}}", f"{folder}/{last}"
-        ):
+        if re.fullmatch(numbered, f"{folder}/{last}"):
             return int(last)
         if not os.path.islink(name):
             break
@@ -79,7 +78,7 @@ def check_writable(path: FilePath) -> None:
 
 @contextmanager
 def _open_already(number: int) -> Iterator[IO[bytes]]:
-    """To open its path again would truncate a file that the shell has opened for appending."""
+    """The open descriptor itself. To open its path would truncate a file that is appended to."""
     stream = {1: sys.stdout, 2: sys.stderr}.get(number)
     if stream is not None and hasattr(stream, "buffer"):
         stream.flush()
@@ -96,7 +95,8 @@ def replacing(path: FilePath) -> Iterator[IO[bytes]]:
 
     An open descriptor, a device or a pipe stays in place, and is written to.
     """
-    if (number := descriptor(path)) == 1:  # its failures are those of any printing
+    number = descriptor(path)
+    if number == 1:  # an OSError goes to the caller, as it would from `print`
         with _open_already(1) as stream:
             yield stream
         return
@@ -132,14 +132,15 @@ def json_text(document: object) -> str:
     return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
 
 
+def _inert(cell: object) -> object:
+    if not isinstance(cell, str):
+        return cell
+    is_formula = cell.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{printable(cell)}" if is_formula else printable(cell)
+
+
 def csv_text(rows: Iterable[Sequence[object]]) -> str:
     """CSV in which text that a spreadsheet would run as a formula has an apostrophe in front."""
-
-    def inert(cell: object) -> object:
-        if not isinstance(cell, str):
-            return cell
-        return "'" * cell.lstrip().startswith(tuple("=+-@")) + printable(cell)
-
     buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows(map(inert, row) for row in rows)
+    csv.writer(buffer, lineterminator="\n").writerows(map(_inert, row) for row in rows)
     return buffer.getvalue()

@@ -12,7 +12,7 @@ from .._errors import CneccError, InputError, WorkersLost, quoted, warn
 _FIRST_ANSWER = 8  # seconds, for a scheduler to accept a new client
 _TIMEOUT = 10  # seconds, to reach it again later
 _WATCH_EVERY = 2.0
-_SHARDS_OWN = "A shard raised this on a Dask worker."  # a note that tells it from Dask's errors
+_SHARDS_OWN = "A shard raised this on a Dask worker."  # the note that Dask's own errors lack
 
 
 def _for_workers() -> tuple[Callable[[], str], Callable[[str, bytes], Any]]:
@@ -27,14 +27,15 @@ def _for_workers() -> tuple[Callable[[], str], Callable[[str, bytes], Any]]:
         except ImportError:
             return "no cnecc"
         # Two releases may have one version number, and still number their shards differently.
-        if "_digest" not in (known := vars(cnecc)):
+        known = vars(cnecc)
+        if "_digest" not in known:
             sources = sorted(Path(cnecc.__file__).parent.rglob("*.py"), key=lambda x: x.parts)
             text = b"".join(path.read_bytes().replace(b"\r", b"") for path in sources)
             known["_digest"] = hashlib.sha256(text).hexdigest()[:8]
         return f"cnecc {known.get('__version__')} ({known['_digest']})"
 
     def run(wanted: str, shard: bytes) -> Any:
-        """A worker may have joined since the last were checked. It dies of what it cannot load."""
+        """Checks the release first: a new worker is unchecked, and dies of what it cannot load."""
         import pickle
 
         if release() != wanted:
@@ -103,15 +104,15 @@ def close(client: Any, seconds: float = _TIMEOUT) -> None:
 class Cluster(Executor):
     """A shard's future fails with `WorkersLost` if Dask could not get it run."""
 
-    threads = 0
-    """Those of all its workers."""
-
     def __init__(self, address: str) -> None:
+        self.threads = 0  # of all the workers together
+        self._address = address
         self._client = connect(address)
-        self._address, self._executor = address, self._client.get_executor(pure=False)
+        self._executor = self._client.get_executor(pure=False)
         self._loss: WorkersLost | None = None
         self._checked: set[str] = set()
-        self._watched, self._is_waiting = -_WATCH_EVERY, False
+        self._next_watch = 0.0
+        self._is_waiting = False
         try:
             self.watch()
         except WorkersLost as error:
@@ -130,31 +131,32 @@ class Cluster(Executor):
         )
 
     def watch(self) -> None:
-        """Raises the loss of any shard, since those before it may wait for workers for ever.
+        """Raises the loss of any shard at once, since earlier shards may wait for ever.
 
-        Now and then it also checks the workers that are new, and says if there are none.
+        Now and then it also checks the release of new workers, and warns if there are no workers.
         """
         if self._loss:
             raise self._loss
-        if time.monotonic() < self._watched + _WATCH_EVERY:
+        if time.monotonic() < self._next_watch:
             return
         try:
             threads = self._client.nthreads(callback_timeout=3 * _TIMEOUT)
             new = list(threads.keys() - self._checked)
-            found = new and self._client.run(_release, workers=new, on_error="ignore")
+            releases = self._client.run(_release, workers=new, on_error="ignore") if new else {}
         except Exception as error:  # Dask has many, and no base class for them
             raise self._lost(error) from None
-        for worker, release in dict(found).items():
+        for worker, release in releases.items():
             if release != _release():
                 raise WorkersLost(f"the worker at {worker} has {release}, and needs {_release()}")
             self._checked.add(worker)
         if not threads and not self._is_waiting:
             warn(f"the Dask scheduler at {self._address} has no workers; waiting for one")
-        self.threads, self._is_waiting = sum(threads.values()), not threads
-        self._watched = time.monotonic()
+        self.threads = sum(threads.values())
+        self._is_waiting = not threads
+        self._next_watch = time.monotonic() + _WATCH_EVERY
 
     def check_attended(self) -> None:
-        """For when the time is up: with no workers, that nothing was found means nothing."""
+        """Raises if the time ran out with no workers, since an empty result then proves nothing."""
         if not self.threads:
             raise WorkersLost(f"the time ran out with no worker at {self._address}")
 
@@ -172,8 +174,8 @@ class Cluster(Executor):
             error = self._lost() if done.cancelled() else done.exception()
             if error and _SHARDS_OWN not in getattr(error, "__notes__", ()):
                 error = self._lost(error)
-            if isinstance(error, WorkersLost):
-                self._loss = self._loss or error
+            if isinstance(error, WorkersLost) and self._loss is None:
+                self._loss = error
             if not own.set_running_or_notify_cancel():
                 return
             if error:

@@ -1,12 +1,10 @@
 """Runs a long job in shards: on threads, any executor or Dask, with progress and checkpoints.
 
-Results are merged in the order of the shards, however they finish. So an answer cannot depend on
-the number of workers, and a checkpoint is just the state after the first so many shards.
+A shard is one piece of the work, as a call with no arguments. Results are merged in the order of
+the shards, however they finish. So an answer cannot depend on the number of workers, and a
+checkpoint is just the state after the first so many shards.
 """
 
-import hashlib
-import json
-import os
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -15,14 +13,15 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
-from .._errors import InputError, WorkersLost, located
-from .._files.reading import FilePath, check_format, fields, parse_document, read_text
-from .._files.writing import json_text, write_text
+from .._errors import WorkersLost
+from .._files.reading import FilePath
 from .._limits.workers import threads, worker_count
+from . import checkpoints
+from .checkpoints import digest as digest
+from .checkpoints import saved_task as saved_task
 from .cluster import Cluster
 
 _Result = TypeVar("_Result")
-FORMAT = 1
 _SAVE_EVERY = 1.0  # seconds
 
 
@@ -38,6 +37,8 @@ class Progress:
 
 @dataclass(frozen=True)
 class Outcome:
+    """How a run ended."""
+
     finished: bool
     interrupted: bool
     unmerged: list[Any]
@@ -45,7 +46,7 @@ class Outcome:
     loss: WorkersLost | None = None
 
     def result(self, so_far: _Result) -> _Result:
-        """What the job makes of it. If the workers were lost, the error is raised with that."""
+        """Returns `so_far`, the job's result, or raises it with the loss of the workers."""
         if self.loss:
             self.loss.partial = so_far
             raise self.loss
@@ -70,45 +71,6 @@ class Job(Protocol):
     def progress(self) -> Progress: ...
 
 
-def digest(data: object) -> str:
-    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()
-
-
-def _read(path: FilePath | None) -> dict[str, Any] | None:
-    if path is None or not os.path.exists(path) or not os.path.getsize(path):
-        return None
-    with located(f"checkpoint {path}"):
-        document = parse_document(read_text(path))
-        check_format(document, FORMAT)
-        return fields(document, ("format", "task", "state", "checksum"), ())
-
-
-def saved_task(path: FilePath | None) -> dict[str, Any]:
-    """The task of that checkpoint; empty if there is none."""
-    task = (_read(path) or {}).get("task")
-    return task if isinstance(task, dict) else {}
-
-
-def _resume(job: Job, path: FilePath) -> None:
-    if (table := _read(path)) is None:
-        return
-    with located(f"checkpoint {path}"):
-        theirs, ours = table["task"], json.loads(json.dumps(job.task))
-        if theirs != ours:
-            other = theirs if isinstance(theirs, dict) else {}
-            key = next((key for key in ours if other.get(key) != ours[key]), "task")
-            raise InputError(f"belongs to another run: its {key} differs; name a new file")
-        if table["checksum"] != digest([ours, table["state"]]):
-            raise InputError("is damaged: its checksum does not match")
-        job.state = table["state"]
-
-
-def _save(job: Job, path: FilePath) -> None:
-    checksum = digest([job.task, job.state])
-    document = {"format": FORMAT, "task": job.task, "state": job.state, "checksum": checksum}
-    write_text(path, json_text(document))
-
-
 @contextmanager
 def _pool(executor: Executor | str | None, workers: int | None) -> Iterator[tuple[Executor, int]]:
     """The executor, and how many shards it can run at once."""
@@ -123,6 +85,22 @@ def _pool(executor: Executor | str | None, workers: int | None) -> Iterator[tupl
         yield executor, count
 
 
+def _keep_busy(
+    pool: Executor, count: int, shards: Iterator[Callable[[], Any]], pending: deque[Future[Any]]
+) -> None:
+    """Adds shards to `pending` for `count` workers, and waits a moment for one to end."""
+    running = [future for future in pending if not future.done()]
+    # The second bound keeps results from piling up behind one slow shard.
+    while len(running) < 2 * count and len(pending) < 64 * count:
+        shard = next(shards, None)
+        if shard is None:
+            break
+        pending.append(pool.submit(shard))
+        running.append(pending[-1])
+    if pending and not pending[0].done():
+        wait(running, timeout=0.1, return_when=FIRST_COMPLETED)
+
+
 def run(
     job: Job,
     workers: int | None = None,
@@ -131,46 +109,40 @@ def run(
     progress: Callable[[Progress], None] | None = None,
     seconds: float | None = None,
 ) -> Outcome:
-    """Ctrl-C, the end of `seconds`, or the loss of the workers stops the run early."""
+    """Runs the job until it is done, or until Ctrl-C, the end of `seconds` or a loss of workers."""
     if checkpoint is not None:
-        _resume(job, checkpoint)
-        _save(job, checkpoint)  # a place that cannot be written should fail now, not in an hour
-    started = saved = time.monotonic()
+        job.state = checkpoints.saved_state(checkpoint, job.task, default=job.state)
+    checkpoints.save(checkpoint, job.task, job.state)  # a bad place should fail now, not in an hour
+    started = last_saved = time.monotonic()
+    shards = job.shards()
     pending: deque[Future[Any]] = deque()
-    shards, finished, interrupted, loss = job.shards(), False, False, None
+    finished = interrupted = False
+    loss = None
     with _pool(executor, workers) as (pool, count):
         try:
             while not finished and (seconds is None or time.monotonic() - started < seconds):
-                running = [future for future in pending if not future.done()]
-                while len(running) < 2 * count and len(pending) < 64 * count:
-                    if (shard := next(shards, None)) is None:
-                        break
-                    pending.append(pool.submit(shard))
-                    running.append(pending[-1])
+                _keep_busy(pool, count, shards, pending)
                 finished = not pending
-                if pending and not pending[0].done():
-                    wait(running, 0.1, FIRST_COMPLETED)
                 while not finished and pending and pending[0].done():
                     finished = bool(job.merge(pending.popleft().result()))
                 if isinstance(pool, Cluster) and not finished:
                     pool.watch()
                 if progress is not None:
                     progress(job.progress())
-                if checkpoint is not None and time.monotonic() - saved > _SAVE_EVERY:
-                    _save(job, checkpoint)
-                    saved = time.monotonic()
+                if time.monotonic() - last_saved > _SAVE_EVERY:
+                    checkpoints.save(checkpoint, job.task, job.state)
+                    last_saved = time.monotonic()
             if isinstance(pool, Cluster) and not finished:
                 pool.check_attended()
         except KeyboardInterrupt:
             interrupted = True
         except (WorkersLost, BrokenExecutor) as error:
-            kept = f"; {checkpoint} has the progress, to resume from" * (checkpoint is not None)
+            kept = "" if checkpoint is None else f"; {checkpoint} has the progress, to resume from"
             loss = WorkersLost(f"{error}{kept}")
         finally:
             for future in pending:
                 future.cancel()
-    if checkpoint is not None:
-        _save(job, checkpoint)
-    ended = (future for future in pending if future.done() and not future.cancelled())
+        checkpoints.save(checkpoint, job.task, job.state)  # before the pool, which may close slowly
+    ended = [future for future in pending if future.done() and not future.cancelled()]
     unmerged = [future.result() for future in ended if future.exception() is None]
     return Outcome(finished and not loss, interrupted, unmerged, loss)

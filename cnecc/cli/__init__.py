@@ -4,6 +4,7 @@ import sys
 import warnings
 from collections.abc import Iterable
 from importlib import import_module
+from typing import Annotated
 
 import typer
 
@@ -12,20 +13,10 @@ from .common import INTERRUPTED, complain
 from .endings import VERSION, explain, signals_as_ctrl_c
 from .streams import stand_in_for_closed
 
-# Each command is a function of its name, in the module named here.
-_COMMANDS = {
-    "design": "design",
-    "tradeoffs": "tradeoffs",
-    "verify": "verify",
-    "analyze": "analyze",
-    "search": "search",
-    "mds": "mds",
-    "simulate": "simulate",
-    "draw": "draw",
-    "encode": "pipe",
-    "transmit": "pipe",
-    "decode": "pipe",
-}
+# Each command is a function, in the module of its name. The three filters share the module `pipe`.
+_FILTERS = ["encode", "transmit", "decode"]
+_COMMANDS = ["design", "tradeoffs", "verify", "analyze", "search", "mds", "simulate", "draw"]
+_COMMANDS += _FILTERS
 
 
 def _show_version(wanted: bool) -> None:
@@ -34,33 +25,29 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-def _options(
-    version: bool = typer.Option(
-        False,
-        "--version",
-        callback=_show_version,
-        is_eager=True,
-        help="Show the version and backend.",
-    ),
-) -> None:
-    pass
+_VERSION_FLAG = typer.Option(
+    "--version", callback=_show_version, is_eager=True, help="Show the version and backend."
+)
+
+
+def _program(version: Annotated[bool, _VERSION_FLAG] = False) -> None:
+    """Convolutional network error-correcting codes for unit-delay networks."""
 
 
 def application(commands: Iterable[str] = _COMMANDS) -> typer.Typer:
-    """With just those commands. To import them all takes longer than many a search."""
+    """The program with just those commands. To import them all takes longer than many a search."""
     app = typer.Typer(
-        help="Convolutional network error-correcting codes for unit-delay networks.",
+        callback=_program,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
         context_settings={"help_option_names": ["-h", "--help"]},
     )
-    app.callback()(_options)
     for name in commands:
-        command = getattr(import_module(f".{_COMMANDS[name]}", __name__), name)
-        # A generator may begin with a minus sign.
-        app.command(context_settings={"ignore_unknown_options": name == "analyze"})(command)
+        module = import_module(".pipe" if name in _FILTERS else f".{name}", __name__)
+        settings = {"ignore_unknown_options": name == "analyze"}  # a generator may begin with -
+        app.command(context_settings=settings)(getattr(module, name))
     return app
 
 

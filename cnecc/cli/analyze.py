@@ -24,13 +24,17 @@ def _within_limits(compute: Callable[[], Any]) -> Any:
 
 
 def _properties(code: ConvolutionalCode, terms: int) -> dict[str, Any]:
-    rate, has_octal = (code.k, code.n), code.field.order == 2
+    rate = (code.k, code.n)
     basic = code.minimal_basic()
-    small = encoder_of(basic).branch_count <= _SLOPE_BRANCHES
-    counted = basic if code.is_catastrophic else code
     document = code.to_dict()
-    octal = {name: code.to_octal(name) for name in CONVENTIONS} if has_octal else {}
-    feedback = {name: [row[0].partition("/")[2] for row in rows] for name, rows in octal.items()}
+    octal = feedback = spectrum = None
+    if code.field.order == 2:
+        octal = {name: code.to_octal(name) for name in CONVENTIONS}
+    if octal and code.is_recursive:
+        feedback = {name: [row[0].partition("/")[2] for row in octal[name]] for name in octal}
+    if document["d_free"] is not None:
+        counted = basic if code.is_catastrophic else code
+        spectrum = _within_limits(lambda: asdict(counted.spectrum(terms)))
     return document | {
         "field": code.field.order,
         "k": code.k,
@@ -43,11 +47,11 @@ def _properties(code: ConvolutionalCode, terms: int) -> dict[str, Any]:
         "minimal_basic": str(basic),
         "systematic": str(code.systematic()),
         "parity_check": str(code.parity_check()),
-        "octal": octal or None,
-        "feedback": feedback if octal and code.is_recursive else None,
+        "octal": octal,
+        "feedback": feedback,
         "column_distances": _within_limits(lambda: code.column_distances(code.memory + 1)),
-        "spectrum": document["d_free"] and _within_limits(lambda: asdict(counted.spectrum(terms))),
-        "slope": str(code.slope()) if small else None,
+        "spectrum": spectrum,
+        "slope": str(code.slope()) if encoder_of(basic).branch_count <= _SLOPE_BRANCHES else None,
         "d_free_bounds": {
             "singleton": singleton_bound(rate, code.degree),
             "heller": heller_bound(rate, code.degree, code.field),
@@ -56,37 +60,34 @@ def _properties(code: ConvolutionalCode, terms: int) -> dict[str, Any]:
     }
 
 
-def _describe(facts: dict[str, Any]) -> str:
-    def words(value: Any) -> str:
-        if isinstance(value, bool):
-            return "yes" if value else "no"
-        if isinstance(value, list | tuple):
-            return ("; " if isinstance(value[0], list) else ", ").join(map(words, value))
-        return "too large to compute" if value is None else str(value)
+def _in_words(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list | tuple):
+        separator = "; " if isinstance(value[0], list) else ", "
+        return separator.join(map(_in_words, value))
+    return "too large to compute" if value is None else str(value)
 
-    spectrum, bounds = facts["spectrum"] or {}, facts["d_free_bounds"]
-    lines = [
-        ("generator", facts["generator"]),
-        ("rate", f"{facts['k']}/{facts['n']} over GF({facts['field']})"),
-        *((f"octal, {name}", rows) for name, rows in (facts["octal"] or {}).items()),
-        *((f"feedback, {name}", each) for name, each in (facts["feedback"] or {}).items()),
-        ("degree", facts["degree"]),
-        ("Forney indices", facts["forney_indices"]),
-        *(
-            (key.replace("_", " "), facts[key])
-            for key in ("row_degrees", "basic", "minimal", "catastrophic", "recursive")
-        ),
-        ("d_free", facts["d_free"]),
-        ("T_dfree", facts["t_dfree"]),
-        ("d_free bounds", [f"{name.title()} {bound}" for name, bound in bounds.items()]),
-        ("events from d_free", spectrum.get("events")),
-        ("their input weights", spectrum.get("input_weights")),
-        *(
-            (key.replace("_", " "), facts[key])
-            for key in ("column_distances", "slope", "minimal_basic", "systematic", "parity_check")
-        ),
-    ]
-    return labelled([(label, words(value)) for label, value in lines])
+
+def _describe(facts: dict[str, Any]) -> str:
+    lines = {"generator": facts["generator"]}
+    lines["rate"] = f"{facts['k']}/{facts['n']} over GF({facts['field']})"
+    for key in ("octal", "feedback"):
+        for convention, value in (facts[key] or {}).items():
+            lines[f"{key}, {convention}"] = value
+    lines["degree"] = facts["degree"]
+    lines["Forney indices"] = facts["forney_indices"]
+    for key in ("row_degrees", "basic", "minimal", "catastrophic", "recursive"):
+        lines[key.replace("_", " ")] = facts[key]
+    lines["d_free"] = facts["d_free"]
+    lines["T_dfree"] = facts["t_dfree"]
+    lines["d_free bounds"] = [f"{name.title()} {d}" for name, d in facts["d_free_bounds"].items()]
+    spectrum = facts["spectrum"] or {}
+    lines["events from d_free"] = spectrum.get("events")
+    lines["their input weights"] = spectrum.get("input_weights")
+    for key in ("column_distances", "slope", "minimal_basic", "systematic", "parity_check"):
+        lines[key.replace("_", " ")] = facts[key]
+    return labelled([(label, _in_words(value)) for label, value in lines.items()])
 
 
 def analyze(
@@ -123,10 +124,9 @@ def analyze(
     if octal is None:
         code = ConvolutionalCode(generator, field)
     elif field == 2:
-        words = constraint_lengths.replace(",", " ").split() if constraint_lengths else ()
-        lengths: Any = [
-            int(word) if word.isdecimal() and len(word) < 20 else word for word in words
-        ]
+        words = (constraint_lengths or "").replace(",", " ").split()
+        # A word that is no number is passed on, for `from_octal` to refuse by name.
+        lengths: Any = [int(x) if x.isdecimal() and len(x) < 20 else x for x in words]
         code = ConvolutionalCode.from_octal(generator, octal, lengths or None, feedback)
     else:
         raise InputError(f"octal generators are binary, and the field is {field}")

@@ -34,9 +34,7 @@ Workers = Annotated[int | None, typer.Option(metavar="W", help="Threads. [defaul
 Checkpoint = Annotated[
     str | None,
     typer.Option(
-        metavar="FILE",
-        help="Save progress here, and resume from it.",
-        callback=to_resume,
+        metavar="FILE", help="Save progress here, and resume from it.", callback=to_resume
     ),
 ]
 Scheduler = Annotated[
@@ -71,27 +69,24 @@ def complain(kind: str, message: object) -> None:
         print(f"{kind}: {printable(message)}", file=sys.stderr)
 
 
-def rendered(as_json: bool, document: Callable[[], Any], text: Callable[[], object]) -> str:
-    return json.dumps(document(), indent=2) if as_json else str(text())
-
-
 def put(report: str, path: str | None) -> None:
-    if path in (None, "-"):
+    if path is None or path == "-":
         print(report)
     else:
-        write_text(str(path), f"{report}\n")
+        write_text(path, f"{report}\n")
 
 
 def show(
     as_json: bool, document: Callable[[], Any], text: Callable[[], object], path: str | None
 ) -> None:
-    put(rendered(as_json, document, text), path)
+    """Puts out the JSON document or the text. Only the one that is wanted is computed."""
+    put(json.dumps(document(), indent=2) if as_json else str(text()), path)
 
 
 def despite_a_loss(
     run: Callable[..., Any], *arguments: Any, **options: Any
 ) -> tuple[Any, WorkersLost | None]:
-    """The result, or else what there was of it when the workers were lost, and that error."""
+    """The result of `run` and None; or, if it lost its workers, its result so far and the error."""
     try:
         return run(*arguments, **options), None
     except WorkersLost as loss:
@@ -118,12 +113,17 @@ def whole_number(text: str, option: str) -> int:
 
 
 def assignments(items: list[str] | None, option: str) -> dict[str, str]:
-    """Options of the form NAME=VALUE."""
+    """The values of a repeated option of the form NAME=VALUE, by name."""
+    values = {}
     for item in items or ():
-        if "=" not in item:
+        name, equals, value = item.rpartition("=")
+        if not equals:
             raise InputError(f"{option} takes NAME=VALUE, not {quoted(item)}")
-    return dict(item.rsplit("=", 1) for item in items or ())
+        values[name] = value
+    return values
 
 
 def numbers_by_edge(items: list[str] | None, option: str) -> dict[str, float] | None:
-    return {edge: number(text, option) for edge, text in assignments(items, option).items()} or None
+    if not items:
+        return None
+    return {edge: number(text, option) for edge, text in assignments(items, option).items()}

@@ -1,3 +1,4 @@
+import json
 from typing import Annotated
 
 import typer
@@ -13,7 +14,7 @@ from ..construction.plan import STREAM_FORMAT
 from ..construction.report import listed_sets
 from ..topologies.sizes import Reading
 from . import networks
-from .common import AsJson, MaxDegree, Seed, assignments, put, rendered
+from .common import AsJson, MaxDegree, Seed, assignments, put
 from .progress import status_line
 from .streams import output_option, path_of, report_path
 
@@ -24,12 +25,12 @@ def _report(result: Design, joint: JointDesign | None, sets: bool, as_json: bool
         images = {f"W_{sink}": result.sink_errors(sink) for sink in result.sinks}
         images["W_s"] = result.source_errors()
         extra["sets"] = {name: sorted(map(str, each)) for name, each in images.items()}
-    parts = [joint, result, listed_sets(extra["sets"]) if sets else None]
-    return rendered(
-        as_json,
-        lambda: result.to_dict() | extra,
-        lambda: "\n\n".join(map(str, filter(None, parts))),
-    )
+    if as_json:
+        return json.dumps(result.to_dict() | extra, indent=2)
+    parts = [str(joint), str(result)] if joint else [str(result)]
+    if sets:
+        parts.append(listed_sets(extra["sets"]))
+    return "\n\n".join(parts)
 
 
 def design(
@@ -93,11 +94,18 @@ def design(
 ) -> None:
     """Construct a CNECC for a network, or for a topology with --source and --sink."""
     one_of(method, "method", METHODS)
-    printed, deadline = report_path(None, output, save_network), Deadline(time_limit)
-    reading = Reading.of(directed, delay, capacity, delay_unit, capacity_unit)
+    printed = report_path(None, output, save_network)
+    deadline = Deadline(time_limit)
     with status_line():
         built, joint, _ = networks.load_network(
-            *(network, source, sinks, field, dimension, reading, encoding, instantaneous),
+            network,
+            source=source,
+            sinks=sinks,
+            field=field,
+            dimension=dimension,
+            reading=Reading.of(directed, delay, capacity, delay_unit, capacity_unit),
+            encoding=encoding,
+            instantaneous=instantaneous,
             patterns=patterns,
             code=code,
             errors=errors,
@@ -107,14 +115,13 @@ def design(
             time_limit=deadline.left(networks.JOINT_SHARE),
             duplex=duplex,
         )
-        functions = assignments(processing, "--processing")
         result = construct(
             built,
             errors,
             patterns=networks.patterns_on(built, joint, patterns, encoding),
             code=code,
             k=k,
-            processing=functions,
+            processing=assignments(processing, "--processing"),
             trellis=trellis,
             stream_format=stream_format,
             method=method,

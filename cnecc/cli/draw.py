@@ -35,11 +35,17 @@ def draw(
     """Picture a network, with its global kernels and the edges whose errors weigh most."""
     from ..plotting.network import draw_network
 
-    kind = picture_format(output := path_of(output), kind)
-    reading = Reading.of(directed, delay, capacity, delay_unit, capacity_unit)
+    kind = picture_format(path_of(output), kind)
     built, _, saved = networks.load_network(
-        *(network, source, sinks, field, dimension, reading, encoding, instantaneous),
+        network,
+        source=source,
+        sinks=sinks,
+        field=field,
+        dimension=dimension,
+        reading=Reading.of(directed, delay, capacity, delay_unit, capacity_unit),
+        encoding=encoding,
+        instantaneous=instantaneous,
         seed=seed,
         duplex=duplex,
     )
-    save(draw_network(saved or built), output, kind)
+    save(draw_network(saved or built), path_of(output), kind)

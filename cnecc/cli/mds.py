@@ -22,7 +22,8 @@ def mds(
     code = mds_code(rate, degree, field)
     facts = code.to_dict()
     enumerated = facts["d_free"] is not None
-    facts["d_free"] = facts["d_free"] or singleton_bound(rate, degree)
+    if not enumerated:
+        facts["d_free"] = singleton_bound(rate, degree)
     lines = [
         ("field", code.field),
         ("generator", code),
@@ -30,9 +31,5 @@ def mds(
         ("d_free", f"{facts['d_free']} ({'enumerated' if enumerated else 'by the construction'})"),
         ("T_dfree", facts["t_dfree"] or "too large to compute"),
     ]
-    show(
-        as_json,
-        lambda: {"field": code.field.order, "code": facts, "enumerated": enumerated},
-        lambda: labelled(lines),
-        output,
-    )
+    document = {"field": code.field.order, "code": facts, "enumerated": enumerated}
+    show(as_json, lambda: document, lambda: labelled(lines), output)

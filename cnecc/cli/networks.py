@@ -92,9 +92,9 @@ SaveNetwork = Annotated[str | None, output_option("Save the network, as TOML or 
 class Loaded(NamedTuple):
     network: Network
     joint: JointDesign | None = None
-    """What made its network code, if it had none."""
+    """The joint design that gave a topology its network code."""
     design: Design | None = None
-    """The saved design that it is part of."""
+    """The saved design that holds the network."""
 
 
 def load_network(
@@ -112,10 +112,14 @@ def load_network(
     duplex: bool = False,
     **search: Any,
 ) -> Loaded:
-    """A topology gets a network code that fits `code`."""
+    """The network of that name. A topology gets a network code that fits `code`.
+
+    `search` holds further arguments of `joint_design`.
+    """
     if reading.directed and duplex:
         raise InputError("--directed says that links run one way, and --duplex that they run both")
-    found, saved = read_any(name, reading, encoding), None
+    found = read_any(name, reading, encoding)
+    saved = None
     if isinstance(found, DesignDocument):
         saved = design_in(found, name)
         found = saved.network
@@ -124,20 +128,23 @@ def load_network(
                 f"{name} is a design for a network with delays, so it cannot take --instantaneous"
             )
     if isinstance(found, Network):
-        other = field not in (None, found.field.order) or dimension not in (None, found.n)
-        if source or sinks or other or duplex or reading.resizes:
+        differs = field not in (None, found.field.order) or dimension not in (None, found.n)
+        if source or sinks or differs or duplex or reading.resizes:
             raise InputError(
                 f"{name} has its network code, of dimension {found.n} over {found.field}; "
                 "--source, --sink, --field, --dimension, --duplex, --delay and --capacity are for "
                 "topologies"
             )
-        return Loaded(found.instantaneous() if instantaneous else found, None, saved)
+        return Loaded(found.instantaneous() if instantaneous else found, design=saved)
 
-    if isinstance(found, Uncoded):
-        source, sinks = source or found.source, sinks or found.sinks
-        field = found.field if found.field and field in (None, found.field.order) else field
+    if isinstance(found, Uncoded):  # the file's own choices stand in for missing options
+        source = source or found.source
+        sinks = sinks or found.sinks
+        if found.field and field in (None, found.field.order):
+            field = found.field  # which may have a modulus of its own
         dimension = found.dimension if dimension is None else dimension
-        instantaneous, found = instantaneous or found.instantaneous, topology_of(found, reading)
+        instantaneous = instantaneous or found.instantaneous
+        found = topology_of(found, reading)
     if not source or not sinks:
         raise InputError(f"{name} is a topology, so it needs --source and one --sink or more")
     if code is not None:
@@ -150,20 +157,20 @@ def load_network(
     search.update(field=field, dimension=dimension, duplex=duplex)
     joint = joint_design(found, source, sinks, **search)
     if wider := joint.duplex_dimension:
-        one_way = all(link.directed for link in found.links)
-        cure = f"--dimension {wider} reaches {wider}, with cycles among the nodes"
-        complain(
-            "note",
-            f"dimension {joint.network.n} falls short of the min-cut, {joint.min_cut}; "
-            + (cure if one_way else f"--duplex reaches {wider}"),
-        )
+        cure = f"--duplex reaches {wider}"
+        if all(link.directed for link in found.links):
+            cure = f"--dimension {wider} reaches {wider}, with cycles among the nodes"
+        shortfall = f"dimension {joint.network.n} falls short of the min-cut, {joint.min_cut}"
+        complain("note", f"{shortfall}; {cure}")
     return Loaded(joint.network.instantaneous() if instantaneous else joint.network, joint)
 
 
 def patterns_on(
     network: Network, joint: JointDesign | None, path: str | None, encoding: str | None
 ) -> list[list[str]] | None:
-    """The patterns in that file, without any links that a joint design has left out."""
-    if joint or path is None:
-        return joint.patterns if joint else None
+    """The patterns in the file at `path`, without any links that a joint design has left out."""
+    if joint is not None:
+        return joint.patterns
+    if path is None:
+        return None
     return read_patterns(path, circuit_of(network).edge_names(), encoding)

@@ -16,7 +16,7 @@ _REFRESH = 0.1
 
 @contextmanager
 def progress_bar(title: str) -> Iterator[Callable[[Progress], None] | None]:
-    """A bar on standard error, if that is a terminal."""
+    """Yields the callback that moves the bar, or None if there is no terminal to show it on."""
     if not sys.stderr.isatty():
         yield None
         return
@@ -45,7 +45,8 @@ def _show_status(started: float, done: threading.Event) -> None:
     from rich.spinner import Spinner
     from rich.text import Text
 
-    spinner, console = Spinner("line"), Console(stderr=True, soft_wrap=True)
+    spinner = Spinner("line")
+    console = Console(stderr=True, soft_wrap=True)
     with Live(
         spinner, console=console, auto_refresh=False, transient=True, redirect_stdout=False
     ) as live:
@@ -58,7 +59,7 @@ def _show_status(started: float, done: threading.Event) -> None:
 
 @contextmanager
 def status_line() -> Iterator[None]:
-    """For work of unknown length: once it passes a second, its time and what it is at."""
+    """Shows the time and the current step of work of unknown length, once it passes a second."""
     if not sys.stderr.isatty():
         yield
         return

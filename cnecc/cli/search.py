@@ -1,12 +1,13 @@
 import re
-import time
+from functools import partial
 from typing import Annotated, Any
 
 import typer
 
-from .._errors import InputError, NoSolutionError, one_of, quoted, seconds_or_none
+from .._errors import InputError, NoSolutionError, one_of, quoted
 from .._files.display import latex_formula, latex_table, text_table
 from .._files.writing import csv_text
+from .._limits.deadline import Deadline
 from ..codes.code import ConvolutionalCode
 from ..searches.objective import spectrum_terms
 from ..searches.results import SearchResult
@@ -28,47 +29,48 @@ from .common import (
 from .progress import progress_bar
 from .streams import Report
 
+_MORE_COLUMNS = {"spectrum": ["input weights"], "profile": ["column distances"]}
+
 
 def _degrees(text: str) -> range:
     match = re.fullmatch(r"\s*(\d{1,6})\s*(?:(?:-|\.\.|:)\s*(\d{1,6})\s*)?", text)
-    if not match or int(match[2] or match[1]) < int(match[1]):
-        raise InputError(
-            f"--degree takes a number or a rising range such as 2-12, not {quoted(text)}"
-        )
-    return range(int(match[1]), int(match[2] or match[1]) + 1)
+    if match and (degrees := range(int(match[1]), int(match[2] or match[1]) + 1)):
+        return degrees
+    raise InputError(f"--degree takes a number or a rising range such as 2-12, not {quoted(text)}")
 
 
-def _figures(code: ConvolutionalCode, objective: str) -> dict[str, list[int]]:
-    """The first of those that the objective goes by, beside d_free and T_dfree."""
-    if objective == "spectrum":
+def _figures(code: ConvolutionalCode | None, objective: str) -> dict[str, list[int]]:
+    """The first terms of the spectrum or of the profile, if the objective goes by one."""
+    if code is not None and objective == "spectrum":
         terms = min(spectrum_terms(code.field), 5)
         return {"input_weights": code.spectrum(terms).input_weights}
-    profile = objective == "profile"
-    return {"column_distances": code.column_distances(code.degree + 1)} if profile else {}
+    if code is not None and objective == "profile":
+        return {"column_distances": code.column_distances(code.degree + 1)}
+    return {}
 
 
-def _document(result: SearchResult, objective: str) -> dict[str, Any]:
-    return result.to_dict() | (_figures(result.code, objective) if result.code else {})
+def _document(results: dict[int, SearchResult], objective: str, is_range: bool) -> dict[str, Any]:
+    rows = {d: result.to_dict() | _figures(result.code, objective) for d, result in results.items()}
+    if is_range:
+        return {"rows": [{"degree": degree, **row} for degree, row in rows.items()]}
+    (only_row,) = rows.values()
+    return only_row
 
 
 def _table(results: dict[int, SearchResult], objective: str, style: str) -> str:
-    def written(code: object) -> str:
-        return f"${latex_formula(code)}$" if style == "latex" else str(code)
-
-    t_dfree = "T_dfree" if style != "latex" else r"$T_{d_\mathrm{free}}$"
-    d_free = "d_free" if style != "latex" else r"$d_\mathrm{free}$"
-    more = {"spectrum": ["input weights"], "profile": ["column distances"]}.get(objective, [])
-    rows: list[list[object]] = [["degree", d_free, t_dfree, *more, "generator", "search"]]
+    distances = ["d_free", "T_dfree"]
+    if style == "latex":
+        distances = [r"$d_\mathrm{free}$", r"$T_{d_\mathrm{free}}$"]
+    columns = [*distances, *_MORE_COLUMNS.get(objective, []), "generator"]
+    rows: list[list[object]] = [["degree", *columns, "search"]]
     for degree, result in results.items():
         proof = "exhaustive" if result.exhaustive else "not exhaustive"
         if result.code is None:
-            rows.append([degree, *[None] * (3 + len(more)), proof])
-            continue
-        listed = [", ".join(map(str, each)) for each in _figures(result.code, objective).values()]
+            rows.append([degree, *(None for _ in columns), proof])
+        more = [", ".join(map(str, each)) for each in _figures(result.code, objective).values()]
         for code in result.codes:
-            rows.append(
-                [degree, code.free_distance(), code.t_dfree(), *listed, written(code), proof]
-            )
+            generator = f"${latex_formula(code)}$" if style == "latex" else str(code)
+            rows.append([degree, code.free_distance(), code.t_dfree(), *more, generator, proof])
     if style == "latex":
         return latex_table([["-" if cell is None else str(cell) for cell in row] for row in rows])
     return csv_text(rows).rstrip("\n") if style == "csv" else text_table(rows)
@@ -119,16 +121,20 @@ def search(
 ) -> None:
     """Search for the least T_dfree, or the best spectrum or profile."""
     one_of(style, "format", ("table", "csv", "latex"))
-    degrees, results = _degrees(degree), {}
-    started, time_limit = time.monotonic(), seconds_or_none(time_limit)
-    ties = all_optima or bool(tie_break)
-    for each in degrees if len(degrees) > 1 else ():  # refuse now, not after hours of smaller rows
-        goal = objective_of(rate, each, field, objective, min_d_free, pareto, ties)
-        if time_limit is None and is_too_large(goal.space):
-            check_size(goal, survey(goal))
+    degrees = _degrees(degree)
+    is_range = len(degrees) > 1
+    deadline = Deadline(time_limit)
+    if is_range:  # refuse now, not after hours of smaller rows
+        ties = all_optima or bool(tie_break)
+        for each in degrees:
+            goal = objective_of(rate, each, field, objective, min_d_free, pareto, ties)
+            if time_limit is None and is_too_large(goal.space):
+                check_size(goal, survey(goal))
+    results = {}
     for each in degrees:
-        left = time_limit and max(started + time_limit - time.monotonic(), 1e-3)
-        own_file = f"{checkpoint}.{each}" if checkpoint and len(degrees) > 1 else checkpoint
+        seconds = deadline.left()
+        if seconds is not None:  # the degrees that remain share the time
+            seconds = max(seconds, 1e-3) / (degrees.stop - each)
         with progress_bar(f"degree {each}") as progress:
             result, loss = despite_a_loss(
                 find,
@@ -140,33 +146,28 @@ def search(
                 all_optima=all_optima,
                 pareto=pareto,
                 tie_break=tie_break,
-                time_limit=left and left / (degrees.stop - each),
+                time_limit=seconds,
                 seed=seed,
                 workers=workers,
                 executor=scheduler,
-                checkpoint=own_file,
+                checkpoint=f"{checkpoint}.{each}" if checkpoint and is_range else checkpoint,
                 progress=progress,
             )
         results[each] = result
         if result.interrupted or loss:
             break
     found = any(each.code for each in results.values())
-
-    def document() -> dict[str, Any]:
-        if len(degrees) == 1:
-            return _document(result, objective)
-        return {"rows": [{"degree": d, **_document(row, objective)} for d, row in results.items()]}
-
     if found or as_json or result.interrupted or loss:
-        show(as_json, document, lambda: _table(results, objective, style), output)
+        document = partial(_document, results, objective, is_range)
+        show(as_json, document, partial(_table, results, objective, style), output)
     if loss:
         raise loss
     if result.interrupted:
         raise typer.Exit(INTERRUPTED)
     if not found:
-        proven = all(each.exhaustive for each in results.values())
         wanted = f"rate {rate} code of degree {degree} over GF({field})"
-        wanted += f" with d_free {min_d_free} or more" if min_d_free else ""
-        raise NoSolutionError(
-            f"there is no {wanted}" if proven else f"no {wanted} was found in the time"
-        )
+        if min_d_free:
+            wanted += f" with d_free {min_d_free} or more"
+        if all(each.exhaustive for each in results.values()):
+            raise NoSolutionError(f"there is no {wanted}")
+        raise NoSolutionError(f"no {wanted} was found in the time")

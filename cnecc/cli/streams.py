@@ -14,15 +14,16 @@ from .._files.writing import STANDARD_OUTPUT, check_file_name, check_writable, d
 def to_read(name: str | None) -> str | None:
     """An option's callback, for the name of a file that is read whole."""
     path = "/dev/stdin" if name == "-" else name
-    if path is not None and descriptor(path) == 0 and is_closed(sys.stdin):
+    is_closed = isinstance(getattr(sys.stdin, "buffer", None), _Closed)
+    if path is not None and descriptor(path) == 0 and is_closed:
         raise InputError("standard input is closed")
     return path
 
 
 def to_write(name: str | None) -> str | None:
     """An option's callback. A file that cannot be written should be refused before the work."""
-    if name not in (None, "-"):
-        check_writable(str(name))
+    if name is not None:
+        check_writable(path_of(name))
     return name
 
 
@@ -56,11 +57,10 @@ def report_path(output: str | None, *files: str | None) -> str | None:
 
 
 class _Closed(io.RawIOBase):
-    def __init__(self, name: str) -> None:
-        self._name = name
+    """A standard stream that refuses to be read or written."""
 
-    def _refuse(self) -> NoReturn:
-        raise InputError(f"standard {self._name} is closed")
+    def __init__(self, name: str) -> None:
+        self._complaint = f"standard {name} is closed"
 
     def readable(self) -> bool:
         return True
@@ -69,20 +69,19 @@ class _Closed(io.RawIOBase):
         return True
 
     def readinto(self, _: object) -> NoReturn:
-        self._refuse()
+        raise InputError(self._complaint)
 
     def write(self, data: Any) -> int:
-        return self._refuse() if len(data) else 0
-
-
-def is_closed(stream: object) -> bool:
-    return isinstance(getattr(stream, "buffer", None), _Closed)
+        if len(data):
+            raise InputError(self._complaint)
+        return 0
 
 
 def stand_in_for_closed() -> None:
-    """Python has None for a closed stream, and printing to that loses the answer in silence."""
-    for stream, name in (("stdin", "input"), ("stdout", "output"), ("stderr", "")):
+    """Python has None for a closed stream, and printing to None loses the answer in silence."""
+    for stream, name in (("stdin", "input"), ("stdout", "output"), ("stderr", "error")):
         if getattr(sys, stream) is None:
             nothing = os.open(os.devnull, os.O_RDWR)  # so that no file gets the stream's number
-            raw: Any = _Closed(name) if name else io.FileIO(nothing, "w", closefd=False)
+            # A message may be lost, but an answer may not.
+            raw: Any = io.FileIO(nothing, "w", closefd=False) if name == "error" else _Closed(name)
             setattr(sys, stream, io.TextIOWrapper(raw, "utf-8", "replace", write_through=True))

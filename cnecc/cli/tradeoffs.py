@@ -1,3 +1,4 @@
+import json
 from typing import Annotated
 
 import typer
@@ -10,7 +11,7 @@ from ..construction.tradeoffs import tradeoffs as compare
 from ..plotting.canvas import picture_format
 from ..topologies.sizes import Reading
 from . import networks
-from .common import AsJson, ErrorModel, MaxDegree, Seed, Workers, put, rendered, whole_number
+from .common import AsJson, ErrorModel, MaxDegree, Seed, Workers, put, whole_number
 from .progress import status_line
 from .streams import Report, output_option, path_of, report_path
 
@@ -47,13 +48,20 @@ def tradeoffs(
     as_json: AsJson = False,
 ) -> None:
     """Compare the designs for a network in rate, separation, latency and work."""
-    printed, deadline = report_path(output, plot, save_network), Deadline(time_limit)
+    printed = report_path(output, plot, save_network)
+    deadline = Deadline(time_limit)
     if plot is not None:
-        picture_format(plot := path_of(plot))
-    reading = Reading.of(directed, delay, capacity, delay_unit, capacity_unit)
+        picture_format(path_of(plot))
     with status_line():
         built, joint, _ = networks.load_network(
-            *(network, source, sinks, field, dimension, reading, encoding, instantaneous),
+            network,
+            source=source,
+            sinks=sinks,
+            field=field,
+            dimension=dimension,
+            reading=Reading.of(directed, delay, capacity, delay_unit, capacity_unit),
+            encoding=encoding,
+            instantaneous=instantaneous,
             patterns=patterns,
             errors=errors,
             seed=seed,
@@ -61,11 +69,10 @@ def tradeoffs(
             time_limit=deadline.left(networks.JOINT_SHARE),
             duplex=duplex,
         )
-        listed = networks.patterns_on(built, joint, patterns, encoding)
         table = compare(
             built,
             errors,
-            patterns=listed,
+            patterns=networks.patterns_on(built, joint, patterns, encoding),
             p=p,
             symbols=whole_number(symbols, "--symbols"),
             model=model,
@@ -75,14 +82,14 @@ def tradeoffs(
             workers=workers,
             progress=lambda state: doing(f"simulating {state.summary}: {state.fraction:.0%}"),
         )
-        report = rendered(as_json, table.to_dict, lambda: table)
+        report = json.dumps(table.to_dict(), indent=2) if as_json else str(table)
     if save_network is not None:
         built.save(path_of(save_network))
     put(report, printed)
     if plot is not None:
         from ..plotting.tradeoffs import plot_tradeoffs
 
-        plot_tradeoffs(table, plot)
+        plot_tradeoffs(table, path_of(plot))
     if not any(row.code is not None and row.latency is not None for row in table.rows):
         within = "the limits" if time_limit is None else "the limits and the time"
         raise NoSolutionError(

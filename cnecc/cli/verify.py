@@ -10,32 +10,27 @@ from .progress import status_line
 from .streams import Report
 
 
-def _errors(label: str, errors: list[tuple[int, str, int]]) -> list[tuple[str, str]]:
-    return [(label, f"time {time}, edge {edge}, value {value}") for time, edge, value in errors]
-
-
 def _describe(separation: int, witness: Witness | None) -> str:
     if witness is None:
         return f"safe: errors {separation} or more network uses apart are always corrected"
     if witness.trellis == "syndrome":
-        decoder, outcome = "with the syndrome receiver", "the syndrome leads to the rival"
+        decoder = "with the syndrome receiver"
+        outcome = "the syndrome leads to the rival"
     else:
+        decoder = f"on the {witness.trellis} trellis"
         rival, sent = witness.rival_distance, witness.sent_distance
         verb = "ties with" if rival == sent else "beats"
-        decoder = f"on the {witness.trellis} trellis"
         outcome = f"its path, at distance {rival}, {verb} the sent one, at {sent}"
-    return labelled(
-        [
-            ("unsafe", f"at sink {witness.sink}, {decoder}"),
-            *_errors("error", witness.errors),
-            *_errors("taken for", witness.rival_errors),
-            *[("taken for", "no error")]
-            * (witness.trellis == "syndrome" and not witness.rival_errors),
-            ("message", " ".join(map(str, witness.message))),
-            ("rival", " ".join(map(str, witness.rival))),
-            ("outcome", outcome),
-        ]
-    )
+    lines = [("unsafe", f"at sink {witness.sink}, {decoder}")]
+    for label, errors in (("error", witness.errors), ("taken for", witness.rival_errors)):
+        for time, edge, value in errors:
+            lines.append((label, f"time {time}, edge {edge}, value {value}"))
+    if witness.trellis == "syndrome" and not witness.rival_errors:
+        lines.append(("taken for", "no error"))
+    lines.append(("message", " ".join(map(str, witness.message))))
+    lines.append(("rival", " ".join(map(str, witness.rival))))
+    lines.append(("outcome", outcome))
+    return labelled(lines)
 
 
 def verify(
@@ -59,7 +54,7 @@ def verify(
     document = {
         "separation": separation,
         "safe": witness is None,
-        "witness": witness and asdict(witness),
+        "witness": None if witness is None else asdict(witness),
     }
     show(as_json, lambda: document, lambda: _describe(separation, witness), output)
     if witness:
