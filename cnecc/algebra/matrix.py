@@ -6,6 +6,7 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._errors import InputError, quoted
 from .._files.display import latex_formula
@@ -13,7 +14,7 @@ from .._typing import Array
 from . import elimination
 from .field import Field, FieldLike, as_argument, as_field
 from .polynomial import Polynomial, field_of, monomial, trusted
-from .text import parse_matrix
+from .text import parse_matrices
 
 Fraction = tuple[Polynomial, Polynomial]
 
@@ -21,35 +22,48 @@ Fraction = tuple[Polynomial, Polynomial]
 def read_fractions(value: Any, field: FieldLike | None) -> list[list[Fraction]]:
     """The entries, as numerator and denominator, of a matrix given as text or as nested lists."""
     if isinstance(value, str):
-        own = as_field(2 if field is None else field)
-        rows = [
-            [(trusted(own, a), trusted(own, b)) for a, b in r] for r in parse_matrix(value, own)
-        ]
+        (rows,) = _parsed([value], as_field(2 if field is None else field))
     else:
-        nested = _nested(value.rows if isinstance(value, PolynomialMatrix) else value)
-        brought = next(filter(None, (field_of(entry) for row in nested for entry in row)), 2)
-        own = as_field(brought if field is None else field)
-        rows = [[_fraction(entry, own) for entry in row] for row in nested]
-    if len(lengths := {len(row) for row in rows}) != 1 or not rows[0]:
+        rows = _listed(value.rows if isinstance(value, PolynomialMatrix) else value, field)
+    lengths = {len(row) for row in rows}
+    if len(lengths) != 1 or not rows[0]:
         raise InputError(f"the rows of a matrix need one length above 0, not {sorted(lengths)}")
     return rows
 
 
-def _nested(value: Any) -> list[list[Any]]:
-    def is_list(item: Any) -> bool:
-        return isinstance(item, list | tuple) or getattr(item, "ndim", 0) > 0
+def _parsed(texts: list[str], field: Field) -> list[list[list[Fraction]]]:
+    return [
+        [[(trusted(field, top), trusted(field, bottom)) for top, bottom in row] for row in rows]
+        for rows in parse_matrices(texts, field)
+    ]
 
-    if not is_list(value):
+
+def _is_list(item: Any) -> bool:
+    return isinstance(item, list | tuple) or getattr(item, "ndim", 0) > 0
+
+
+def _listed(value: Any, field: FieldLike | None) -> list[list[Fraction]]:
+    """The fractions of a list of rows, or of one row."""
+    if not _is_list(value):
         raise InputError(f"a matrix is text or a list of rows, not {quoted(value)}")
-    return [list(row) for row in value] if all(map(is_list, value)) else [list(value)]
+    rows = value if all(map(_is_list, value)) else [value]
+    entries = [entry for row in rows for entry in row]
+    if field is None:
+        field = next(filter(None, map(field_of, entries)), 2)
+    own = as_field(field)
+    texts = [str(entry) for entry in entries if isinstance(entry, str)]
+    parsed = dict(zip(texts, _parsed(texts, own), strict=True)) if texts else {}
 
+    def fraction(entry: Any) -> Fraction:
+        if isinstance(entry, str):
+            match parsed[entry]:
+                case [[single]]:
+                    return single
+        elif getattr(entry, "ndim", 1) == 0:
+            entry = np.reshape(entry, 1)
+        return Polynomial(entry, own), monomial(own, 0)
 
-def _fraction(entry: Any, field: Field) -> Fraction:
-    match read_fractions(entry, field) if isinstance(entry, str) else None:
-        case [[fraction]]:
-            return fraction
-    scalar = getattr(entry, "ndim", 1) == 0
-    return Polynomial(np.reshape(entry, 1) if scalar else entry, field), monomial(field, 0)
+    return [[fraction(entry) for entry in row] for row in rows]
 
 
 class PolynomialMatrix:
@@ -171,11 +185,10 @@ class PolynomialMatrix:
         """The matrix of those columns."""
         return from_rows([row[j] for j in indices] for row in self.rows)
 
-    def evaluate(self, x: int) -> Array:
-        """The constant matrix at z = x."""
-        return np.array(
-            [[entry.evaluate(x) for entry in row] for row in self.rows], self.field.dtype
-        )
+    def evaluate(self, x: int | ArrayLike) -> Array:
+        """The constant matrix at z = x. An array of x gives the shape (..., rows, columns)."""
+        values = [[entry.evaluate(x) for entry in row] for row in self.rows]
+        return np.moveaxis(np.array(values, self.field.dtype), (0, 1), (-2, -1))
 
     def rank(self) -> int:
         """The rank over the field of rational functions."""

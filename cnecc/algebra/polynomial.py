@@ -3,12 +3,14 @@
 from numbers import Integral
 from typing import Any, Self
 
+import numpy as np
+
 from .. import _limits
 from .._backend import kernels
 from .._errors import InputError, integer, quoted
 from .._files.display import latex_formula
 from .field import Field, FieldLike, as_argument, as_field, is_galois
-from .text import format_polynomial, parse_matrix
+from .text import format_polynomial, parse_matrices
 
 
 class Polynomial(kernels.Poly):
@@ -82,6 +84,16 @@ class Polynomial(kernels.Poly):
         """The lowest power of z that appears; 0 for the zero polynomial."""
         return next((i for i, c in enumerate(self.coefficients) if c), 0)
 
+    def evaluate(self, x: Any) -> Any:
+        """The value at the field element x. An array or a list gives an array of its shape."""
+        if not isinstance(x, list | tuple) and not getattr(x, "ndim", 0):
+            return super().evaluate(x)
+        points = self.field.array(x, "x")
+        values = np.zeros_like(points)
+        for coefficient in np.array(self.coefficients[::-1], points.dtype):
+            values = self.field.sums(self.field.products(values, points), coefficient)
+        return self.field.like(values, x)
+
     def monic(self) -> Self:
         """The multiple whose highest coefficient is 1."""
         return self.gcd(self)
@@ -112,7 +124,7 @@ def monomial(field: Field, power: int, coefficient: int = 1) -> Polynomial:
 
 
 def _parsed(text: str, field: Field) -> Polynomial:
-    match parse_matrix(text, field):
+    match parse_matrices([text], field)[0]:
         case [[(top, bottom)]]:
             quotient, remainder = divmod(trusted(field, top), trusted(field, bottom))
             if not remainder:

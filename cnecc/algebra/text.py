@@ -1,130 +1,117 @@
 """Polynomials, fractions and matrices of them, from text and to it."""
 
-import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from typing import NamedTuple, TypeAlias
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, suppress
+from typing import TypeAlias
 
 from .. import _limits
-from .._errors import InputError, LimitError, quoted
+from .._errors import InputError, LimitError, located, quoted
 from .field import Field
+from .names import Doubt, Meanings, meanings_of
+from .tokens import CLOSING, Token, number, rows_of, tokenize
 
 _Terms: TypeAlias = dict[int, int]  # power: coefficient
 _Fraction: TypeAlias = tuple[_Terms, _Terms]
+_Matrix: TypeAlias = list[list[tuple[list[int], list[int]]]]
 
-_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
-_SYNONYMS = {"**": "^", "−": "-", "–": "-", "·": "*", "×": "*", **dict.fromkeys("ZDdxX", "z")}
-_CLOSING = {"(": ")", "[": "]", "{": "}"}
 _MOST_PRODUCTS = 250_000
-
-
-class _Token(NamedTuple):
-    text: str
-    start: int
-    spaced: bool
+_LONGEST_ADVICE = 1000  # characters
 
 
 def format_polynomial(coefficients: Sequence[int]) -> str:
-    terms = [
-        f"{c if c > 1 or not i else ''}{'z' if i else ''}{f'^{i}' if i > 1 else ''}"
-        for i, c in enumerate(coefficients)
-        if c
-    ]
+    terms = []
+    for power, coefficient in enumerate(coefficients):
+        if coefficient and power == 0:
+            terms.append(str(coefficient))
+        elif coefficient:
+            variable = "z" if power == 1 else f"z^{power}"
+            terms.append(variable if coefficient == 1 else f"{coefficient}{variable}")
     return "+".join(terms) or "0"
 
 
-@contextmanager
-def _reading(text: str) -> Iterator[list[list[list[_Token]]]]:
-    """The tokens of each entry of each row. An error in the block quotes the text."""
-    try:
-        yield _rows(_tokens(text))
-    except InputError as error:
-        raise type(error)(f"cannot read {quoted(text)}: {error}") from None
+def _format_fraction(top: list[int], bottom: list[int]) -> str:
+    if bottom == [1]:
+        return format_polynomial(top)
+    return f"({format_polynomial(top)})/({format_polynomial(bottom)})"
 
 
-def parse_matrix(text: str, field: Field) -> list[list[tuple[list[int], list[int]]]]:
-    """Each entry as the coefficients of a numerator and of a denominator."""
-    with _reading(text) as rows:
-        return [[_Expression(entry, field).whole() for entry in row] for row in rows]
+def _reading(text: str) -> AbstractContextManager[None]:
+    return located(f"cannot read {quoted(text)}")
 
 
 def matrix_shape(text: str) -> tuple[int, int]:
     """The numbers of rows and columns, for when the field is not known yet."""
-    with _reading(text) as rows:
-        return len(rows), max(map(len, rows))
+    with _reading(text):
+        rows = rows_of(tokenize(text))
+    return len(rows), max(map(len, rows))
 
 
-def _tokens(text: str) -> list[_Token]:
-    tokens: list[_Token] = []
-    opened = []
-    if hexadecimal := re.search(r"\b0[xX][0-9a-fA-F]+\b(?!\s*[\^*])", text):
-        raise InputError(f"{hexadecimal[0]} is hexadecimal; write a polynomial, or octal")
-    for match in re.finditer(r"(\s*)([0-9]+|[⁰¹²³⁴⁵⁶⁷⁸⁹]+|\*\*|\S)", text.strip()):
-        word = _SYNONYMS.get(match[2], match[2])
-        bare_power = word.isdecimal() and not match[1] and tokens and tokens[-1].text == "z"
-        if bare_power or word != word.translate(_SUPERSCRIPTS):
-            tokens.append(_Token("^", match.start(2), False))
-        tokens.append(_Token(word.translate(_SUPERSCRIPTS), match.start(2), bool(match[1])))
-        if word in _CLOSING:
-            opened.append(word)
-            _limits.check("nesting", len(opened), "brackets nest {} deep or more")
-        elif word in _CLOSING.values() and (not opened or _CLOSING[opened.pop()] != word):
-            raise InputError(f"the {word!r} at character {match.start(2) + 1} closes nothing")
-    if opened:
-        raise InputError(f"a {opened[-1]!r} is never closed")
-    return tokens
+def parse_matrices(texts: list[str], field: Field) -> list[_Matrix]:
+    """For each text, the coefficients of the numerator and the denominator of each entry.
+
+    The texts are parts of one whole, so a name means the same in all of them.
+    """
+    whole = ", ".join(texts)
+    with _reading(whole):
+        tokens = tokenize(whole)
+        try:
+            meanings = meanings_of(tokens, field)
+        except Doubt as doubt:
+            raise InputError(f"{doubt}{_advice(tokens, field, doubt.guesses)}") from None
+    matrices = []
+    for text in texts:
+        with _reading(text):
+            matrices.append(_matrix(tokens if text == whole else tokenize(text), field, meanings))
+    return matrices
 
 
-def _split(tokens: list[_Token], separator: str) -> list[list[_Token]]:
-    """The parts between the separators that lie outside all brackets."""
-    parts: list[list[_Token]] = [[]]
-    depth = 0
-    for token in tokens:
-        depth += (token.text in _CLOSING) - (token.text in _CLOSING.values())
-        if token.text == separator and depth == 0:
-            parts.append([])
-        else:
-            parts[-1].append(token)
-    return parts
+def _matrix(tokens: list[Token], field: Field, meanings: Meanings) -> _Matrix:
+    return [[_Parser(entry, field, meanings).whole() for entry in row] for row in rows_of(tokens)]
 
 
-def _rows(tokens: list[_Token]) -> list[list[list[_Token]]]:
-    if len(lines := _split(tokens, ";")) > 1:
-        return [row for line in (lines if lines[-1] else lines[:-1]) for row in _rows(line)]
-    entries = _split(tokens, ",")
-    lists = [
-        any(token.text in (",", ";") for token in entry)
-        and entry[0].text in _CLOSING
-        and entry[-1].text == _CLOSING[entry[0].text]
-        for entry in entries
-    ]
-    return [row for entry in entries for row in _rows(entry[1:-1])] if all(lists) else [entries]
+def _advice(tokens: list[Token], field: Field, guesses: dict[str, Meanings]) -> str:
+    """The text with z and integers alone, under each guess at its names that makes sense of it."""
+    advice = ""
+    for condition, meanings in guesses.items():
+        with suppress(InputError):
+            rows = _matrix(tokens, field, meanings)
+            text = "; ".join(", ".join(_format_fraction(*entry) for entry in row) for row in rows)
+            if len(text) <= _LONGEST_ADVICE:
+                advice += f"; if {condition}, write {text!r}"
+    return advice
 
 
-class _Expression:
+def _dense(terms: _Terms) -> list[int]:
+    return [terms.get(power, 0) for power in range(max(terms, default=-1) + 1)]
+
+
+class _Parser:
     """Recursive descent over one entry."""
 
-    def __init__(self, tokens: list[_Token], field: Field) -> None:
-        self._tokens = [_Token("", 0, False), *reversed(tokens)]
-        self._field, self._last, self._products = field, "", 0
+    def __init__(self, tokens: list[Token], field: Field, meanings: Meanings) -> None:
+        self._tokens = [Token("", 0, spaced=False), *reversed(tokens)]  # the next one is last
+        self._field = field
+        self._meanings = meanings
+        self._last = ""  # the token before, or "coefficient"
+        self._products = 0
 
     def whole(self) -> tuple[list[int], list[int]]:
-        fraction = self._sum()
+        top, bottom = self._sum()
         if self._tokens[-1].text:
             raise self._unexpected()
-        top, bottom = ([t.get(i, 0) for i in range(max(t, default=-1) + 1)] for t in fraction)
-        return top, bottom
+        return _dense(top), _dense(bottom)
 
     def _unexpected(self) -> InputError:
         token = self._tokens[-1]
-        if not token.text:
-            return InputError(
-                f"a term is missing after {self._last!r}" if self._last else "an entry is empty"
-            )
-        hint = "; entries are parted by commas, and rows by semicolons" if token.spaced else ""
-        return InputError(f"unexpected {token.text!r} at character {token.start + 1}{hint}")
+        if token.text:
+            hint = "; entries are parted by commas, and rows by semicolons" if token.spaced else ""
+            return InputError(f"unexpected {token.text!r} at character {token.start + 1}{hint}")
+        if self._last:
+            return InputError(f"a term is missing after {self._last!r}")
+        return InputError("an entry is empty")
 
     def _take(self, *words: str) -> str:
+        """Takes the next token if it is one of these words. Otherwise it gives ""."""
         if self._tokens[-1].text not in words:
             return ""
         self._last = self._tokens.pop().text
@@ -134,7 +121,7 @@ class _Expression:
         text = self._tokens[-1].text
         if not (text.isascii() and text.isdigit()):
             raise self._unexpected()
-        return int(self._take(text).lstrip("0")[:30] or 0)
+        return number(self._take(text))
 
     def _times(self, a: _Terms, b: _Terms) -> _Terms:
         _limits.check("degree", max(a, default=0) + max(b, default=0), "the degree reaches {}")
@@ -154,13 +141,16 @@ class _Expression:
 
     def _sum(self) -> _Fraction:
         top: _Terms = {}
-        bottom, sign = {0: 1}, self._take("+", "-") or "+"
+        bottom = {0: 1}
+        sign = self._take("+", "-") or "+"
         while sign:
             a, b = self._product()
             if sign == "-":
                 a = {i: self._field.neg(x) for i, x in a.items()}
             if b != bottom:
-                top, a, bottom = self._times(top, b), self._times(a, bottom), self._times(bottom, b)
+                top = self._times(top, b)
+                a = self._times(a, bottom)
+                bottom = self._times(bottom, b)
             self._add(top, a)
             sign = self._take("+", "-")
         return top, bottom
@@ -170,23 +160,27 @@ class _Expression:
         while True:
             following = self._tokens[-1]
             # "2z" and "z(1+z)" are products, but "1+z z^2" is two entries with no comma between.
-            implied = following.text == "z" or following.text in _CLOSING
-            implied &= not following.spaced or self._last == "coefficient"
-            operator = "*" if implied else self._take("*", "/")
+            is_factor = following.text in self._meanings or following.text in CLOSING
+            adjoins = not following.spaced or self._last == "coefficient"
+            operator = "*" if is_factor and adjoins else self._take("*", "/")
             if not operator:
                 return top, bottom
-            a, b = self._power()[:: 1 if operator == "*" else -1]
+            a, b = self._power()
+            if operator == "/":
+                a, b = b, a
             if not b:
                 raise InputError("it divides by zero")
             top, bottom = self._times(top, a), self._times(bottom, b)
 
     def _power(self) -> _Fraction:
+        first = self._tokens[-1].text
         top, bottom = self._atom()
-        if not self._take("^"):
+        is_raised_already = first[1:].isdigit() and first in self._meanings and 0 not in top  # x2
+        if is_raised_already or not self._take("^"):
             return top, bottom
-        bracket = self._take(*_CLOSING)
+        bracket = self._take(*CLOSING)
         exponent = self._number()
-        if bracket and not self._take(_CLOSING[bracket]):
+        if bracket and not self._take(CLOSING[bracket]):
             raise self._unexpected()
         return self._raised(top, exponent), self._raised(bottom, exponent)
 
@@ -196,15 +190,20 @@ class _Expression:
             return {max(base) * exponent: 1}
         power = {0: 1}
         for bit in f"{exponent:b}":
-            power = self._times(self._times(power, power), base if bit == "1" else {0: 1})
+            power = self._times(power, power)
+            if bit == "1":
+                power = self._times(power, base)
         return power
 
     def _atom(self) -> _Fraction:
-        if self._take("z"):
-            return {1: 1}, {0: 1}
-        if bracket := self._take(*_CLOSING):
+        if self._tokens[-1].text in self._meanings:
+            coefficient, power = self._meanings[self._take(self._tokens[-1].text)]
+            if power > 1:
+                _limits.check("degree", power, "the degree reaches {}")
+            return {power: coefficient}, {0: 1}
+        if bracket := self._take(*CLOSING):
             inner = self._sum()
-            if not self._take(_CLOSING[bracket]):
+            if not self._take(CLOSING[bracket]):
                 raise self._unexpected()
             return inner
         value = self._number()
@@ -214,4 +213,5 @@ class _Expression:
                 "octal convention if it is an octal generator"
             )
         self._last = "coefficient"
-        return {0: value} if value else {}, {0: 1}
+        terms = {0: value} if value else {}
+        return terms, {0: 1}

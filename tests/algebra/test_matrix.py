@@ -67,6 +67,15 @@ def test_refusals():
         PolynomialMatrix("1, z") @ PolynomialMatrix("1, z")
 
 
+@pytest.mark.parametrize("q", [2, 9, 256])
+def test_evaluating_at_an_array(rng, q):
+    matrix, points = random_matrix(rng, q, [3, 0], 3), rng.integers(0, q, (4, 5))
+    singly = [[matrix.evaluate(x).tolist() for x in row] for row in points.tolist()]
+    assert matrix.evaluate(points).tolist() == matrix.evaluate(points.tolist()).tolist() == singly
+    with pytest.raises(InputError, match="outside GF"):
+        matrix[0, 0].evaluate([0, q])
+
+
 def test_operands_of_the_wrong_kind():
     matrix = PolynomialMatrix("1, z", 3)
     assert -matrix == matrix * 2
