@@ -1,10 +1,12 @@
 """The convolutional code: one class for every field, rate and kind of generator."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
+
+from numpy.typing import ArrayLike
 
 from .._errors import InputError, LimitError, integer, one_of, warn
 from .._files.display import latex_formula
@@ -15,7 +17,7 @@ from ..algebra.field import Field, FieldLike, as_argument, numeric
 from ..algebra.filters import from_segments, to_segments
 from ..algebra.matrix import PolynomialMatrix, from_rows
 from ..algebra.rational import RationalMatrix
-from . import decoding, distance, encoding, octal, posteriors, streaming
+from . import decoding, distance, encoding, octal, posteriors, streaming, union_bound
 from .bounds import read_rate
 from .carrying import CarriedWindow
 from .distance import Spectrum
@@ -258,23 +260,19 @@ class ConvolutionalCode:
         return distance.slope(self._minimal)
 
     def union_bound(
-        self, *, p: float | None = None, ebn0_db: float | None = None, terms: int = 10
-    ) -> float:
+        self, *, p: ArrayLike | None = None, ebn0_db: ArrayLike | None = None, terms: int = 10
+    ) -> float | Array:
         """The first terms of the union bound Σ c_d·P_d / k on the message symbol error rate.
 
         Give `p` for hard decisions on a q-ary symmetric channel, or `ebn0_db` for soft decisions
-        on a binary code in Gaussian noise. The terms left out matter only at high error rates.
+        on a binary code in Gaussian noise. A number gives a float, and an array or a list gives an
+        array of its shape. The terms left out matter only at high error rates.
+
+        >>> ConvolutionalCode("1+z^2, 1+z+z^2").union_bound(ebn0_db=[4, 6]).round(6)
+        array([8.92e-04, 7.00e-06])
         """
-        if p is not None and ebn0_db is None and 0 <= p <= 1:
-            pairwise = partial(distance.symmetric_pairwise_error, p, self.field.order)
-        elif p is None and ebn0_db is not None and self.field.order == 2:
-            pairwise = partial(distance.gaussian_pairwise_error, self.rate * 10 ** (ebn0_db / 10))
-        else:
-            raise InputError("give either p, from 0 to 1, or for a binary code ebn0_db")
-        found = self.spectrum(terms)
-        return (
-            sum(c * pairwise(d) for d, c in enumerate(found.input_weights, found.d_free)) / self.k
-        )
+        points, pairwise_error = union_bound.channel(self.field.order, self.rate, p, ebn0_db)
+        return union_bound.total(self.spectrum(terms), points, pairwise_error) / self.k
 
     def to_dict(self) -> dict[str, Any]:
         """The code as the command line's JSON has it. A distance beyond the limits is None."""
@@ -415,9 +413,15 @@ class ConvolutionalCode:
         if advice := misreading(self._encoder, seen, sending, start, tail):
             warn(advice)
 
-    @cached_property
-    def _plain_call(self) -> Callable[[Any, str, bool], Array | None]:
-        return decoding.plain_call(self._encoder)
+    def _plain_call(self, values: Any, termination: str, soft: bool) -> Array | None:
+        """The kernel takes this method's place once there is one. Its absence is not kept, since
+        that may be owed to a limit.
+        """
+        kernel = decoding.plain_call(self._encoder)
+        if kernel is None:
+            return None
+        vars(self)["_plain_call"] = kernel
+        return kernel(values, termination, soft)
 
     def _decode(
         self,

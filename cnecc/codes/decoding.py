@@ -93,13 +93,15 @@ def path_finder(encoder: Realization, kind: int) -> Callable[..., Array]:
     return path_by_symbols if goes_by_symbols(encoder, kind) else nearest_path
 
 
-def plain_call(encoder: Realization) -> Callable[[Any, str, bool], Array | None]:
-    """A quick `decode` for an array, a termination, and whether it is soft. It gives None for
-    whatever needs more than the trellis: an error, a warning, or undoing feedback.
+def plain_call(encoder: Realization) -> Callable[[Any, str, bool], Array | None] | None:
+    """A quick `decode` for an array, a termination, and whether it is soft, if the encoder has one.
+
+    That gives None for whatever needs more than the trellis, such as an error or a warning.
     """
-    is_too_large = encoder.branch_count > _limits.limit("trellis_branches")
-    if is_too_large or goes_by_symbols(encoder, SYMBOLS) or not encoder.generator.is_polynomial:
-        return lambda *_: None
+    if not encoder.generator.is_polynomial or goes_by_symbols(encoder, SYMBOLS):
+        return None
+    if encoder.branch_count > _limits.limit("trellis_branches"):
+        return None
     tails = {"zero-tail": encoder.memory, "tail-biting": -1}
     if encoder.shows_inputs_at_once:
         tails["truncated"] = 0

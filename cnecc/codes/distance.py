@@ -196,19 +196,3 @@ def slope(encoder: Realization) -> Fraction:
                 cycle.append(int(parent[cycle[-1]]))
             best = Fraction(int(weights[cycle, choice[cycle]].sum()), len(cycle))
             potential[:] = 0
-
-
-def symmetric_pairwise_error(p: float, q: int, distance: int) -> float:
-    """The chance that a codeword this far away beats the sent one on a q-ary symmetric channel.
-
-    A tie counts half.
-    """
-    right, toward = 1 - p, p / (q - 1)
-    margins = np.ones(1)
-    for _ in range(distance):
-        margins = np.convolve(margins, [toward, p - toward, right])
-    return float(margins[:distance].sum() + margins[distance] / 2)
-
-
-def gaussian_pairwise_error(symbol_snr: float, distance: int) -> float:
-    return math.erfc(math.sqrt(distance * symbol_snr)) / 2

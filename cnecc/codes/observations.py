@@ -121,9 +121,9 @@ def above_the_least(costs: Array) -> Array:
         return np.where(costs == least, 0, costs - least).reshape(len(costs), -1)
 
 
-def refuse_nan(values: Array) -> None:
+def refuse_nan(values: Array, cure: str = "use 0, or `erasures`,") -> None:
     if np.isnan(values).any():
-        raise InputError("the soft values hold a NaN; use 0, or `erasures`, for what is unknown")
+        raise InputError(f"the soft values hold a NaN; {cure} for what is unknown")
 
 
 def integer_costs(

@@ -1,63 +1,78 @@
 """Encoding and decoding streams of any length in constant memory."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, warn
+from .._errors import InputError, LimitError, warn
 from .._typing import Array
 from ..algebra.field import is_galois
-from ..algebra.filters import Filter
+from ..algebra.filters import Filter, fitted
 from .decoding import ANY
 from .encoding import tail_length
 from .misreading import SAMPLE, are_signed, misreading
-from .observations import LLRS, SYMBOLS, Observations
+from .observations import COSTS, LLRS, SYMBOLS, Observations, refuse_nan
 from .realization import Realization
 from .sending import Sending
 from .windows import Backlog, SlidingWindow
 
 TERMINATIONS = ("zero-tail", "truncated")
 STARTS = ("zero", "unknown")
+_ENOUGH_TO_TELL_BITS = 64  # soft values; fewer may all be 0 or 1 by chance
+_ENDED = "this stream has ended; make a new one"
 
 
 class Stream:
     """Takes chunks of any size. The pieces that `push` and `flush` return join up exactly.
 
-    Once it has been given a galois array, they are galois arrays too.
+    A chunk or an end that is refused as bad input leaves the stream as it was. After any other
+    failure, such as a limit or Ctrl-C, it says that it cannot go on.
+
+    Once it has been given a galois array, the pieces are galois arrays too.
     """
 
     def __init__(self, width: int) -> None:
-        self._width, self._backlog, self._open = width, Backlog(), True
-        self._as_given: Callable[[Array], Array] | None = None
+        self._width = width  # `_process` takes a multiple of this many symbols, until the end
+        self._rest: Array | None = None  # the symbols left over, as [1, symbol, ...]
+        self._why_closed = ""
+        self._galois_class: Callable[[Array], Array] | None = None
 
     def push(self, chunk: Any) -> Array:
         """Takes the next symbols, and returns whatever they complete."""
-        self._check_open()
-        values, batch = self._checked(chunk)
-        if batch:
-            raise InputError(f"a stream takes one frame, not a batch of shape {batch}")
-        if is_galois(chunk):
-            self._as_given = type(chunk)
-        self._backlog.add(values)
-        whole = self._backlog.length - self._backlog.length % self._width
-        return self._piece(self._backlog.take(whole), last=False)
+        return self._advance(chunk, last=False)
 
     def flush(self) -> Array:
         """Ends the stream, and returns all that was still to come."""
-        self._check_open()
-        self._backlog.add(self._checked(self._nothing())[0])
-        result = self._piece(self._backlog.peek(self._backlog.length), last=True)
-        self._open = False
-        return result
+        piece = self._advance(self._nothing(), last=True)
+        self._why_closed = _ENDED
+        return piece
 
-    def _piece(self, values: Array, last: bool) -> Array:
-        piece = self._process(values, last).ravel()
-        return self._as_given(piece) if self._as_given else piece
+    def _advance(self, chunk: Any, last: bool) -> Array:
+        if self._why_closed:
+            raise InputError(self._why_closed)
+        values, batch = self._checked(chunk)
+        if batch:
+            raise InputError(f"a stream takes one frame, not a batch of shape {batch}")
+        # This makes a copy too, so the caller may fill its buffer again.
+        values = np.concatenate([values] if self._rest is None else [self._rest, values], axis=1)
+        count = values.shape[1] if last else values.shape[1] // self._width * self._width
+        piece = self._guarded(self._process, values[:, :count], last)
+        self._rest = values[:, count:].copy() if count < values.shape[1] else None
+        if is_galois(chunk):
+            self._galois_class = type(chunk)
+        return self._galois_class(piece) if self._galois_class else piece
 
-    def _check_open(self) -> None:
-        if not self._open:
-            raise InputError("this stream has ended; make a new one")
+    def _guarded(self, step: Callable[[Array, bool], Array], values: Array, last: bool) -> Array:
+        """Closes the stream if the step fails midway, which leaves its state in doubt."""
+        try:
+            return step(values, last).ravel()
+        except BaseException as error:
+            if isinstance(error, LimitError) or not isinstance(error, InputError):
+                cause = str(error) or type(error).__name__
+                self._why_closed = f"this stream cannot go on, as an earlier call failed: {cause}"
+            raise
 
     def _whole_segments(self, values: Array, width: int) -> Array:
         if rest := values.shape[1] % width:
@@ -65,12 +80,15 @@ class Stream:
         return values.reshape(1, values.shape[1] // width, width, *values.shape[2:])
 
     def _nothing(self) -> Array:
+        """An empty chunk."""
         return np.zeros(0, np.uint8)
 
     def _checked(self, chunk: Any) -> tuple[Array, tuple[int, ...]]:
+        """The chunk as [1, symbol, ...], and the shape of any leading axes that it has."""
         raise NotImplementedError
 
     def _process(self, values: Array, last: bool) -> Array:
+        """The output for these symbols. It may refuse them only before it changes any state."""
         raise NotImplementedError
 
 
@@ -79,9 +97,12 @@ class StreamEncoder(Stream):
 
     def __init__(self, encoder: Realization, sending: Sending | None, termination: str) -> None:
         super().__init__(encoder.k)
+        self._encoder = encoder
+        self._sending = sending
         self._tail = tail_length(encoder, termination)
-        self._encoder, self._sending, self._sent = encoder, sending, 0
-        self._feedback, self._forward = encoder.feedback(), Filter(encoder.numerator)
+        self._feedback = encoder.feedback()
+        self._forward = Filter(encoder.numerator)
+        self._segments_sent = 0
 
     def _checked(self, chunk: Any) -> tuple[Array, tuple[int, ...]]:
         symbols = self._encoder.field.array(chunk, "message")
@@ -89,8 +110,11 @@ class StreamEncoder(Stream):
 
     def _process(self, values: Array, last: bool) -> Array:
         w = self._feedback(self._whole_segments(values, self._encoder.k))
-        word = self._forward(np.pad(w, ((0, 0), (0, self._tail), (0, 0))) if last else w)
-        first, self._sent = self._sent, self._sent + word.shape[1]
+        if last:
+            w = fitted(w, w.shape[1] + self._tail)
+        word = self._forward(w)
+        first = self._segments_sent
+        self._segments_sent += word.shape[1]
         return self._sending.send(word, first) if self._sending else word
 
 
@@ -104,68 +128,95 @@ class StreamDecoder(Stream):
         self, encoder: Realization, window: SlidingWindow, kind: int, sending: Sending | None
     ) -> None:
         super().__init__(sending.symbols_per_period if sending else encoder.n)
-        self._encoder, self._window = encoder, window
-        self._kind, self._sending, self._received = kind, sending, 0
-        self._opening: Backlog | None = None if kind == SYMBOLS else Backlog()
-        self._doubted: Backlog | None = Backlog() if kind == LLRS else None
-        self._start, self.latency = window.start, window.latency
+        self.latency = window.latency
+        self._encoder = encoder
+        self._window = window
+        self._kind = kind
+        self._sending = sending
+        self._symbols_received = 0
+        # The first LLRs, until they are known not to be hard bits.
+        self._opening = np.zeros((1, 0), np.int8) if kind == LLRS else None
+        # The latest LLRs, until it is known whether they are levels, and the state before them.
+        self._doubted = Backlog() if kind == LLRS else None
+        self._state_before_doubted = window.start
 
     def push(self, chunk: Any) -> Array:
         """Takes the next symbols, and returns whatever they complete."""
         if self._is_plain(chunk):
-            return self._window.push(chunk[None], False).ravel()
+            self._symbols_received += len(chunk)
+            return self._guarded(self._window.push, chunk[None], False)
         return super().push(chunk)
 
     def _is_plain(self, chunk: Any) -> bool:
-        """Whether it can skip the full checks, which take as long as decoding a packet."""
+        """Whether the chunk can skip the full checks, which take as long as decoding a packet."""
         if type(chunk) is not np.ndarray or chunk.ndim != 1 or not (size := len(chunk)):
             return False
-        if size % self._width or self._backlog.length or self._sending or not self._open:
+        if size % self._width or self._rest is not None or self._sending or self._why_closed:
             return False
-        if self._kind == SYMBOLS and not self._as_given:
+        if self._kind == SYMBOLS and not self._galois_class:
             field = self._encoder.field
             return bool(chunk.dtype == field.dtype and chunk.item(chunk.argmax()) < field.order)
-        is_known = self._opening is None and self._doubted is None
-        return is_known and self._kind == LLRS and chunk.dtype.kind in "if"
+        is_known = self._kind == LLRS and self._opening is None and self._doubted is None
+        # argmax takes a NaN for the greatest value.
+        return is_known and chunk.dtype.kind in "if" and not math.isnan(chunk.item(chunk.argmax()))
 
     def _nothing(self) -> Array:
-        q = self._encoder.field.order
-        return np.zeros((0, q) if self._kind != SYMBOLS and q > 2 else 0, np.uint8)
+        return np.zeros((0, self._encoder.field.order) if self._kind == COSTS else 0, np.uint8)
 
     def _checked(self, chunk: Any) -> tuple[Array, tuple[int, ...]]:
-        read = Observations.hard if self._kind == SYMBOLS else Observations.soft
-        seen = read(self._encoder.field, chunk)
+        if self._kind == SYMBOLS:
+            seen = Observations.hard(self._encoder.field, chunk)
+        else:
+            seen = Observations.soft(self._encoder.field, chunk)
+            refuse_nan(seen.values, cure="use 0")
         return seen.read(), seen.batch
 
     def _seen(self, values: Array) -> Observations:
         return Observations(self._kind, self._encoder.field, values, (1,))
 
     def _process(self, values: Array, last: bool) -> Array:
-        # A few soft values may look like bits, but not many. Leading zeros tell nothing.
-        if self._opening is not None and (self._opening.length or values.any()):
-            self._opening.add(values)
-            if last or self._opening.length >= 64:
-                self._seen(self._opening.peek(self._opening.length)).refuse_hard_bits()
-                self._opening = None
-        self._check_kind(values, last)
+        opening = self._opening_after(values, last)
+        if last:
+            self._check_end(values)
+        self._opening = opening
+        self._symbols_received += values.shape[1]
+        self._warn_of_levels(values, last)
         if self._sending:
-            self._received += values.shape[1]
-            if last:
-                self._sending.steps(self._received)  # it refuses an end that leaves a doubt
             values = self._seen(values).read(sending=self._sending)
-        self._whole_segments(values, self._encoder.n)
         return self._window.push(values, last)
 
-    def _check_kind(self, values: Array, last: bool) -> None:
+    def _opening_after(self, values: Array, last: bool) -> Array | None:
+        """The opening with these values added; or None, once it is long enough and not bits."""
+        if self._opening is None or not (self._opening.size or values.any()):
+            return self._opening  # leading zeros tell nothing
+        opening = np.concatenate([self._opening, values], axis=1)
+        if opening.size < _ENOUGH_TO_TELL_BITS and not last:
+            return opening
+        self._seen(opening).refuse_hard_bits()
+        return None
+
+    def _check_end(self, values: Array) -> None:
+        total = self._symbols_received + values.shape[1]
+        if self._sending:
+            steps = self._sending.steps(total)
+        else:
+            self._whole_segments(values, self._encoder.n)
+            steps = total // self._encoder.n
+        if steps < self._window.tail:
+            raise InputError(f"the stream ended before its tail of {self._window.tail} segments")
+
+    def _warn_of_levels(self, values: Array, last: bool) -> None:
         """Looks at the soft values a sample at a time, until it is clear whether they are LLRs."""
         if self._doubted is None:
             return
         self._doubted.add(values)
-        if self._doubted.length >= SAMPLE or last:
-            seen = self._seen(self._doubted.take(self._doubted.length))
-            tail = self._window.tail if last else 0
-            if advice := misreading(self._encoder, seen, self._sending, self._start, tail):
-                warn(advice)
-            if advice or are_signed(seen.values):
-                self._doubted = None
-            self._start = ANY
+        if self._doubted.length < SAMPLE and not last:
+            return
+        seen = self._seen(self._doubted.take(self._doubted.length))
+        tail = self._window.tail if last else 0
+        advice = misreading(self._encoder, seen, self._sending, self._state_before_doubted, tail)
+        if advice:
+            warn(advice)
+        if advice or are_signed(seen.values):
+            self._doubted = None
+        self._state_before_doubted = ANY

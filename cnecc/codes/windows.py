@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, integer
+from .._errors import integer
 from .._typing import Array
 from ..algebra.filters import Filter
 from .decoding import ANY, nearest_path, path_by_symbols
@@ -81,8 +81,6 @@ class SlidingWindow:
         """The register inputs of every block that is due."""
         encoder, n, frames = self._encoder, self._encoder.n, len(values)
         self._backlog.add(values)
-        if last and self._backlog.length < self.tail * n:
-            raise InputError(f"the stream ended before its tail of {self.tail} segments")
         decided = [np.zeros((frames, 0, encoder.k), encoder.field.dtype)]
         while (waiting := self._backlog.length // n) > (self.tail if last else self.latency):
             span = self._block + self._lookahead

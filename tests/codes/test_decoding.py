@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from cnecc import ConvolutionalCode, InputError
+from cnecc import ConvolutionalCode, InputError, LimitError
 
 from helpers import all_messages, noisy, random_code
 
@@ -196,6 +196,16 @@ def test_arrays_of_every_kind(rng):
             word = SMALL.encode(empty, termination=termination)
             assert SMALL.decode(word, termination=termination).shape == np.shape(empty)
             assert SMALL.decode_soft(2.0 - word, termination=termination).shape == np.shape(empty)
+
+
+def test_a_limit_on_one_call_does_not_slow_the_next(monkeypatch):
+    code, word = ConvolutionalCode("1+z^2, 1+z+z^2"), SMALL.encode([1, 0, 1])
+    with monkeypatch.context() as patch:
+        patch.setenv("CNECC_MAX_TRELLIS_BRANCHES", "4")
+        with pytest.raises(LimitError):
+            code.decode(word)
+    monkeypatch.delattr("cnecc.codes.decoding.decode")  # which leaves only the quick way
+    assert code.decode(word).tolist() == [1, 0, 1]
 
 
 def test_threads_change_nothing(rng):

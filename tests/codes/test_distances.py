@@ -135,6 +135,30 @@ def test_union_bounds(rng):
     assert rate < code.union_bound(p=p) < 2 * rate
 
 
+@pytest.mark.parametrize("name", ["p", "ebn0_db"])
+def test_a_union_bound_has_the_shape_of_its_argument(name):
+    def bound(value):
+        return NASA.union_bound(**{name: value}, terms=3)
+
+    grid = [[0, 0.01, Fraction(1, 50)], [0.25, 0.5, 1]]
+    singly = [[bound(value) for value in row] for row in grid]
+    assert bound(grid).tolist() == bound(np.array(grid, float)).tolist() == singly
+    assert [bound(each).shape for each in ([], [0.1], np.zeros((0, 2)))] == [(0,), (1,), (0, 2)]
+    assert {type(bound(each)) for each in (1, 0.1, np.float32(0.1), np.array(0.1))} == {float}
+    for bad in (np.nan, [0.1, np.nan], "0.1", [0.1, None], 1j, [[0.1], [0.1, 0.2]]):
+        with pytest.raises(InputError, match=f"{name} takes numbers from"):
+            bound(bad)
+
+
+def test_the_ends_of_a_union_bounds_range():
+    assert NASA.union_bound(ebn0_db=[1e9, np.inf, -np.inf], terms=1).tolist() == [0, 0, 18]
+    with pytest.raises(InputError, match=r"from 0 to 1, not 1\.5"):
+        NASA.union_bound(p=[0.5, 1.5])
+    for options in ({}, {"p": 0.1, "ebn0_db": 3}):
+        with pytest.raises(InputError, match="give either p"):
+            NASA.union_bound(**options)
+
+
 def test_a_catastrophic_generator_has_no_spectrum():
     with pytest.raises(InputError, match="catastrophic"):
         ConvolutionalCode("1+z, 1+z^2").spectrum(2)

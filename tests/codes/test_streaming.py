@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from cnecc import CneccWarning, ConvolutionalCode, InputError
+from cnecc import CneccWarning, ConvolutionalCode, InputError, LimitError
 from cnecc.codes.observations import SYMBOLS
 from cnecc.codes.windows import SlidingWindow
 
@@ -208,3 +208,67 @@ def test_generators_that_hide_the_ends_of_a_message_draw_a_warning():
         late.stream_decoder(termination="truncated")
     with pytest.warns(CneccWarning, match="first symbols"):
         ConvolutionalCode("1/(1+z+z^2), (1+z)/(1+z+z^2)").stream_decoder(start="unknown")
+
+
+def around_bad_chunks(stream, chunks, bad_chunks):
+    """The stream's output, when each bad chunk is pushed and refused after each good one."""
+    pieces = []
+    for chunk in chunks:
+        pieces.append(stream.push(chunk))
+        for bad in bad_chunks:
+            with pytest.raises(InputError, match=r"NaN|outside|whole number|batch|numbers|shape"):
+                stream.push(bad)
+    return np.concatenate([*pieces, stream.flush()])
+
+
+@pytest.mark.parametrize("code", [SMALL, SMALL.systematic(), CODES[3]], ids=str)
+@pytest.mark.parametrize("options", [{}, {"block": 5}, {"puncture": [1, 1, 0, 1]}], ids=str)
+def test_a_refused_chunk_leaves_a_stream_as_it_was(rng, code, options):
+    q, puncture = code.field.order, options.get("puncture")
+    message = rng.integers(0, q, 2000)
+    word = code.encode(message, puncture=puncture)
+    cuts = [3, 40, 41, 2400, 2500]
+    bad = [np.array([0, q], np.uint8), [0, np.nan], [[0, 0]], "01"]
+    encoder = code.stream_encoder(puncture=puncture)
+    assert_array_equal(around_bad_chunks(encoder, np.split(message, cuts), bad), word)
+    decoder = code.stream_decoder(**options)
+    assert_array_equal(around_bad_chunks(decoder, np.split(word, cuts), bad), message)
+    soft = 1.5 - 3.0 * word if q == 2 else 1.0 * (word[:, None] != np.arange(q))
+    bad = [np.nan * soft[:1], np.concatenate([soft[:5], np.nan * soft[:1]]), soft[None, :2]]
+    decoder = code.stream_decoder(soft=True, **options)
+    assert_array_equal(around_bad_chunks(decoder, np.split(soft, cuts), bad), message)
+
+
+@pytest.mark.parametrize("decoder", ["auto", "syndrome", "network"])
+def test_a_refused_chunk_leaves_a_sinks_stream_as_it_was(rng, butterfly, decoder):
+    message = rng.integers(0, 2, 50)
+    chunks = np.split(butterfly.network.transmit(butterfly.encode(message))["T1"], [3, 40])
+    stream = butterfly.stream_decoder("T1", decoder=decoder)
+    assert_array_equal(around_bad_chunks(stream, chunks, [[0, 2], [np.nan], [[0]]]), message)
+
+
+@pytest.mark.parametrize("puncture", [None, [1, 1, 0, 1]])
+def test_refused_bits_and_refused_ends_leave_a_stream_as_it_was(rng, puncture):
+    message = rng.integers(0, 2, 60)
+    llrs = 1.5 - 3.0 * NASA.encode(message, puncture=puncture)
+    stream = NASA.stream_decoder(soft=True, puncture=puncture)
+    with pytest.raises(InputError, match="hard bits"):
+        stream.push([0, 1] * 50 + [1])
+    pieces = []
+    for chunk in llrs[:8, None]:
+        pieces.append(stream.push(chunk))
+        with pytest.raises(InputError, match=r"before its tail|not whole|1 of the 2"):
+            stream.flush()
+    assert_array_equal(np.concatenate([*pieces, stream.push(llrs[8:]), stream.flush()]), message)
+
+
+@pytest.mark.parametrize("kind", [np.uint8, int])
+def test_a_stream_that_fails_midway_says_that_it_cannot_go_on(monkeypatch, kind):
+    stream, zeros = NASA.stream_decoder(block=1, lookahead=3), np.zeros(100, kind)
+    with monkeypatch.context() as patch:
+        patch.setenv("CNECC_MAX_TRELLIS_BRANCHES", "8")
+        with pytest.raises(LimitError):
+            stream.push(zeros)
+    for call in (lambda: stream.push(zeros), stream.flush):
+        with pytest.raises(InputError, match=r"cannot go on.*the trellis has 128 branches"):
+            call()
