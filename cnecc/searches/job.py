@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from .. import _limits
@@ -63,9 +63,9 @@ def scan_block(
 ) -> list[Find]:
     """The block's finds that neither the rivals, from earlier blocks, nor each other beat."""
     best = Best(objective, rivals)
-    if (tiles := needed_tiles(objective.space, block)) is None:
-        return []
     with suppress(Cancelled):
+        if (tiles := needed_tiles(objective.space, block)) is None:
+            return []
         for kind in KINDS_OF_DEMAND:
             if demand := objective.demands(best.rivals, bounds).get(kind):
                 scanner = Scanner(best, objective, block[0], tiles, demand)
@@ -109,8 +109,9 @@ class SearchJob:
         """Whether the best so far meets the bounds that hold for every code."""
         return not self.objective.demands(self._best.rivals)
 
-    def best(self, unmerged: list[Find]) -> Best:
-        return Best(self.objective, [*self.state["best"], *unmerged, *self._bounds])
+    def best(self, unmerged: list[list[Find]]) -> Best:
+        """Of all that is known, with the finds of the shards that were not merged."""
+        return Best(self.objective, chain(self.state["best"], *unmerged, self._bounds))
 
     def shards(self) -> Iterator[Callable[[], list[Find]]]:
         blocks = () if self.is_settled else self.space.blocks()

@@ -3,7 +3,8 @@
 import math
 import time
 from contextlib import suppress
-from itertools import count, takewhile
+from functools import lru_cache
+from itertools import count
 from typing import NamedTuple
 
 from .. import _limits
@@ -25,6 +26,9 @@ _SAMPLED_BLOCKS = 16
 _SECONDS_A_DEGREE = 2.0
 _MOST_KEPT = 256
 
+# One object serves every design that asks, so its distances and its trellis are made once.
+_mds_code = lru_cache(maxsize=8)(mds_code)
+
 
 class Choice(NamedTuple):
     code: ConvolutionalCode
@@ -44,18 +48,22 @@ def least_code(
     """The least degree that reaches d_free and then the least T_dfree, as far as can be told soon.
 
     None if no code was found whose trellis has at most so many branches, by default the limit.
-    Past the deadline, only an MDS construction is still looked for.
+    Past the deadline, only an MDS construction is still looked for, and OutOfTime is raised if
+    there is none.
     """
-    most, none_smaller = branches or _limits.limit("trellis_branches"), True
-    for degree in takewhile(lambda each: field.order ** (each + k) <= most, count()):
+    most = branches or _limits.limit("trellis_branches")
+    none_smaller = True
+    for degree in count():
+        if field.order ** (degree + k) > most:
+            break
         if griesmer_bound((k, n), degree, field) < d_free:
             continue
         space = Space(field, k, n, degree)
         if space.size > _EXHAUSTIVE_UP_TO:
             if singleton_bound((k, n), degree) >= d_free:
                 with suppress(NoSolutionError):
-                    return Choice(mds_code((k, n), degree, field), "MDS construction", False)
-            space = Sample(field, k, n, degree, 0, _SAMPLED_BLOCKS)
+                    return Choice(_mds_code((k, n), degree, field), "MDS construction", False)
+            space = Sample(field, k, n, degree, seed=0, length=_SAMPLED_BLOCKS)
         doing(f"a rate {k}/{n} code with d_free {d_free}: degree {degree}")
         result = _searched(space, d_free, deadline)
         none_smaller &= result.exhaustive

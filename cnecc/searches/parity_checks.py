@@ -11,7 +11,6 @@ from itertools import combinations, pairwise, product
 import numpy as np
 
 from .._backend import kernels
-from .._errors import InputError
 from .._typing import Array
 from ..algebra.field import Field
 from ..algebra.matrix import from_coefficients
@@ -20,10 +19,10 @@ from ..codes.code import ConvolutionalCode
 
 def code_of(field: Field, checks: Array) -> ConvolutionalCode | None:
     """The code, with a minimal basic generator. None if the checks depend on each other."""
-    try:
-        return ConvolutionalCode(from_coefficients(field, checks).transpose().null_space())
-    except InputError:
-        return None
+    matrix = from_coefficients(field, checks).transpose()
+    rows, n = matrix.shape
+    generator = matrix.null_space()
+    return ConvolutionalCode(generator) if generator.shape[0] == n - rows else None
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,8 @@
 """A bound on the distance profile, so that a search can tell when it has met the greatest."""
 
 import sys
+from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import product
 
@@ -12,7 +14,8 @@ from ..algebra.field import Field
 from .space import Space
 
 Taps = list[list[int]]  # [power, column]
-_MOST_PREFIXES = 20_000  # that are tried at one power
+_MOST_EXTENSIONS = 20_000  # that are tried at one power
+_NO_LIMIT = sys.maxsize
 
 
 def greatest_profile(space: Space, ceiling: int) -> list[int]:
@@ -21,26 +24,34 @@ def greatest_profile(space: Space, ceiling: int) -> list[int]:
     At rate 1/n the first j depend only on the first j terms of the systematic generator, so the
     best of those are extended a term at a time. Past that, a segment adds n − k at most.
     """
-    field, checks = space.field, space.n - space.k
-    profile, prefixes = [checks + 1], [[[1] * space.n]]
-    with suppress(Cancelled):  # a looser bound costs time, and nothing else
-        while space.k == 1 and len(profile) <= space.degree:
-            if len(prefixes) * field.order**checks > _MOST_PREFIXES:
-                break
-            distance, prefixes = _best_extensions(field, prefixes, ceiling)
-            profile.append(distance)
+    checks = space.n - space.k
+    most_prefixes = _MOST_EXTENSIONS // space.field.order**checks
+    profile = [checks + 1]
+    prefixes = [[[1] * space.n]]
+    with suppress(Cancelled):  # a looser bound costs this search time, and nothing else
+        while space.k == 1 and len(profile) <= space.degree and len(prefixes) <= most_prefixes:
+            enough = 1 if len(profile) == space.degree else most_prefixes + 1
+            by_distance: dict[int, list[Taps]] = defaultdict(list)
+            utmost = min(profile[-1] + checks, ceiling)
+            for distance, taps in _extensions(space.field, prefixes, ceiling):
+                by_distance[distance].append(taps)
+                if distance == utmost and len(by_distance[distance]) == enough:
+                    break  # none can be better, and these will not be extended
+            profile.append(max(by_distance))
+            prefixes = by_distance[profile[-1]]
     while len(profile) <= space.degree:
         profile.append(profile[-1] + checks)
     return [min(distance, ceiling) for distance in profile]
 
 
-def _best_extensions(field: Field, prefixes: list[Taps], ceiling: int) -> tuple[int, list[Taps]]:
-    by_distance: dict[int, list[Taps]] = {}
+def _extensions(field: Field, prefixes: list[Taps], ceiling: int) -> Iterator[tuple[int, Taps]]:
+    """Each prefix with each next term, and the last column distance that those terms decide."""
     for prefix in prefixes:
         check_cancelled()
         for term in product(range(field.order), repeat=len(prefix[0]) - 1):
             taps = [*prefix, [0, *term]]
-            row = field, [len(prefix)], np.array(taps, np.uint16)
-            found = kernels.column_distances(*row, ceiling, len(taps), sys.maxsize, sys.maxsize)
-            by_distance.setdefault(found[-1], []).append(taps)
-    return max(by_distance.items())
+            outputs = np.array(taps, np.uint16)
+            distances = kernels.column_distances(
+                field, [len(prefix)], outputs, ceiling, len(taps), _NO_LIMIT, _NO_LIMIT
+            )
+            yield distances[-1], taps

@@ -9,7 +9,6 @@ from typing import Any
 from .._errors import warn
 from .._jobs import shards
 from .._limits.workers import Cancelled, check_cancelled, until
-from ..algebra.matrix import PolynomialMatrix
 from ..codes.code import ConvolutionalCode, remember_distances
 from .classes import inequivalent
 from .job import SearchJob
@@ -48,17 +47,17 @@ class SearchResult:
         }
 
 
-def _generators(space: Space, tied: list[Find], all_optima: bool) -> Iterator[PolynomialMatrix]:
-    if not all_optima:
-        return (space.generator(find.degrees, find.columns) for find in tied)
-    generators = (space.generator(*each) for each in with_images(space, tied))
-    return inequivalent(generators) if space.k > 1 else generators
-
-
-def _code(generator: PolynomialMatrix, figures: Find) -> ConvolutionalCode:
-    code = ConvolutionalCode(generator)
-    remember_distances(code, figures.d_free, figures.t_dfree)
+def code_of_find(space: Space, find: Find) -> ConvolutionalCode:
+    code = ConvolutionalCode(space.generator(find.degrees, find.columns))
+    remember_distances(code, find.d_free, find.t_dfree)
     return code
+
+
+def _every_class(space: Space, tied: list[Find]) -> Iterator[Find]:
+    """One find for each tied code, with those that the symmetries left out put back."""
+    for degrees, generators in with_images(space, tied):
+        for columns in inequivalent(space, degrees, generators) if space.k > 1 else generators:
+            yield tied[0]._replace(degrees=degrees, columns=columns)
 
 
 def conclude(
@@ -69,25 +68,28 @@ def conclude(
     deadline: float = math.inf,
 ) -> SearchResult:
     """Ties that are not sorted by the deadline are left out, and it is not exhaustive then."""
-    space, codes, best = job.space, [], None
-    interrupted, is_late = outcome.interrupted, False
-    key = TIE_BREAKS[tie_break] if tie_break else lambda _: 0
-    for group in job.best([find for finds in outcome.unmerged for find in finds]).groups:
-        keyed = []
+    space = job.space
+    codes = []
+    best = None
+    interrupted = outcome.interrupted
+    is_late = False
+    for group in job.best(outcome.unmerged).groups:
+        ranked = []
         try:
             with until(deadline):
-                for generator in _generators(space, group, all_optima):
-                    code = _code(generator, group[0])
-                    keyed.append((key(code), code))
+                for find in _every_class(space, group) if all_optima else group:
+                    code = code_of_find(space, find)
+                    ranked.append((TIE_BREAKS[tie_break](code) if tie_break else 0, code))
                     if len(group) > 1 or all_optima:
                         check_cancelled()
         except Cancelled:
             is_late = True
         except KeyboardInterrupt:
             interrupted = True
-        tied = [code for _, code in sorted(keyed, key=lambda pair: pair[0])]
-        best = tied[0] if tied else _code(next(_generators(space, group, False)), group[0])
-        codes += tied if all_optima and tied else [best]
+        ranked.sort(key=lambda pair: pair[0])
+        tied = [code for _, code in ranked] or [code_of_find(space, group[0])]
+        best = tied[0]
+        codes += tied if all_optima else [best]
     if is_late:
         warn("the time ran out before all the tied codes were sorted, so some are left out")
     is_whole = outcome.finished and (job.is_settled or not isinstance(space, Sample))

@@ -14,6 +14,7 @@ from .._jobs.shards import Progress
 from .._limits.workers import worker_count
 from ..algebra.field import FieldLike, as_field
 from ..codes.bounds import RateLike, read_rate
+from .crowds import check_ties
 from .job import SearchJob, by_supports
 from .objective import BestProfile, BestSpectrum, Front, Objective, Soonest
 from .results import TIE_BREAKS, SearchResult, conclude
@@ -123,15 +124,22 @@ def search(
     started, seconds = time.monotonic(), seconds_or_none(time_limit) or math.inf
     if tie_break is not None:
         one_of(tie_break, "tie-break", TIE_BREAKS)
-    ties, seed = all_optima or bool(tie_break), integer(seed, "the seed")
+    ties = all_optima or bool(tie_break)
+    seed = integer(seed, "the seed")
+    cores = worker_count(workers)
     goal = objective_of(rate, degree, field, objective, min_d_free, pareto, ties)
     space, scanning = goal.space, seconds * (_SCANNING if ties else 1)
     if goal.floor > goal.ceiling:
         return SearchResult(None, [], exhaustive=True, candidates=space.size)
+    if tie_break == "slope":
+        branches = space.field.order ** (space.degree + space.k)
+        _limits.check("trellis_branches", branches, "a slope takes a trellis of {} branches a step")
     try:
         if is_too_large(space):
             sample = survey(goal, min(BRIEF, seconds / 8))
         else:
+            if ties and time_limit is None and space.size > _limits.limit("optima"):
+                check_ties(goal, all_optima, tie_break)
             sample = survey(goal, min(THOROUGH, seconds / 8), min(seconds, _WORTH_A_WARNING))
     except KeyboardInterrupt:
         return SearchResult(None, [], False, space.size, interrupted=True)
@@ -141,7 +149,7 @@ def search(
         check_size(goal, sample)
         if sample.seconds > _WORTH_A_WARNING:
             warn(f"this search may take {_duration(sample.seconds)} on one core")
-    elif _samples(sample.seconds / worker_count(workers), scanning, checkpoint):
+    elif _samples(sample.seconds / cores, scanning, checkpoint):
         goal.space = Sample(space.field, space.k, space.n, space.degree, seed, None)
 
     def report(state: Progress) -> None:

@@ -52,6 +52,10 @@ class Space:
         """How many there are, and how many lack the highest coefficient, which one must have."""
         return self._below(self.degree + self.k), self._below(self.degree + self.k - 1)
 
+    @property
+    def column_count(self) -> int:
+        return self._columns[0]
+
     @cached_property
     def tile_size(self) -> int:
         return min(max(self._columns[0] // 8, 32), max(1 << _BLOCK_BITS // self.n, 4))

@@ -7,6 +7,7 @@ candidate is needless if one of its images lies in an earlier block.
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -34,14 +35,18 @@ def _images(field: Field, degrees: Sequence[int], columns: Array) -> Iterator[Ar
         columns = frobenius[columns]
 
 
-@lru_cache(maxsize=1024)
-def _highest_tiles(space: Space, degrees: tuple[int, ...], tile: int) -> Array:
-    """For each column of that tile, the highest tile that holds an image of it."""
-    columns = space.tile(tile)
-    highest = np.zeros(len(columns), np.int64)
+def highest_tiles(space: Space, degrees: Sequence[int], columns: Array) -> Array:
+    """For each column, the highest tile that holds an image of it."""
+    highest = np.zeros(columns.shape[:-1], np.int64)
     for image in _images(space.field, degrees, columns):
+        check_cancelled()
         np.maximum(highest, space.indices(image), out=highest)
     return highest // space.tile_size
+
+
+@lru_cache(maxsize=1024)
+def _highest_tiles(space: Space, degrees: tuple[int, ...], tile: int) -> Array:
+    return highest_tiles(space, degrees, space.tile(tile))
 
 
 def needed_tiles(space: Space, block: Block) -> tuple[list[Array], list[bool]] | None:
@@ -92,21 +97,27 @@ def typical_blocks(space: Space) -> list[tuple[Block, float]]:
     return [found[i] for i in rng.permutation(len(found))]
 
 
+def _falling(numbers: Array) -> Array:
+    return -np.sort(-numbers)
+
+
 def _in_order(space: Space, candidates: Array) -> Array:
     """Rows of falling indices, each once, as a search meets them."""
     rows = candidates[np.lexsort([*candidates.T[::-1], *-(candidates // space.tile_size).T[::-1]])]
     return rows[np.diff(rows, axis=0, prepend=-1).any(axis=1)]
 
 
-def with_images(space: Space, tied: Sequence[Find]) -> Iterator[tuple[list[int], list[list[int]]]]:
-    """The row degrees and columns of these finds and all their images, each once, in order."""
+def with_images(space: Space, tied: Sequence[Find]) -> Iterator[tuple[list[int], list[Any]]]:
+    """For each split of the degree, the columns of these finds and of their images, each once."""
     count = 0
     for degrees in space.row_degrees:
         columns = np.array([f.columns for f in tied if tuple(f.degrees) == degrees], np.uint16)
+        if not len(columns):
+            continue
         indices = np.zeros((0, space.n), np.int64)
-        for image in _images(space.field, degrees, columns) if len(columns) else ():
-            indices = _in_order(space, np.vstack([indices, -np.sort(-space.indices(image))]))
+        for image in _images(space.field, degrees, columns):
+            indices = _in_order(space, np.vstack([indices, _falling(space.indices(image))]))
             _limits.check("optima", count + len(indices), "{} generators or more are tied")
             check_cancelled()
         count += len(indices)
-        yield from ((list(degrees), each) for each in space.columns(indices).tolist())
+        yield list(degrees), space.columns(indices).tolist()
