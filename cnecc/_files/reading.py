@@ -33,7 +33,7 @@ _NOT_TEXT = {
 }
 
 
-def _whole(file: IO[bytes], verb: str) -> bytes:
+def _read_within_limit(file: IO[bytes], verb: str) -> bytes:
     data = bytearray()
     while block := file.read(1 << 20):  # a pipe has no size, nor does a packed file show its own
         data += block
@@ -45,25 +45,27 @@ def _read_bytes(path: FilePath) -> bytes:
     try:
         with open(path, "rb") as file:
             _limits.check("file_bytes", os.fstat(file.fileno()).st_size, "it has {} bytes")
-            data = _whole(file, "has")
+            data = _read_within_limit(file, "has")
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
-    for name in (name for name, mark in _COMPRESSIONS.items() if re.match(mark, data)):
-        module = import_module(name)
-        try:
-            with module.open(io.BytesIO(data)) as file:
-                return _whole(file, "unpacks to")
-        except (OSError, EOFError, zlib.error, getattr(module, "LZMAError", OSError)) as error:
-            raise InputError(f"is compressed, but damaged: {error}") from None
+    for name, mark in _COMPRESSIONS.items():
+        if re.match(mark, data):
+            module = import_module(name)
+            try:
+                with module.open(io.BytesIO(data)) as file:
+                    return _read_within_limit(file, "unpacks to")
+            except (OSError, EOFError, zlib.error, getattr(module, "LZMAError", OSError)) as error:
+                raise InputError(f"is compressed, but damaged: {error}") from None
     return data
 
 
 def _marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark, UTF-16's zero bytes or an XML declaration shows."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
-    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
-    if max(even, odd) > len(data[:400]) // 4:
+    even, odd = data[::2].count(0), data[1::2].count(0)
+    if max(even, odd) > len(data) // 4:
         return "utf-16-be" if even > odd else "utf-16-le"
     declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""", data)
     return declared[1].decode() if declared and b"utf" not in declared[1].lower() else None
@@ -97,7 +99,8 @@ def read_text(path: FilePath, encoding: str | None = None) -> str:
 
 def check_nesting(text: str) -> None:
     """Refuses brackets nested deeply enough to trouble a recursive parser."""
-    depth, deepest = 0, _limits.limit("nesting")
+    depth = 0
+    deepest = _limits.limit("nesting")
     for token in re.findall(r""""(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?|#.*|([\]\[{}])""", text):
         if token:
             depth += 1 if token in "[{" else -1
@@ -147,8 +150,8 @@ def fields(table: object, required: Collection[str], optional: Collection[str]) 
 
 def check_format(table: object, newest: int) -> None:
     """Refuses a later version's file, before its new keys can be mistaken for typing errors."""
-    for key, version in table.items() if isinstance(table, Mapping) else ():
-        if str(key).lower() == "format" and integer(version, "format", 1) > newest:
-            raise InputError(
-                f"has format {version}, and this cnecc reads up to {newest}: upgrade it"
-            )
+    if not isinstance(table, Mapping):
+        return
+    for key, given in table.items():
+        if str(key).lower() == "format" and integer(given, "format", 1) > newest:
+            raise InputError(f"has format {given}, and this cnecc reads up to {newest}: upgrade it")

@@ -15,7 +15,7 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
     attributes: dict[str, str] | None = None
-    """Those in braces after the cells, in an edge list."""
+    """The attributes in braces after the cells, in an edge list."""
 
     def cell(self, index: int | None) -> str:
         """The text in that column; empty if the row has no such column."""
@@ -23,7 +23,7 @@ class Row(NamedTuple):
 
 
 def _closing(lines: list[str], first: int) -> int:
-    """The line on which a quoted cell ends, if one begins on that line and runs on."""
+    """The line on which the row that begins on line `first` ends: a quoted cell may run on."""
     if lines[first].count('"') % 2 and _OPEN_CELL.match(lines[first]):
         return next((i for i in range(first + 1, len(lines)) if lines[i].count('"') % 2), first)
     return first
@@ -34,27 +34,29 @@ def uncommented(text: str, names: Sequence[str] = ()) -> list[str]:
 
     A row with line ends in a quoted cell is all on its first line, and the rest are blank.
     """
-    name = "|".join(rf"{re.escape(each)}[\s,;|]" for each in names) or "$^."
-    comment, lines = re.compile(rf"[ \t]*(?!{name})#"), text.split("\n")
+    no_name = "".join(rf"(?!{re.escape(name)}[\s,;|])" for name in names)
+    comment = re.compile(rf"[ \t]*{no_name}#")
+    lines = text.split("\n")
     for i, line in enumerate(lines):
         if comment.match(line):
             lines[i] = ""
         elif (last := _closing(lines, i)) > i:
-            lines[i : last + 1] = ["\n".join(lines[i : last + 1]), *[""] * (last - i)]
+            lines[i : last + 1] = ["\n".join(lines[i : last + 1])] + [""] * (last - i)
     return lines
 
 
 def declared_delimiter(lines: list[str]) -> str | None:
-    """That of a spreadsheet's line "sep=;", which is made blank."""
+    """The delimiter that a spreadsheet's line "sep=;" names. That line is made blank."""
     delimiter = None
     for i, line in enumerate(lines):
         if declared := re.fullmatch(r"(?i)sep=(.)", line):
-            delimiter, lines[i] = declared[1], ""
+            delimiter = declared[1]
+            lines[i] = ""
     return delimiter
 
 
 def likely_delimiter(lines: Sequence[str]) -> str:
-    """The one that most lines have, if half of them do; else a space."""
+    """The delimiter that most lines have, if half of them do; else a space."""
     bare = [re.sub(r'"[^"]*"', "x", line).strip() for line in lines if line.strip()]
     counts = {mark: sum(mark in line for line in bare) for mark in DELIMITERS}
     delimiter = max(counts, key=counts.__getitem__)

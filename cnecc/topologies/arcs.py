@@ -2,15 +2,17 @@
 
 import heapq
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
-from ..networks.description import DIRECTIONS, Link
+from .._errors import InputError
+from ..networks.description import DIRECTIONS, Link, wholes
 from .topology import Topology
 
 
 class Arc(NamedTuple):
-    """One unit of a link's capacity, in one direction."""
+    """One unit of a link's capacity, called a strand, in one direction."""
 
     link: Link
     strand: int
@@ -22,17 +24,32 @@ class Arc(NamedTuple):
         return Arc(self.link, self.strand, self.head, self.tail)
 
     def name(self, duplex: bool) -> str:
-        """That of its edge in a network."""
-        link = self.link
-        strand = f"#{self.strand + 1}" * (link.capacity > 1)
-        direction = DIRECTIONS[self.tail != link.tail] * (duplex and not link.directed)
-        return link.name + strand + direction
+        """The name of this arc's edge in a network, such as e3#2+."""
+        name = self.link.name
+        if self.link.capacity > 1:
+            name += f"#{self.strand + 1}"
+        if duplex and not self.link.directed:
+            name += DIRECTIONS[0 if self.tail == self.link.tail else 1]
+        return name
+
+
+def check_names(links: Sequence[Link], duplex: bool) -> None:
+    """Refuses a link that has the name of another's arc, as a link "e1#2" or "e1+" may."""
+    by_name = {link.name: link for link in links}
+    for name in by_name:
+        for link in filter(None, map(by_name.get, wholes(name))):
+            rest = name.removeprefix(link.name)
+            if duplex and not link.directed and rest.endswith(DIRECTIONS):
+                rest = rest[:-1]
+            strand = int(rest[1:]) if rest[1:].isdecimal() and link.capacity > 1 else 0
+            if not rest or 0 < strand <= link.capacity:
+                raise InputError(f"rename the link {name}: a part of {link.name} has that name")
 
 
 Routes: TypeAlias = dict[str, list[list[Arc]]]
 """For each sink, n paths from the source that share no arc."""
 Tree: TypeAlias = dict[int, int]
-"""The arc into each of its nodes but the source. A node comes after its parent."""
+"""The arc into each node of a tree but the source. A node comes after its parent."""
 
 
 class Digraph:
@@ -42,12 +59,16 @@ class Digraph:
     """
 
     def __init__(self, topology: Topology, source: str, sinks: Sequence[str], n: int) -> None:
-        self.n, self.nodes = n, topology.nodes
+        self.n = n
+        self.nodes = topology.nodes
         number = {node: i for i, node in enumerate(self.nodes)}
-        self.source, self.sinks = number[source], [number[sink] for sink in sinks]
+        self.source = number[source]
+        self.sinks = [number[sink] for sink in sinks]
         self.arcs: list[Arc] = []
         for link in topology.links:
-            for strand in range(min(link.capacity, n) if link.tail != link.head else 0):
+            if link.tail == link.head:
+                continue
+            for strand in range(min(link.capacity, n)):
                 arc = Arc(link, strand, link.tail, link.head)
                 self.arcs += [arc] if link.directed else [arc, arc.reverse]
         self.tails = [number[arc.tail] for arc in self.arcs]
@@ -57,10 +78,19 @@ class Digraph:
         for i, (tail, head) in enumerate(zip(self.tails, self.heads, strict=True)):
             self._leaving[tail].append((i, head))
 
+    def arcs_named(self, patterns: Sequence[Sequence[str]]) -> list[set[int]]:
+        """The arcs of each pattern, which may name links, strands and edges."""
+        arcs = defaultdict(list)
+        for i, arc in enumerate(self.arcs):
+            for name in {arc.link.name, arc.name(duplex=False), arc.name(duplex=True)}:
+                arcs[name].append(i)
+        return [{i for name in pattern for i in arcs[name]} for pattern in patterns]
+
     def shortest_tree(self, lengths: Sequence[float], sinks: Sequence[int] = ()) -> Tree | None:
         """Dijkstra's tree to those sinks, or else to all. None if one is infinitely far."""
         sinks = sinks or self.sinks
-        missing, entering = set(sinks), {}
+        missing = set(sinks)
+        entering = {}
         distances = [math.inf] * len(self.nodes)
         distances[self.source] = 0
         queue = [(0.0, self.source)]
@@ -70,7 +100,8 @@ class Digraph:
                 missing.discard(node)
                 for arc, head in self._leaving[node]:
                     if (further := distance + lengths[arc]) < distances[head]:
-                        distances[head], entering[head] = further, arc
+                        distances[head] = further
+                        entering[head] = arc
                         heapq.heappush(queue, (further, head))
         if missing:
             return None
@@ -91,6 +122,7 @@ class Digraph:
         return [depth[sink] for sink in self.sinks]
 
     def path(self, tree: Tree, node: int) -> list[int]:
+        """The tree's arcs from the source to that node."""
         arcs = []
         while node != self.source:
             arcs.append(tree[node])

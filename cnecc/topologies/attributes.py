@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-from .._errors import quoted, warn
+from .._errors import InputError, quoted, warn
 
 Attributes: TypeAlias = Mapping[Any, Any]
 
@@ -26,16 +26,32 @@ class Entry(NamedTuple):
         return f"line {self.line}" if self.line else f"the link from {self.tail} to {self.head}"
 
 
-class Graph(NamedTuple):
-    nodes: Sequence[tuple[str, Attributes]]
-    """Each node's id and attributes."""
-    links: list[Entry]
-    """In the order of the file."""
+class Graph:
+    """The attributes of each node under its id, and the links in the order of the file.
 
-    @classmethod
-    def of_links(cls, links: list[Entry]) -> "Graph":
-        ends = dict.fromkeys(end for link in links for end in (link.tail, link.head))
-        return cls([(end, {}) for end in ends], links)
+    With no `nodes`, the links' ends are the nodes. An id keeps the first of its Unicode spellings.
+    """
+
+    def __init__(
+        self, links: list[Entry], nodes: Sequence[tuple[str, Attributes]] | None = None
+    ) -> None:
+        if nodes is None:
+            ends = dict.fromkeys(end for link in links for end in (link.tail, link.head))
+            nodes = [(end, {}) for end in ends]
+        self.nodes: dict[str, Attributes] = {}
+        ids: dict[str, str] = {}  # by their composed forms
+        for node, attributes in nodes:
+            if node in self.nodes:
+                raise InputError(f"two nodes have the id {node}")
+            if ids.setdefault(composed(node), node) == node:
+                self.nodes[node] = attributes
+        self.links = []
+        for link in links:
+            if missing := [end for end in (link.tail, link.head) if composed(end) not in ids]:
+                raise InputError(f"{link.place}: there is no node {min(missing)}")
+            if link.tail not in self.nodes or link.head not in self.nodes:
+                link = link._replace(tail=ids[composed(link.tail)], head=ids[composed(link.head)])
+            self.links.append(link)
 
 
 def composed(name: str) -> str:
@@ -68,7 +84,7 @@ def gathered(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
     values: dict[Any, list[Any]] = {}
     for name, value in pairs:
         values.setdefault(name, []).append(value)
-    return {k: v[0] if v.count(v[0]) == len(v) else v for k, v in values.items()}
+    return {name: own[0] if own.count(own[0]) == len(own) else own for name, own in values.items()}
 
 
 # A mutual link runs both ways, as an undirected one does when it is duplex.

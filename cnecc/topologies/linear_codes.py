@@ -9,21 +9,41 @@ import random
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import reduce
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from ..algebra.field import Field
 from ..networks.description import Edge, Link, ancestral_order, node_order
 from .arcs import Arc, Digraph, Routes, Tree
 
 Vector: TypeAlias = list[int]
-Code: TypeAlias = tuple[dict[Arc, Vector | dict[Arc, int]], dict[str, list[Arc]]]
-"""Each arc's local kernel, in ancestral order, and the arcs that each sink reads."""
+Kernel: TypeAlias = Vector | dict[Arc, int]
+"""An arc's coefficients on the source's symbols, or on the arcs that feed it."""
+_Users: TypeAlias = dict[Arc, dict[str, Arc | None]]
+"""For each arc, the sinks whose paths use it, each with the arc before it on that path."""
 _RANDOM_TRIES = 24
 
 
+class Code(NamedTuple):
+    """Each arc's kernel, in ancestral order, and the arcs that each sink reads."""
+
+    kernels: dict[Arc, Kernel]
+    outputs: dict[str, list[Arc]]
+
+    def needed_kernels(self) -> dict[Arc, Kernel]:
+        """The kernels of the arcs whose symbols reach a sink's outputs."""
+        needed = {arc for arcs in self.outputs.values() for arc in arcs}
+        for arc, kernel in reversed(self.kernels.items()):
+            if arc in needed and isinstance(kernel, dict):
+                needed.update(kernel)
+        return {arc: kernel for arc, kernel in self.kernels.items() if arc in needed}
+
+
 class _Coder:
+    """Vectors over a field, and the choice of an arc's coefficients."""
+
     def __init__(self, field: Field, rng: random.Random) -> None:
-        self.field, self._rng = field, rng
+        self.field = field
+        self._rng = rng
 
     def dot(self, a: Sequence[int], b: Sequence[int]) -> int:
         return reduce(self.field.add, map(self.field.mul, a, b), 0)
@@ -45,24 +65,28 @@ class _Coder:
         effects[t] is what each input gives against sink t's dual vector; none is all zero. One of
         the mixtures is non-zero against all of them whenever they number q or fewer.
         """
-        units = [[int(i == j) for j in range(size)] for i in range(size)]
+        units = _units(size)
         yield from units
-        q, mixture = self.field.order, [0] * size
+        q = self.field.order
+        mixture = [0] * size
         order = self._rng.sample(effects, len(effects))
         for done, effect in enumerate(order):
             if not self.dot(mixture, effect):
                 # Each sink already served rules out one scale for the mixture so far, at most.
                 unit = self._rng.choice([u for u in units if self.dot(u, effect)])
-                scales = (self.plus_multiple(unit, c, mixture) for c in range(q))
-                mixture = next(
-                    (m for m in scales if all(self.dot(m, e) for e in order[:done])), unit
-                )
+                scaled = (self.plus_multiple(unit, c, mixture) for c in range(q))
+                serving = (m for m in scaled if all(self.dot(m, e) for e in order[:done]))
+                mixture = next(serving, unit)
         yield mixture
         for _ in range(_RANDOM_TRIES):
             yield [self._rng.randrange(q) for _ in range(size)]
 
 
-def _in_order(users: dict[Arc, dict[str, Arc | None]]) -> list[Arc]:
+def _units(n: int) -> list[Vector]:
+    return [[int(i == j) for j in range(n)] for i in range(n)]
+
+
+def _in_order(users: _Users) -> list[Arc]:
     """Each arc after those that lead to it on some sink's path."""
     names = {arc: str(i) for i, arc in enumerate(users)}
     order: Sequence[Link | Edge] | None
@@ -76,12 +100,13 @@ def _in_order(users: dict[Arc, dict[str, Arc | None]]) -> list[Arc]:
 
 def forwarding(graph: Digraph, trees: Sequence[Tree]) -> Code:
     """The code in which the ith tree passes on the ith symbol."""
-    kernels: dict[Arc, Vector | dict[Arc, int]] = {}
-    for i, tree in enumerate(trees):
+    kernels: dict[Arc, Kernel] = {}
+    for tree, unit in zip(trees, _units(graph.n), strict=True):
         for arc in tree.values():
-            before, unit = tree.get(graph.tails[arc]), [int(i == j) for j in range(graph.n)]
+            before = tree.get(graph.tails[arc])
             kernels[graph.arcs[arc]] = unit if before is None else {graph.arcs[before]: 1}
-    return kernels, {graph.nodes[t]: [graph.arcs[tree[t]] for tree in trees] for t in graph.sinks}
+    outputs = {graph.nodes[t]: [graph.arcs[tree[t]] for tree in trees] for t in graph.sinks}
+    return Code(kernels, outputs)
 
 
 def assign_kernels(routes: Routes, n: int, field: Field, rng: random.Random) -> Code | None:
@@ -90,46 +115,47 @@ def assign_kernels(routes: Routes, n: int, field: Field, rng: random.Random) -> 
     It cannot fail when the field has at least as many elements as there are sinks.
     """
     coder = _Coder(field, rng)
-    users: dict[Arc, dict[str, Arc | None]] = defaultdict(dict)  # each with the arc before
+    users: _Users = defaultdict(dict)
     for sink, paths in routes.items():
         for path in paths:
             for before, arc in zip([None, *path], path, strict=False):
                 users[arc][sink] = before
-    units = [[int(i == j) for j in range(n)] for i in range(n)]
-    duals = {sink: list(units) for sink in routes}
+    units = _units(n)
+    # A sink's basis has n slots. Each holds the latest arc of one path, and has a dual vector.
     latest: dict[str, list[Arc | None]] = {sink: [None] * n for sink in routes}
+    duals = {sink: list(units) for sink in routes}
     carried: dict[Arc, Vector] = {}
-    kernels: dict[Arc, Vector | dict[Arc, int]] = {}
+    kernels: dict[Arc, Kernel] = {}
 
     for arc in _in_order(users):
         feeders = [before for before in dict.fromkeys(users[arc].values()) if before]
         inputs = [carried[feeder] for feeder in feeders] or units
-        # An arc out of the source may take any slot that no path has begun in.
-        slots = {
-            s: [i for i, x in enumerate(latest[s]) if x == before]
-            for s, before in users[arc].items()
-        }
-        effects = [[coder.dot(x, duals[s][free[0]]) for x in inputs] for s, free in slots.items()]
+        slots = {}  # an arc out of the source may take any slot that no path has begun in
+        for sink, before in users[arc].items():
+            slots[sink] = [i for i in range(n) if latest[sink][i] == before]
+        effects = [[coder.dot(x, duals[sink][slots[sink][0]]) for x in inputs] for sink in slots]
         for mixture in coder.mixtures(effects, len(inputs)):
             vector = [coder.dot(mixture, column) for column in zip(*inputs, strict=True)]
-            fits = {
-                s: [i for i in free if coder.dot(vector, duals[s][i])] for s, free in slots.items()
-            }
+            fits = {t: [i for i in slots[t] if coder.dot(vector, duals[t][i])] for t in slots}
             if all(fits.values()):
                 break
         else:
             return None
-        for sink, (slot, *_) in fits.items():
-            coder.exchange(duals[sink], slot, vector)
-            latest[sink][slot] = arc
+        for sink, fitting in fits.items():
+            coder.exchange(duals[sink], fitting[0], vector)
+            latest[sink][fitting[0]] = arc
         carried[arc] = vector
-        kernels[arc] = (
-            {f: c for f, c in zip(feeders, mixture, strict=True) if c} if feeders else mixture
-        )
+        if feeders:
+            kernels[arc] = {feeder: c for feeder, c in zip(feeders, mixture, strict=True) if c}
+        else:
+            kernels[arc] = mixture
 
     for sink, last in latest.items():  # a sink that passes symbols on may read those instead
-        for arc in (a for a in users if a.head == sink and a not in last and rng.random() < 0.5):
-            if options := [i for i in range(n) if coder.dot(carried[arc], duals[sink][i])]:
-                coder.exchange(duals[sink], slot := rng.choice(options), carried[arc])
+        for arc in users:
+            if arc.head != sink or arc in last or rng.random() >= 0.5:
+                continue
+            if fitting := [i for i in range(n) if coder.dot(carried[arc], duals[sink][i])]:
+                slot = rng.choice(fitting)
+                coder.exchange(duals[sink], slot, carried[arc])
                 last[slot] = arc
-    return kernels, {sink: [arc for arc in last if arc] for sink, last in latest.items()}
+    return Code(kernels, {sink: [arc for arc in last if arc] for sink, last in latest.items()})

@@ -2,7 +2,7 @@
 
 import random
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import count
 
 from .._errors import NoSolutionError
@@ -11,26 +11,21 @@ from ..networks.description import listed
 from .arcs import Routes
 from .linear_codes import Code, assign_kernels
 from .routing import Blocked, Router
-from .topology import Topology
+
+_WORK = 20_000  # attempts × links × sinks, which leaves a large graph fewer attempts
 
 
 class Mixing:
-    """Random attempts at dimension n. `cycles` is as a `Router` takes it."""
+    """Random attempts at paths, and at kernels for them."""
 
-    def __init__(
-        self,
-        topology: Topology,
-        source: str,
-        sinks: Sequence[str],
-        n: int,
-        rng: random.Random,
-        cycles: bool,
-    ) -> None:
-        self._sinks, self._n, self._rng = sinks, n, rng
-        self._router = Router(topology, source, sinks, n, cycles)
-        self._attempts = max(20_000 // (len(topology.links) * len(sinks) + 1), 3)
+    def __init__(self, router: Router, rng: random.Random) -> None:
+        self._rng = rng
+        self._router = router
+        self._n = router.n
+        self._attempts = max(_WORK // (len(router.links) * len(router.sinks) + 1), 3)
 
     def routes(self) -> Routes:
+        """The first paths that are found."""
         failures = []
         for _ in range(max(2 * self._attempts // self._n, 6)):
             try:
@@ -44,8 +39,9 @@ class Mixing:
         )
 
     def first(self, routes: Routes, given: Field | None) -> tuple[Field, Code]:
-        """Over that field, or else over the least that is found to work."""
-        for field in [given] if given else map(as_field, prime_powers()):
+        """A code over the given field, or else over the least that is found to work."""
+        fields = [given] if given else map(as_field, prime_powers())
+        for field in fields:
             for attempt in range(self._attempts):
                 if attempt % 2:
                     routes = self._other_routes(attempt // 2) or routes
@@ -53,7 +49,7 @@ class Mixing:
                     return field, code
         raise NoSolutionError(
             f"no network code of dimension {self._n} was found over {given}; any field of order "
-            f"{len(self._sinks)} or more has one"
+            f"{len(self._router.sinks)} or more has one"
         )
 
     def others(self, field: Field) -> Iterator[Code | None]:
@@ -63,7 +59,8 @@ class Mixing:
             yield assign_kernels(routes, self._n, field, self._rng) if routes else None
 
     def _other_routes(self, attempt: int) -> Routes | None:
+        lay = self._router.flows if attempt % 3 == 2 else self._router.trees
         try:
-            return (self._router.flows if attempt % 3 == 2 else self._router.trees)(self._rng)
+            return lay(self._rng)
         except Blocked:
             return None

@@ -1,8 +1,8 @@
 """The exact method for n arc-disjoint trees from the source to all sinks.
 
 It cannot fail on an Eulerian digraph, such as one of duplex links, whose min-cut to every sink is n
-or more (Bang-Jensen, Frank and Jackson, 1995). Relays are split off until only the source and the
-sinks are left. There, Lovász's proof of Edmonds' branching theorem grows one tree after another.
+or more (Bang-Jensen, Frank and Jackson, 1995). First every relay, a node that is neither source nor
+sink, is split off. Then Lovász's proof of Edmonds' branching theorem grows one tree after another.
 """
 
 import heapq
@@ -28,12 +28,13 @@ class _Connections:
     """
 
     def __init__(self, graph: Digraph) -> None:
-        self._source, self._sinks = graph.source, graph.sinks
+        self._source = graph.source
+        self._sinks = graph.sinks
         self.leaving: dict[int, dict[_Walk, None]] = defaultdict(dict)
         self.entering: dict[int, dict[_Walk, None]] = defaultdict(dict)
         self._flows: list[set[_Walk]] = []
-        for i, ends in enumerate(zip(graph.tails, graph.heads, strict=True)):
-            self._add(_Walk(*ends, (i,), graph.delays[i]))
+        for i, delay in enumerate(graph.delays):
+            self._add(_Walk(graph.tails[i], graph.heads[i], (i,), delay))
 
     def _add(self, walk: _Walk) -> None:
         self.leaving[walk.tail][walk] = self.entering[walk.head][walk] = None

@@ -2,7 +2,7 @@
 
 import os
 import re
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from .._errors import InputError, located, quoted, unknown, warn
 from .._files.reading import FilePath, is_json, parse_document, read_text
@@ -10,10 +10,10 @@ from ..algebra.field import FieldLike
 from ..networks.examples import BUILT_IN
 from ..networks.network import Network
 from ..networks.network_file import Uncoded, from_document
-from .attributes import Graph
+from .attributes import Entry, Graph
 from .formats import edge_list, foreign, gml, node_link, pajek
 from .sizes import Reading
-from .topology import Topology, of_graph, of_links, of_networkx
+from .topology import Topology, of_graph, of_networkx
 
 _TOML_LINE = re.compile(r"""(?m)^[ \t]*(\[+[\w."' ]+\]+[ \t]*(#|$)|[\w."']+[ \t]*=[ \t]*["'{\[])""")
 AS_WRITTEN = Reading()
@@ -25,9 +25,10 @@ class DesignDocument(NamedTuple):
     document: dict[str, Any]
 
 
-def read_any(
-    name: FilePath, reading: Reading = AS_WRITTEN, encoding: str | None = None
-) -> Network | Uncoded | Topology | DesignDocument:
+Content: TypeAlias = Network | Uncoded | Topology | DesignDocument
+
+
+def read_any(name: FilePath, reading: Reading = AS_WRITTEN, encoding: str | None = None) -> Content:
     """Whatever the file holds. Its content decides, not its extension."""
     path = os.fspath(name)
     if not os.path.exists(path) or os.path.isdir(path):
@@ -66,7 +67,7 @@ def _in_xml(text: str) -> Graph:
     raise foreign.refusal(f"XML with the root <{root[:80]}>")
 
 
-def _in_document(document: Any, reading: Reading) -> Network | Uncoded | Topology | DesignDocument:
+def _in_document(document: Any, reading: Reading) -> Content:
     if isinstance(document, dict) and document.get("kind") == "design":
         return DesignDocument(document)
     if isinstance(document, list):  # the rows of a table, as pandas writes them
@@ -78,7 +79,12 @@ def _in_document(document: Any, reading: Reading) -> Network | Uncoded | Topolog
 
 
 def topology_of(uncoded: Uncoded, reading: Reading = AS_WRITTEN) -> Topology:
-    return of_links(uncoded.links, reading, keep_idle=True)
+    """The topology of a network file that has no kernels. Its networks keep every link."""
+    entries = [
+        Entry(x.tail, x.head, {"delay": x.delay, "capacity": x.capacity}, x.directed, x.name)
+        for x in uncoded.links
+    ]
+    return of_graph(Graph(entries), reading, keep_idle=True)
 
 
 def read_network(name: FilePath, *, encoding: str | None = None) -> Network:
@@ -89,7 +95,7 @@ def read_network(name: FilePath, *, encoding: str | None = None) -> Network:
     return network_in(read_any(name, encoding=encoding), name)
 
 
-def network_in(found: Network | Uncoded | Topology | DesignDocument, name: FilePath) -> Network:
+def network_in(found: Content, name: FilePath) -> Network:
     if isinstance(found, DesignDocument):
         with located(name):
             found = from_document(found.document.get("network"))
@@ -97,9 +103,10 @@ def network_in(found: Network | Uncoded | Topology | DesignDocument, name: FileP
         raise InputError(f"{name} is a bare topology, and needs a source and sinks")
     if isinstance(found, Network):
         return found
-    _, source, sinks, field, dimension, instantaneous = found
-    network = multicast_network(topology_of(found), source, sinks, field=field, dimension=dimension)
-    return network.instantaneous() if instantaneous else network
+    network = multicast_network(
+        topology_of(found), found.source, found.sinks, field=found.field, dimension=found.dimension
+    )
+    return network.instantaneous() if found.instantaneous else network
 
 
 def as_network(network: Network | FilePath) -> Network:
@@ -174,4 +181,7 @@ def multicast_network(
     """
     from .multicast import Multicast
 
-    return Multicast(read_topology(topology), source, sinks, field, dimension, seed, duplex).first
+    graph = read_topology(topology)
+    return Multicast(
+        graph, source, sinks, field=field, dimension=dimension, seed=seed, duplex=duplex
+    ).first

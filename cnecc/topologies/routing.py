@@ -1,7 +1,7 @@
 """Edge-disjoint paths to every sink, laid so that the nodes where they meet can mix them."""
 
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -17,7 +17,8 @@ class Blocked(Exception):
     """This attempt found too few paths to a sink, because of these links."""
 
     def __init__(self, sink: str, links: Sequence[Link]) -> None:
-        self.sink, self.links = sink, links
+        self.sink = sink
+        self.links = links
 
 
 class Router:
@@ -30,8 +31,11 @@ class Router:
     def __init__(
         self, topology: Topology, source: str, sinks: Sequence[str], n: int, cycles: bool = False
     ) -> None:
+        self.links = topology.links
+        self._source = source
+        self.sinks = sinks
+        self.n = n
         self._cycles = cycles
-        self._topology, self._source, self._sinks, self._n = topology, source, sinks, n
         self._graph: nx.DiGraph[str] = nx.DiGraph()  # with both directions, to take flow back
         self._graph.add_nodes_from(topology.nodes)
         for link in topology.links:
@@ -42,13 +46,12 @@ class Router:
         self._acyclic = nx.is_directed_acyclic_graph(capacities(topology.links))
 
     def _begin(self, rng: random.Random) -> None:
+        """Forgets the last attempt's paths, and gives the links new random lengths."""
         noise = rng.choice((0.5, 2, 8))
-        self._length = {
-            link: link.delay + noise * rng.random() ** 2 for link in self._topology.links
-        }
+        self._length = {link: link.delay + noise * rng.random() ** 2 for link in self.links}
         self._used: set[Arc] = set()
-        self._order: nx.DiGraph[Any] = nx.DiGraph()
-        self._later: dict[str, set[str]] = {}
+        self._order: nx.DiGraph[Any] = nx.DiGraph()  # of nodes, or with `cycles` of arcs
+        self._later: dict[str, set[str]] = {}  # the nodes that the paths lead to from each node
 
     def _allows(self, arc: Arc) -> bool:
         forwards = arc.tail == arc.link.tail or not arc.link.directed
@@ -56,6 +59,7 @@ class Router:
         return forwards and not closes_cycle and arc.head not in (self._source, arc.tail)
 
     def _commit(self, sink: str, paths: Sequence[Sequence[Arc]]) -> None:
+        """Adds the paths to those that are laid, or raises Blocked if they close a cycle."""
         arcs = [arc for path in paths for arc in path]
         if self._cycles:
             self._extend_order(sink, {(a, b): [b] for path in paths for a, b in pairwise(path)})
@@ -63,12 +67,13 @@ class Router:
             between: dict[Any, list[Arc]] = {}
             for arc in arcs:
                 between.setdefault((arc.tail, arc.head), []).append(arc)
-            order = self._extend_order(sink, between)
+            self._extend_order(sink, between)
+            order = self._order
             for node in reversed(list(nx.topological_sort(order))):
                 self._later[node] = set(order[node]).union(*(self._later[x] for x in order[node]))
         self._used.update(arcs)
 
-    def _extend_order(self, sink: str, steps: dict[Any, list[Arc]]) -> "nx.DiGraph[Any]":
+    def _extend_order(self, sink: str, steps: dict[Any, list[Arc]]) -> None:
         """`steps` has pairs (earlier, later), each with the arcs to blame if it closes a cycle."""
         order = self._order.copy()
         order.add_edges_from(steps)
@@ -76,26 +81,27 @@ class Router:
             cycle = nx.find_cycle(order)
             raise Blocked(sink, [a.link for step in steps if step in cycle for a in steps[step]])
         self._order = order
-        return order
 
     def _shortest(self, sink: str, cost: Callable[[Arc], float | None]) -> list[Arc]:
-        def cheapest(data: dict[str, Any]) -> tuple[float, Arc] | None:
-            return min(
-                ((c, arc) for arc in data["arcs"] if (c := cost(arc)) is not None), default=None
-            )
+        """The cheapest path from the source. An arc whose cost is None is closed."""
+
+        def priced(data: dict[str, Any]) -> list[tuple[float, Arc]]:
+            return [(price, arc) for arc in data["arcs"] if (price := cost(arc)) is not None]
 
         def weight(a: str, b: str, data: dict[str, Any]) -> float | None:
-            return best[0] if (best := cheapest(data)) else None
+            choices = priced(data)
+            return min(choices)[0] if choices else None
 
         try:
             nodes = nx.dijkstra_path(self._graph, self._source, sink, weight)
         except nx.NetworkXNoPath:
             near = nx.single_source_dijkstra_path_length(self._graph, self._source, weight=weight)
-            raise Blocked(sink, links_out_of(set(near), self._topology.links)) from None
-        return [best[1] for a, b in pairwise(nodes) if (best := cheapest(self._graph[a][b]))]
+            raise Blocked(sink, links_out_of(set(near), self.links)) from None
+        return [min(priced(self._graph[a][b]))[1] for a, b in pairwise(nodes)]
 
     def _disjoint_paths(self, sink: str, discount: float) -> list[list[Arc]]:
-        flow: dict[Arc, None] = {}
+        """n paths, by augmenting a flow. `discount` scales the cost of arcs already in use."""
+        flow: dict[Arc, None] = {}  # a set that keeps its order
 
         def cost(arc: Arc) -> float | None:
             if arc.reverse in flow:
@@ -104,18 +110,23 @@ class Router:
                 return None
             return self._length[arc.link] * (discount if arc in self._used else 1)
 
-        for _ in range(self._n):
+        for _ in range(self.n):
             for arc in self._shortest(sink, cost):
                 if arc.reverse in flow:
                     del flow[arc.reverse]
                 else:
                     flow[arc] = None
+        return self._paths_in(flow, sink)
+
+    def _paths_in(self, flow: Iterable[Arc], sink: str) -> list[list[Arc]]:
+        """The flow's n paths, traced back from the sink, with any loops cut out."""
         entering: dict[str, list[Arc]] = {}
         for arc in flow:
             entering.setdefault(arc.head, []).append(arc)
         paths = []
-        for _ in range(self._n):
-            nodes, arcs = [sink], []
+        for _ in range(self.n):
+            nodes = [sink]
+            arcs = []
             while nodes[-1] != self._source:
                 arcs.append(entering[nodes[-1]].pop())
                 nodes.append(arcs[-1].tail)
@@ -128,7 +139,7 @@ class Router:
         """n paths to each sink in turn. Paths to different sinks share links where they can."""
         self._begin(rng)
         routes: Routes = {}
-        for sink in rng.sample(self._sinks, len(self._sinks)):
+        for sink in rng.sample(self.sinks, len(self.sinks)):
             for retries in reversed(range(4)):
                 routes[sink] = self._disjoint_paths(sink, rng.choice((0, 0.1, 0.5, 1)))
                 try:
@@ -139,25 +150,26 @@ class Router:
                         raise
                     for link in blocked.links:
                         self._length[link] *= 1 + 4 * rng.random()
-        return {sink: routes[sink] for sink in self._sinks}
+        return {sink: routes[sink] for sink in self.sinks}
 
     def trees(self, rng: random.Random) -> Routes:
         """n edge-disjoint trees that each reach every sink. No node then needs to mix symbols."""
         self._begin(rng)
-        routes: Routes = {sink: [] for sink in self._sinks}
-        trees: list[dict[str, Arc]] = [{} for _ in range(self._n)]  # the arc into each node
+        routes: Routes = {sink: [] for sink in self.sinks}
+        trees: list[dict[str, Arc]] = [{} for _ in range(self.n)]  # the arc into each node
 
         def cost(arc: Arc) -> float | None:
             if arc.head in tree:
                 return 0 if tree[arc.head] == arc else None
             return self._length[arc.link] if arc not in self._used and self._allows(arc) else None
 
-        jobs = [(i, sink) for i in range(self._n) for sink in rng.sample(self._sinks, len(routes))]
+        jobs = [(i, sink) for i in range(self.n) for sink in rng.sample(self.sinks, len(routes))]
         if rng.random() < 0.5:
             rng.shuffle(jobs)
         for i, sink in jobs:
             tree = trees[i]
-            routes[sink].append(path := self._shortest(sink, cost))
+            path = self._shortest(sink, cost)
+            routes[sink].append(path)
             self._commit(sink, [path])
             tree.update((arc.head, arc) for arc in path)
         return routes

@@ -23,7 +23,7 @@ def _exact(value: object) -> Fraction | None:
 
 
 class Measure(NamedTuple):
-    """How one of the two sizes is read."""
+    """How one of a link's two sizes, its delay or its capacity, is read."""
 
     what: str
     """"delay" or "capacity"."""
@@ -36,7 +36,8 @@ class Measure(NamedTuple):
         name = None if given is None or str(given).lower() == "none" else str(given).strip()
         if unit is None:
             return cls(what, name)
-        if (exact := unit if isinstance(unit, Fraction) else _exact(unit)) is None or exact <= 0:
+        exact = unit if isinstance(unit, Fraction) else _exact(unit)
+        if exact is None or exact <= 0:
             raise InputError(f"the {what} unit must be a number above 0, not {quoted(unit)}")
         if name is None:
             raise InputError(f"--{what} none reads no {what}, so it takes no unit")
@@ -48,7 +49,7 @@ class Measure(NamedTuple):
 
     @property
     def name(self) -> str | None:
-        """That of the attribute to read."""
+        """The name of the attribute to read."""
         return self.what if self.given == "auto" else self.given
 
     def sizes(self, links: Sequence[Entry]) -> list[int]:
@@ -65,7 +66,8 @@ class Measure(NamedTuple):
         for link, value in zip(links, values, strict=True):
             text = "" if value is None else str(value).strip()
             if not text or text.lower() in NO_VALUE:
-                lacking += [link] * bool(text or not self.is_default)
+                if text or not self.is_default:
+                    lacking.append(link)
                 known[text] = 1
             elif text not in known:
                 with located(link.place):
@@ -78,26 +80,25 @@ class Measure(NamedTuple):
         return sizes
 
     def _size(self, value: object) -> int:
-        number, what = _exact(value), self.what
-        if number is not None and number >= 0 and self.unit is not None:
-            units = number / self.unit
-            size = max(math.ceil(units), 1) if what == "delay" else math.floor(units)
-            if size < _LARGEST:
-                return size
-        elif number is not None and number.denominator == 1 and 0 < number < _LARGEST:
-            return int(number)
+        number = _exact(value)
         wanted = "a whole number above 0" if self.unit is None else "a number of 0 or more"
-        if number is not None and number / (self.unit or 1) >= _LARGEST:
-            wanted = "under 10^18 units"
+        if number is not None:
+            units = number / (self.unit or 1)
+            size = max(math.ceil(units), 1) if self.what == "delay" else math.floor(units)
+            is_valid = number >= 0 if self.unit else number > 0 and number == size
+            if size >= _LARGEST:
+                wanted = "under 10^18 units"
+            elif is_valid:
+                return size
         raise InputError(
-            f"the {what} must be {wanted}, not {quoted(value)}; --delay-unit and --capacity-unit "
-            f"divide physical values, --{what} NAME reads another attribute, and --{what} none "
-            "reads none"
+            f"the {self.what} must be {wanted}, not {quoted(value)}; --delay-unit and "
+            f"--capacity-unit divide physical values, --{self.what} NAME reads another attribute, "
+            f"and --{self.what} none reads none"
         )
 
 
 def _some(links: Sequence[Entry]) -> str:
-    return links[0].place + f", and {len(links) - 1} more" * (len(links) > 1)
+    return links[0].place if len(links) == 1 else f"{links[0].place}, and {len(links) - 1} more"
 
 
 class Reading(NamedTuple):
@@ -116,11 +117,8 @@ class Reading(NamedTuple):
         delay_unit: object = None,
         capacity_unit: object = None,
     ) -> "Reading":
-        return cls(
-            bool(directed),
-            Measure.of("delay", delay, delay_unit),
-            Measure.of("capacity", capacity, capacity_unit),
-        )
+        delays = Measure.of("delay", delay, delay_unit)
+        return cls(bool(directed), delays, Measure.of("capacity", capacity, capacity_unit))
 
     @property
     def resizes(self) -> bool:

@@ -28,10 +28,9 @@ class Topology:
     """Nodes and links. Parallel links are kept; nodes that share a label are told apart by id."""
 
     nodes: list[str]
-    """Their names, each of which every function takes for that node."""
+    """The nodes' names, each of which every function takes for that node."""
     links: list[Link]
-    """In the order of the file, each with `name`, `tail`, `head`, `delay`, `capacity`, `directed`.
-    """
+    """The links in the file's order: `name`, `tail`, `head`, `delay`, `capacity`, `directed`."""
 
     def __init__(
         self,
@@ -74,11 +73,10 @@ class Topology:
             return self._listed[composed(name)]
         text = str(name).strip()
         for fold in (composed, _caseless):
-            matches = [
-                i
-                for i, label in self._labels.items()
-                if fold(text) in map(fold, (label, i, self._names[i], f"id:{i}", f"label:{label}"))
-            ]
+            matches = []
+            for i, label in self._labels.items():
+                if fold(text) in map(fold, (label, i, self._names[i], f"id:{i}", f"label:{label}")):
+                    matches.append(i)
             if len(matches) == 1:
                 return self._names[matches[0]]
             if matches:
@@ -95,9 +93,10 @@ class Topology:
 
     def min_cut(self, source: object, sink: object) -> int:
         """The most link-disjoint paths between two nodes, using each link any way it allows."""
-        if (ends := (self.node(source), self.node(sink)))[0] == ends[1]:
+        source, sink = self.node(source), self.node(sink)
+        if source == sink:
             raise InputError("the source and the sink must be different nodes")
-        return least_cut(self._capacities, *ends)[0]
+        return least_cut(self._capacities, source, sink)[0]
 
 
 def nodes_named(topology: Topology, given: Any) -> list[str]:
@@ -118,46 +117,31 @@ def nodes_named(topology: Topology, given: Any) -> list[str]:
 def of_graph(
     graph: Graph, reading: Reading, in_file: bool = True, keep_idle: bool = False
 ) -> Topology:
-    """Links that have no name are called e1, e2, ...
+    """The graph with its nodes named and its sizes read. Links with no name are e1, e2, ...
 
     A node goes by its `label`. In a file whose ids are mere numbers, `name` serves as well.
     """
     _limits.check("edges", len(graph.links), "the graph has {} links")
-    numbered = in_file and all(re.fullmatch(r"n?\d+(::n\d+)*", node) for node, _ in graph.nodes)
+    numbered = in_file and all(re.fullmatch(r"n?\d+(::n\d+)*", node) for node in graph.nodes)
     labels, aliases = {}, {}
-    ids: dict[str, str] = {}  # each as it is first spelled, by its composed form
-    for node, attributes in graph.nodes:
-        if node in labels:
-            raise InputError(f"two nodes have the id {node}")
-        if ids.setdefault(composed(node), node) != node:
-            continue
+    for node, attributes in graph.nodes.items():
         if name := _text(attributes, "name"):
             aliases[node] = name
         labels[node] = _text(attributes, "label") or (name if numbered else "") or node
-    for link in graph.links:
-        if missing := [end for end in (link.tail, link.head) if composed(end) not in ids]:
-            raise InputError(f"{link.place}: there is no node {min(missing)}")
     if reading.directed and any(link.directed is False for link in graph.links):
         which = "some" if any(link.directed is not False for link in graph.links) else "its"
         warn(f"--directed has no effect where the graph says that {which} links are undirected")
-    sizes = reading.delay.sizes(graph.links), reading.capacity.sizes(graph.links)
+    delays = reading.delay.sizes(graph.links)
+    widths = reading.capacity.sizes(graph.links)
     links = []
-    for i, (link, delay, capacity) in enumerate(zip(graph.links, *sizes, strict=True), 1):
+    for i, link in enumerate(graph.links):
         directed = reading.directed if link.directed is None else link.directed
-        tail, head = ids[composed(link.tail)], ids[composed(link.head)]
-        links.append(Link(link.name or f"e{i}", tail, head, delay, capacity, directed))
+        name = link.name or f"e{i + 1}"
+        links.append(Link(name, link.tail, link.head, delays[i], widths[i], directed))
     return Topology(labels, links, keep_idle, aliases)
-
-
-def of_links(links: Iterable[Link], reading: Reading, keep_idle: bool) -> Topology:
-    entries = [
-        Entry(x.tail, x.head, {"delay": x.delay, "capacity": x.capacity}, x.directed, x.name)
-        for x in links
-    ]
-    return of_graph(Graph.of_links(entries), reading, keep_idle=keep_idle)
 
 
 def of_networkx(graph: Any, reading: Reading) -> Topology:
     nodes = [(str(node), attributes) for node, attributes in graph.nodes(data=True)]
     links = [Entry(str(a), str(b), x, graph.is_directed()) for a, b, x in graph.edges(data=True)]
-    return of_graph(Graph(nodes, links), reading, in_file=False)
+    return of_graph(Graph(links, nodes), reading, in_file=False)

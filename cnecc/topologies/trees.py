@@ -16,6 +16,7 @@ from .arcs import Digraph, Tree
 from .packing import pack_trees
 
 _QUICK_ATTEMPTS = 3
+_FIRST_TURNS_A_TREE = 20
 _TURNS_A_TREE = 5
 _MOST_MOVES_A_TRIAL = 12
 _WORK_A_TRIAL = 6000  # moves × trees × arcs, which leaves a large graph fewer moves
@@ -24,26 +25,29 @@ _HOTTEST = 0.3
 
 
 class _Rank(NamedTuple):
+    """How good some trees are. Less is better, and the first figure counts most."""
+
     t_s: int
-    """Under the given patterns: the most arcs of one of them on the paths to one sink."""
+    """The most arcs of one pattern that lie on the paths to one sink."""
     depth: int
     waiting: int
     """Over all sinks, n times the longest path, and the memory that evens the others up to it."""
     arcs: int
 
 
-def _taken(trees: list[Tree], but: int) -> Iterator[int]:
+def _arcs_of_others(trees: list[Tree], but: int) -> Iterator[int]:
     return chain.from_iterable(tree.values() for i, tree in enumerate(trees) if i != but)
 
 
 class TreeSearch:
-    """`patterns` has the sets of arcs that may fail together, if they were given."""
+    """Finds trees, and then better ones. `patterns` has the sets of arcs that may fail together."""
 
     def __init__(
         self, graph: Digraph, rng: random.Random, patterns: Sequence[Collection[int]] = ()
     ) -> None:
-        self._graph, self._rng = graph, rng
-        self._unit = sum(graph.delays) / len(graph.delays)
+        self._graph = graph
+        self._rng = rng
+        self._unit = sum(graph.delays) / len(graph.delays)  # the scale of tolls, noise and heat
         self._patterns_with: dict[int, list[int]] = defaultdict(list)
         for i, pattern in enumerate(patterns):
             for arc in pattern:
@@ -54,39 +58,46 @@ class TreeSearch:
         graph = self._graph
         for _ in range(_QUICK_ATTEMPTS):
             trees: list[Tree] = [{} for _ in range(graph.n)]
-            if self._negotiate(trees, list(range(graph.n)), self._lengths(), 4 * _TURNS_A_TREE):
+            if self._negotiate(trees, list(range(graph.n)), self._lengths()):
                 return trees
         if (packed := pack_trees(graph)) is None:
             return None
-        lengths = [[math.inf] * len(graph.arcs) for _ in packed]
-        for own, arcs in zip(lengths, packed, strict=True):
-            for arc in arcs:
-                own[arc] = graph.delays[arc]
-        return [tree for own in lengths if (tree := graph.shortest_tree(own))]
+        trees = []
+        for own in map(set, packed):
+            lengths = [delay if arc in own else math.inf for arc, delay in enumerate(graph.delays)]
+            trees.append(graph.shortest_tree(lengths) or {})
+        return trees
 
     def better(self, trees: list[Tree]) -> Iterator[list[Tree] | None]:
-        """Endless trials of simulated annealing. One gives trees if they are a record. So does the
-        last of a cooling if they are as shallow, since the separation hangs on more than the rank.
+        """Endless trials of simulated annealing. A trial gives trees if their rank is a record.
+
+        The last trial of a cooling also gives trees that tie with the record in t_s and depth,
+        since the separation hangs on more than the rank.
         """
-        rng, best, record = self._rng, trees, self._rank(trees)
+        best = trees
+        record = self._rank(best)
         moves = min(_WORK_A_TRIAL // (len(trees) * len(self._graph.arcs)), _MOST_MOVES_A_TRIAL)
         while True:
             energy = self._energy(trees)
             for left in reversed(range(_TRIALS_A_COOLING)):
-                heat, found = _HOTTEST * self._unit * left / _TRIALS_A_COOLING, None
-                for _ in range(moves or 1):
+                heat = _HOTTEST * self._unit * left / _TRIALS_A_COOLING
+                found = None
+                for _ in range(max(moves, 1)):
                     if moved := self._move(trees):
                         if (rank := self._rank(moved)) < record:
-                            record, best, found = rank, moved, moved
-                        if (new := self._energy(moved)) <= energy + heat * rng.expovariate(1):
+                            record = rank
+                            best = found = moved
+                        if (new := self._energy(moved)) <= energy + heat * self._rng.expovariate(1):
                             trees, energy = moved, new
-                is_peer = not left and self._rank(trees)[:2] == record[:2]
-                yield found or (trees if is_peer else None)
-            trees = best if rng.random() < 0.5 else self.first() or best
+                if not found and left == 0 and self._rank(trees)[:2] == record[:2]:
+                    found = trees
+                yield found
+            trees = best if self._rng.random() < 0.5 else self.first() or best
 
     def _lengths(self) -> list[float]:
         """The delays, with their ties broken at random."""
-        chance, jitter = self._rng.random, 1 / len(self._graph.nodes)
+        chance = self._rng.random
+        jitter = 1 / len(self._graph.nodes)
         return [delay + jitter * chance() for delay in self._graph.delays]
 
     def _negotiate(
@@ -94,48 +105,54 @@ class TreeSearch:
         trees: list[Tree],
         unsettled: list[int],
         lengths: list[float],
-        patience: int,
-        claim: tuple[int, Collection[int]] = (-1, ()),
+        claimant: int | None = None,
+        claimed: Collection[int] = (),
     ) -> bool:
         """Lays the unsettled trees again, in place, until no two share an arc.
 
         A tree pays a toll to take another's arc, and the toll rises each time that it is paid. So
         the tree with the cheaper way round gives way, as in McMurchie and Ebeling's PathFinder.
-        `claim` names a tree, and arcs that no other may have.
+        No tree but the `claimant` may have the `claimed` arcs.
         """
-        rng, (claimant, claimed) = self._rng, claim
-        usual = self._unit * rng.choice((1, 3, 10))
+        usual = self._unit * self._rng.choice((1, 3, 10))
         tolls: dict[int, float] = {}
-        for _ in range(patience * len(trees)):
+        turns = _FIRST_TURNS_A_TREE if claimant is None else _TURNS_A_TREE
+        for _ in range(turns * len(trees)):
             if not unsettled:
                 break
             i = unsettled.pop(0)
             priced = lengths.copy()
-            for arc in _taken(trees, i):
+            for arc in _arcs_of_others(trees, i):
                 priced[arc] += tolls.get(arc, usual)
-            for arc in claimed if i != claimant else ():
-                priced[arc] = math.inf
+            if i != claimant:
+                for arc in claimed:
+                    priced[arc] = math.inf
             if (tree := self._graph.shortest_tree(priced)) is None:
                 return False
             trees[i] = tree
             own = set(tree.values())
             for j, other in enumerate(trees):
-                for arc in own.intersection(other.values()) if j != i else ():
-                    tolls[arc] = tolls.get(arc, usual) * rng.uniform(1.5, 4)
+                if j == i:
+                    continue
+                for arc in own.intersection(other.values()):
+                    tolls[arc] = tolls.get(arc, usual) * self._rng.uniform(1.5, 4)
                     if j not in unsettled:
                         unsettled.append(j)
         return not unsettled
 
     def _move(self, trees: list[Tree]) -> list[Tree] | None:
         """One tree claims a new path to one sink, and the others make way. None if they cannot."""
-        graph, rng, trees = self._graph, self._rng, trees.copy()
+        graph = self._graph
+        rng = self._rng
+        trees = trees.copy()
         paths = [
             (depth, i, sink)
             for i, tree in enumerate(trees)
             for sink, depth in zip(graph.sinks, graph.depths(tree), strict=True)
         ]
-        _, i, sink = max(rng.choices(paths, k=rng.choice((1, 4, len(paths)))))
-        lengths, noise = self._lengths(), self._unit * rng.choice((0.5, 2, 6))
+        _, i, sink = max(rng.choices(paths, k=rng.choice((1, 4, len(paths)))))  # mostly a long one
+        lengths = self._lengths()
+        noise = self._unit * rng.choice((0.5, 2, 6))
         priced = lengths.copy()
         for tree in trees:
             for arc in tree.values():
@@ -146,32 +163,34 @@ class TreeSearch:
             return None
         released = graph.path(trees[i], sink)
         trees[i] = {node: arc for node, arc in trees[i].items() if arc not in released}
-        if not self._negotiate(trees, [*losers, i], lengths, _TURNS_A_TREE, (i, claimed)):
+        if not self._negotiate(trees, [*losers, i], lengths, claimant=i, claimed=claimed):
             return None
         for i in rng.sample(range(graph.n), graph.n):  # each takes what short cuts are free
             free = lengths.copy()
-            for arc in _taken(trees, i):
+            for arc in _arcs_of_others(trees, i):
                 free[arc] = math.inf
             trees[i] = graph.shortest_tree(free) or trees[i]
         return trees
 
     def _heaviest(self, trees: list[Tree]) -> list[int]:
         """The weight of the heaviest error at each sink."""
-        graph, weights = self._graph, []
-        for sink in graph.sinks if self._patterns_with else ():
-            arcs = (arc for tree in trees for arc in graph.path(tree, sink))
+        if not self._patterns_with:
+            return [1]
+        weights = []
+        for sink in self._graph.sinks:
+            arcs = (arc for tree in trees for arc in self._graph.path(tree, sink))
             hits = Counter(i for arc in arcs for i in self._patterns_with.get(arc, ()))
             weights.append(max(hits.values(), default=0))
-        return weights or [1]
+        return weights
 
     def _rank(self, trees: list[Tree]) -> _Rank:
         by_sink = list(zip(*map(self._graph.depths, trees), strict=True))
         waiting = sum(2 * len(trees) * max(depths) - sum(depths) for depths in by_sink)
-        depth, arcs = max(map(max, by_sink)), sum(map(len, trees))
-        return _Rank(max(self._heaviest(trees)), depth, waiting, arcs)
+        t_s = max(self._heaviest(trees))
+        return _Rank(t_s, depth=max(map(max, by_sink)), waiting=waiting, arcs=sum(map(len, trees)))
 
     def _energy(self, trees: list[Tree]) -> float:
-        """Smoother than the rank: it falls with each path that gets shorter, the long ones most."""
+        """What the annealing lowers. Unlike the rank, it falls whenever any path gets shorter."""
         depths = [depth for tree in trees for depth in self._graph.depths(tree)]
         longest = max(depths)
         norm: float = longest * sum((depth / longest) ** 8 for depth in depths) ** (1 / 8)

@@ -5,6 +5,7 @@ import re
 _STRING = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
 _START = re.compile(rf"""[\s,;|](?P<quote>"?)\{{(?=\s*(?:\}}|(?:{_STRING}|""\w+""|\w+)\s*:))""")
 _TOKEN = re.compile(rf"{_STRING}|[^\]\[(){{}},:'\"]+|.")
+_DEPTHS = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
 
 
 def _plain(text: str) -> str:
@@ -17,12 +18,15 @@ def split_off(line: str) -> tuple[str, dict[str, str] | None]:
     """The line up to the braces, and their attributes. A comment may follow them."""
     if "{" not in line or not (start := _START.search(line)):
         return line, None
-    before, rest = line[: start.start()], line[start.end() :]
+    before = line[: start.start()]
+    rest = line[start.end() :]
     if before.count('"') % 2 or re.search(r"(?:^|\s)#\s|^\s*#\D", before):
         return line, None
     if start["quote"]:  # a cell of CSV
         rest = rest.replace('""', '"')
-    attributes, parts, depth = {}, [""], 0
+    attributes = {}
+    parts = [""]  # the key, and after a colon its value
+    depth = 0
     for token in _TOKEN.finditer(rest):
         if depth == 0 and token[0] in (",", "}"):
             if len(parts) == 2:
@@ -34,6 +38,6 @@ def split_off(line: str) -> tuple[str, dict[str, str] | None]:
         elif depth == 0 and token[0] == ":" and len(parts) == 1:
             parts.append("")
         else:
-            depth += (token[0] in ("(", "[", "{")) - (token[0] in (")", "]", "}"))
+            depth += _DEPTHS.get(token[0], 0)
             parts[-1] += token[0]
     return line, None

@@ -24,7 +24,7 @@ def commented_header(text: str) -> list[str] | None:
 
 
 def defused(line: str) -> str:
-    """Without the quotes of its comment, if a lone one would swallow the lines below."""
+    """The line without its comment's quotes, if a lone one would swallow the lines below."""
     commented = re.match(r'(?:[^"]|"[^"]*")*?\s#', line) if line.count('"') % 2 else None
     return commented[0] + line[commented.end() :].replace('"', "") if commented else line
 
@@ -32,37 +32,42 @@ def defused(line: str) -> str:
 def _cut(row: Row, marks: list[re.Pattern[str]], rest: re.Pattern[str], quoted: set[str]) -> Row:
     """The row up to its comment. `marks` has what begins one in each column, and `rest` beyond."""
     for i, cell in enumerate(row.cells):
-        if cell not in quoted and (found := (marks[i] if i < len(marks) else rest).search(cell)):
+        mark = marks[i] if i < len(marks) else rest
+        if cell not in quoted and (found := mark.search(cell)):
             last = cell[: found.start()].strip()
-            return row._replace(cells=row.cells[:i] + [last] * bool(last))
+            return row._replace(cells=[*row.cells[:i], last] if last else row.cells[:i])
     return row
 
 
 def roughly_cut(row: Row, quoted: set[str]) -> Row:
-    """Well enough to find the columns by."""
+    """The row without any plain comment, which is enough to find the columns by."""
     return _cut(row, [_NEVER], _PLAIN, quoted)
 
 
 def without_comments(draft: Table, whole: list[Row], quoted: set[str]) -> Table:
-    """`draft` is laid out from the same rows, roughly cut. `quoted` has the cells in quotes."""
+    """The table of the `whole` rows, with their comments cut off.
+
+    `draft` was laid out from the same rows, roughly cut. `quoted` has the cells in quotes.
+    """
     first, last = sorted(draft.ends)
-    lines, width = {row.line for row in draft.rows}, len(draft.header or ())
-    rows = [row for row in whole if row.line in lines]
+    width = len(draft.header or ())
+    rows = whole[len(whole) - len(draft.rows) :]
     named = {row.cells[first] for row in rows if row.cells[last:]}
     names_have_marks = any(map(_AFTER_A_NODE.search, named))
     named |= {row.cells[last] for row in rows if row.cells[last:]}
     cut, guesses = [], []
     for row in rows:
-        full = len(row.cells) == width and "#" not in row.cells
-        marks = [_NEVER] * (last + 1) + [_NEVER if full else _PLAIN] * (width - last - 2)
-        marks += [_PLAIN] * (width > last + 1)
-        end, after = "".join(row.cells[last : last + 1]), row.cells[last + 1 :]
-        goes_on = after and (full or all(map(is_number, after)))
-        if not (goes_on or names_have_marks or end in quoted) and (
-            mark := _AFTER_A_NODE.search(end)
-        ):
+        is_full = len(row.cells) == width and "#" not in row.cells
+        last_safe = max(last, width - 2) if is_full else last  # a comment would leave it short
+        marks = [_NEVER if i <= last_safe else _PLAIN for i in range(max(width, last + 1))]
+        end = row.cell(last)
+        after = row.cells[last + 1 :]
+        goes_on = bool(after) and (is_full or all(map(is_number, after)))
+        mark = _AFTER_A_NODE.search(end)
+        if mark and not (goes_on or names_have_marks or end in quoted):
             is_sure = end[: mark.start()].strip() in named
-            if is_comment := is_sure or bool(_PLAIN.search(end)):
+            is_comment = is_sure or bool(_PLAIN.search(end))
+            if is_comment:
                 marks[last] = _AFTER_A_NODE
             if not is_sure:
                 what = "a node and a comment" if is_comment else "a node"
@@ -78,7 +83,6 @@ def lost_link(text: str, table: Table) -> str | None:
         head = match[2] if match[2] in nodes else "".join(match[2].split()[:1])
         if head in nodes and nodes.isdisjoint([match[1], f"#{match[1]}"]):
             line = text.count("\n", 0, match.start()) + 1
-            return (
-                f"line {line} was taken for a comment; if #{match[1]} is a node, put it in quotes"
-            )
+            cure = f"if #{match[1]} is a node, put it in quotes"
+            return f"line {line} was taken for a comment; {cure}"
     return None

@@ -8,7 +8,7 @@ import re
 from ..._errors import InputError
 from ..sizes import NUMBER
 
-BY_HAND = "write its links a row each, under the header from,to"
+BY_HAND = "write its links a row each, under headings such as from, to and delay"
 # What may stand before the root of XML: the declaration, comments and a document type.
 PROLOG = r"(?s:\s++|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>\[]*+(?:\[.*?\]\s*)?>)*+"
 
@@ -26,90 +26,31 @@ def _by_awk(program: str, header: str = "from to") -> str:
     return f"convert it with awk '{start} {program}' FILE > out.txt"
 
 
-def _matrix_market(symmetry: str, direction: str) -> tuple[str, str, str]:
-    """Only a square matrix is a graph. Its first row of numbers is its size, and a 0 is no link."""
-    start = rf"(?i)%%MatrixMarket matrix coordinate \w+ {symmetry}\s+(?:%.*\s+)*+(\d+)\s+\1\s"
-    program = f'/^ *[0-9]/ && n++ && (NF == 2 || $3) {{ print $1, $2, "{direction}" }}'
-    return "Matrix Market", start, _by_awk(program, "from to type")
+def _by_pandas(reading: str) -> str:
+    return f"convert it in Python with pandas, as pd.{reading}.to_csv('out.csv')"
 
 
+_SPARSE_SQUARE = r"(?i)\S+ matrix coordinate \w+ (general|symmetric)\s+(?:%.*\s+)*+(\d+)\s+\2\s"
 _COMMENTS = r"(?:\s++|#.*+|//.*+|/\*(?s:.*?)\*/)*+"
 _DOT_TITLE = r'(?i:(strict\s+)?(di)?graph)\b\s*("[^"]*"|[\w.]+)?'
-_DOT = rf"""{_COMMENTS}{_DOT_TITLE}{_COMMENTS}\{{(?!\s*[}}'])"""
-_GXL = PROLOG + r"<gxl\b"
-_DIMACS = r"(?:c\b.*+|\s++)*+p[ \t]+{}[ \t]+\d+[ \t]+\d+\s*\n"
-_ADJACENCY_LIST = r"#.*\n# GMT .*\n#.*\n"
-_MULTIGRAPH = "create_using=nx.MultiGraph"
-_IF_DIRECTED = ", or with MultiDiGraph if it is directed"
-
-# Each format's name, what its text begins with, and a way to convert it. The first match counts.
-_FORMATS = [
-    (
-        "Graphviz's DOT",
-        _DOT + r'(?!(?s:.*)(\bdir\s*=|\\"))',
-        "convert it with gv2gml FILE > out.gml",
-    ),
-    ("Graphviz's DOT", _DOT, BY_HAND),  # gv2gml ignores an edge's dir, and cuts a name at a quote
-    (
-        "GXL",
-        _GXL + r'[^>]*>\s*<graph [^>]*edgemode="(un)?directed',
-        "convert it with gxl2gv FILE | gv2gml > out.gml",
-    ),
-    ("GXL", _GXL, BY_HAND),  # gxl2gv takes any other edgemode for directed
-    (
-        "SNDlib's native format",
-        rf"\s*\?SNDlib|{_COMMENTS}(META|NODES) \(\s*\n",
-        _by_awk(r'/^LINKS/,/^\)/ { if ($5 == ")") print $3, $4 }'),
-    ),
-    (
-        "SNDlib's XML",
-        PROLOG + r"<network\b[^>]*sndlib",
-        "convert it in Python with pandas, as "
-        "pd.read_xml(FILE, xpath='.//{*}link', parser='etree', dtype=str).to_csv('out.csv')",
-    ),
-    _matrix_market("general", "directed"),
-    _matrix_market("symmetric", "undirected"),
-    ("Matrix Market", r"(?i)%%?MatrixMarket", BY_HAND),
-    (
-        "DIMACS",
-        _DIMACS.format("max"),
-        _by_awk('$1 == "a" { print $2, $3, $4, "directed" }', "from to capacity type"),
-    ),
-    (
-        "DIMACS",
-        _DIMACS.format("sp"),
-        _by_awk('$1 == "a" { print $2, $3, $4, "directed" }', "from to length type"),
-    ),
-    ("DIMACS", _DIMACS.format("(edges?|col)"), _by_awk('$1 == "e" { print $2, $3 }')),
-    ("DIMACS", _DIMACS.format(r"\w+"), BY_HAND),
-    (
-        "a bipartite graph of KONECT, with each side numbered from 1",
-        r"\s*%\s*bip\b",
-        _by_awk('/^ *[0-9]/ { print "L" $1, "R" $2 }'),
-    ),
-    (
-        "a multiline adjacency list of networkx",
-        _ADJACENCY_LIST + r"(?:.* 0\n)*+.* \d+\n.* \{",
-        by_networkx(f"nx.read_multiline_adjlist(FILE, {_MULTIGRAPH})") + _IF_DIRECTED,
-    ),
-    (
-        "an adjacency list of networkx",
-        _ADJACENCY_LIST,
-        by_networkx(f"nx.read_adjlist(FILE, {_MULTIGRAPH})") + _IF_DIRECTED,
-    ),
-    ("graph6", r">>graph6<<", by_networkx("nx.read_graph6(FILE)")),
-    ("sparse6", r">>sparse6<<", by_networkx("nx.read_sparse6(FILE)")),
-    (
-        "UCINET's DL",
-        r"(?is)\s*dl[\s,]+n\s*=.*\blabels\b",  # without labels, igraph numbers the nodes anew
-        "convert it in Python, as igraph.Graph.Read_DL(FILE).write_gml('out.gml')",
-    ),
-    ("UCINET's DL", r"(?i)\s*dl[\s,]+n[rc]?\s*=", BY_HAND),
-    ("LEDA", _COMMENTS + r"LEDA\.GRAPH", BY_HAND),
-    ("XGMML", PROLOG + r"<graph\b[^>]*(?i:xgmml)", BY_HAND),
-    ("GDF", r"\s*nodedef>", BY_HAND),
-    ("Tulip's TLP", r"\s*\(tlp\b", BY_HAND),
-]
+# What the text of each format begins with.
+_STARTS = {
+    "Graphviz's DOT": _COMMENTS + _DOT_TITLE + _COMMENTS + r"\{(?!\s*[}'])",
+    "GXL": PROLOG + r"<gxl\b",
+    "SNDlib's native format": rf"\s*\?SNDlib|{_COMMENTS}(META|NODES) \(\s*\n",
+    "SNDlib's XML": PROLOG + r"<network\b[^>]*sndlib",
+    "Matrix Market": r"(?i)%%?MatrixMarket",
+    "DIMACS": r"(?:c\b.*+|\s++)*+p[ \t]+\w+[ \t]+\d+[ \t]+\d+\s*\n",
+    "a bipartite graph of KONECT": r"\s*%\s*bip\b",
+    "an adjacency list of networkx": r"#.*\n# GMT .*\n#.*\n",
+    "graph6": r">>graph6<<",
+    "sparse6": r">>sparse6<<",
+    "UCINET's DL": r"(?i)\s*dl[\s,]+n[rc]?\s*=",
+    "LEDA": _COMMENTS + r"LEDA\.GRAPH",
+    "XGMML": PROLOG + r"<graph\b[^>]*(?i:xgmml)",
+    "GDF": r"\s*nodedef>",
+    "Tulip's TLP": r"\s*\(tlp\b",
+}
 # The key that marks each kind of JSON, with its name and a way to convert it.
 _JSON_KEYS = {
     "elements": (
@@ -118,10 +59,7 @@ _JSON_KEYS = {
         "in v] for k, v in d['elements'].items()}, open('out.json', 'w'))",
     ),
     "adjacency": ("adjacency JSON", by_networkx("nx.adjacency_graph(json.load(open(FILE)))")),
-    "target": (
-        "a table by columns",
-        "convert it in Python with pandas, as pd.read_json(FILE, dtype=False).to_csv('out.csv')",
-    ),
+    "target": ("a table by columns", _by_pandas("read_json(FILE, dtype=False)")),
 }
 
 
@@ -144,10 +82,43 @@ def _is_large_graph_layout(text: str) -> bool:
     return weighted and max(map(len, rows)) == 2 and any(row[0] in nodes for row in below)
 
 
+def _cure(name: str, text: str) -> str:
+    """The way to convert this text, which is in the format of that name."""
+    match name:
+        case "Graphviz's DOT" if not re.search(r'\bdir\s*=|\\"', text):  # gv2gml misreads both
+            return "convert it with gv2gml FILE > out.gml"
+        case "GXL" if re.search('edgemode="(un)?directed', text):  # gxl2gv knows no other mode
+            return "convert it with gxl2gv FILE | gv2gml > out.gml"
+        case "SNDlib's native format":
+            return _by_awk(r'/^LINKS/,/^\)/ { if ($5 == ")") print $3, $4 }')
+        case "SNDlib's XML":
+            return _by_pandas("read_xml(FILE, xpath='.//{*}link', parser='etree', dtype=str)")
+        case "Matrix Market" if square := re.match(_SPARSE_SQUARE, text):
+            way = "directed" if square[1].lower() == "general" else "undirected"
+            is_link = "/^ *[0-9]/ && n++ && (NF == 2 || $3)"  # neither the size, nor an entry of 0
+            return _by_awk(f'{is_link} {{ print $1, $2, "{way}" }}', "from to type")
+        case "DIMACS" if problem := re.search(r"(?m)^\s*p\s+(max|sp)\s", text):
+            header = "from to capacity type" if problem[1] == "max" else "from to length type"
+            return _by_awk('$1 == "a" { print $2, $3, $4, "directed" }', header)
+        case "DIMACS" if re.search(r"(?m)^\s*p\s+(edges?|col)\s", text):
+            return _by_awk('$1 == "e" { print $2, $3 }')
+        case "a bipartite graph of KONECT":  # each side is numbered from 1
+            return _by_awk('/^ *[0-9]/ { print "L" $1, "R" $2 }')
+        case "an adjacency list of networkx":
+            reader = "read_multiline_adjlist" if re.search(r" \{.*\}\n", text) else "read_adjlist"
+            graph = f"nx.{reader}(FILE, create_using=nx.MultiGraph)"
+            return f"{by_networkx(graph)}, or with MultiDiGraph if it is directed"
+        case "graph6" | "sparse6":
+            return by_networkx(f"nx.read_{name}(FILE)")
+        case "UCINET's DL" if "labels" in text.lower():  # or else igraph numbers the nodes anew
+            return "convert it in Python, as igraph.Graph.Read_DL(FILE).write_gml('out.gml')"
+    return BY_HAND
+
+
 def refuse_text(text: str) -> None:
-    for name, start, cure in _FORMATS:
+    for name, start in _STARTS.items():
         if re.match(start, text[:100_000]):
-            raise refusal(name, cure)
+            raise refusal(name, _cure(name, text))
     if re.match(r"# \S+\n", text) and _is_large_graph_layout(text):
         cure = _by_awk('$1 == "#" { node = $2; next } NF { print node, $1 }')
         raise refusal("the Large Graph Layout format", cure)

@@ -16,16 +16,17 @@ class _Columns:
         self._defaults = {self._titles[x.get("id")]: x.findtext("{*}default") for x in declared}
 
     def of(self, element: Element) -> dict[Any, Any]:
-        values = element.findall("{*}attvalues/{*}attvalue")
-        keys = (value.get("for", value.get("id")) for value in values)
-        titles = (self._titles.get(key, key) for key in keys)
-        own = gathered(zip(titles, (value.get("value") for value in values), strict=True))
-        return self._defaults | element.attrib | own
+        own = []
+        for value in element.iterfind("{*}attvalues/{*}attvalue"):
+            key = value.get("for", value.get("id"))
+            own.append((self._titles.get(key, key), value.get("value")))
+        return self._defaults | element.attrib | gathered(own)
 
 
 def read(text: str) -> Graph:
     graph = only_graph(parse(text, "GEXF"), "GEXF")
-    of_nodes, of_edges = _Columns(graph, "node"), _Columns(graph, "edge")
+    of_nodes = _Columns(graph, "node")
+    of_edges = _Columns(graph, "edge")
     nodes = []
     for node in graph.iterfind(".//{*}node"):
         attributes = of_nodes.of(node)
@@ -33,13 +34,10 @@ def read(text: str) -> Graph:
             attributes.pop("label", None)
         nodes.append((required(node, "id"), attributes))
     default = is_directed(graph.get("defaultedgetype"), None)
-    links = [  # networkx writes any attribute that is called type as the edge's own
-        Entry(
-            required(edge, "source"),
-            required(edge, "target"),
-            of_edges.of(edge),
-            DIRECTION_WORDS.get(edge.get("type", ""), default),
-        )
-        for edge in graph.iterfind(".//{*}edge")
-    ]
-    return Graph(nodes, links)
+    links = []
+    for edge in graph.iterfind(".//{*}edge"):
+        tail, head = required(edge, "source"), required(edge, "target")
+        # Any other type passes in silence, as networkx writes an attribute of that name here.
+        directed = DIRECTION_WORDS.get(edge.get("type", ""), default)
+        links.append(Entry(tail, head, of_edges.of(edge), directed))
+    return Graph(links, nodes)

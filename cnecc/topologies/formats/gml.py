@@ -13,7 +13,6 @@ START = re.compile(
     r'(?im)^[ \t]*(?:\w+[ \t]+(?:"[^"\n]*"[ \t]*|[\w.+-]+[ \t]+))*?graph(?:\s|#.*+)*+\['
 )
 _Pairs: TypeAlias = list[tuple[str, Any]]  # a value is text, or such a list
-_STRING, _STRING_WITH_ESCAPES = r'"[^"]*"', r'"(?:[^"\\]|\\.)*+"'
 
 
 def _value(token: str, escapes: bool) -> str:
@@ -25,9 +24,9 @@ def _value(token: str, escapes: bool) -> str:
 
 
 def _pairs(text: str, escapes: bool) -> _Pairs:
-    opened: list[_Pairs] = [[]]
+    opened: list[_Pairs] = [[]]  # the lists whose ] is still to come, the outermost first
     key = None
-    string = _STRING_WITH_ESCAPES if escapes else _STRING
+    string = r'"(?:[^"\\]|\\.)*+"' if escapes else r'"[^"]*"'
     for match in re.finditer(rf'#.*|({string}|graph(?=#)|[^\s\]\["]+|\S)', text):
         if (token := match[1]) is None:
             continue
@@ -88,11 +87,9 @@ def read(text: str) -> Graph:
             raise InputError(f"it must hold one graph, and has {len(graphs)}")
         default = is_directed(attribute(dict(graphs[0]), "directed"), False)
         nodes = [_node(pairs, i) for i, pairs in enumerate(_lists(graphs[0], "node"), 1)]
-        ids, links = {node for node, _ in nodes}, []
+        links = []
         for i, attributes in enumerate(map(gathered, _lists(graphs[0], "edge")), 1):
             tail, head = (_id(attributes, end, f"edge {i}") for end in ("source", "target"))
-            if missing := {tail, head} - ids:
-                raise InputError(f"edge {i} ends at {min(missing)}, which is the id of no node")
             directed = is_directed(attribute(attributes, "directed"), default)
             links.append(Entry(tail, head, attributes, directed))
-        return Graph(nodes, links)
+        return Graph(links, nodes)

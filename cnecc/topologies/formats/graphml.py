@@ -26,14 +26,10 @@ def read(text: str) -> Graph:
     graph = only_graph(root, "GraphML")
     keys = root.findall("{*}key")
     names = {key.get("id"): key.get("attr.name", key.get("id")) for key in keys}
-    defaults = {
-        kind: {
-            names[key.get("id")]: key.findtext("{*}default")
-            for key in keys
-            if key.get("for", "all") in (kind, "all")
-        }
-        for kind in ("node", "edge")
-    }
+    defaults = {}
+    for kind in ("node", "edge"):
+        declared = [key for key in keys if key.get("for", "all") in (kind, "all")]
+        defaults[kind] = {names[key.get("id")]: key.findtext("{*}default") for key in declared}
 
     def attributes(element: Element, kind: str) -> dict[Any, Any]:
         own = {names.get(x.get("key"), x.get("key")): x.text for x in element.iterfind("{*}data")}
@@ -51,15 +47,17 @@ def read(text: str) -> Graph:
         for inner in (graph, *graph.iterfind(".//{*}graph"))
         for edge in inner.iterfind("{*}edge")
     }
-    links, plain = [], 0
+    links = []
+    plain = 0
     for edge in graph.iterfind(".//{*}edge"):
         directed = is_directed(edge.get("directed"), default.get(edge))
-        plain += bool(directed) and _has_no_arrowhead(edge)
-        ends = required(edge, "source"), required(edge, "target")
-        links.append(Entry(*ends, attributes(edge, "edge"), directed))
+        if directed and _has_no_arrowhead(edge):
+            plain += 1
+        tail, head = required(edge, "source"), required(edge, "target")
+        links.append(Entry(tail, head, attributes(edge, "edge"), directed))
     if plain:
         warn(
             f"{plain} of the links are drawn with no arrowhead, yet the file says that they are "
             'directed, and so they were read; write edgedefault="undirected" in it if they are not'
         )
-    return Graph(nodes, links)
+    return Graph(links, nodes)

@@ -1,15 +1,17 @@
 """From the text of an edge list to its table: which delimiter parts the cells."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 
 from ..._errors import InputError
 from ..._files.rows import DELIMITERS, declared_delimiter, likely_delimiter, split, uncommented
-from . import braces, comments, lookalikes
+from . import braces, comments
 from .columns import Table, lay_out
+from .matrices import refuse_matrix
 
 _SAMPLE = 2000  # lines, by which the delimiter is chosen
+_COMMENTED = re.compile(r"^(\S+\s+\S+.*?)\s# .*")
 _TUPLE = r'\([^()"]*,[^()"]*\)'
 _ENDS = re.compile(rf'({_TUPLE}|[^\s,;|"]+)([\s,;|])({_TUPLE}|[^\s,;|"]+)(?=\2|$)')
 
@@ -22,44 +24,57 @@ def _prepared(line: str) -> str:
     return comments.defused(line)
 
 
-@dataclass
 class _Lines:
-    lines: list[str]
-    attributes: list[dict[str, str] | None]
-    """For each line, those that were in braces."""
-    header: list[str] | None
-    """That in a comment."""
+    """The lines of an edge list, which each delimiter makes into another table.
 
-    def table(self, delimiter: str, count: int | None = None) -> Table:
-        """Of the first so many lines."""
-        lines = self.lines[:count]
-        rows = [x._replace(attributes=self.attributes[x.line - 1]) for x in split(lines, delimiter)]
+    A line that begins with # is a comment, unless it begins with one of the `names`.
+    """
+
+    def __init__(self, text: str, names: Sequence[str] = ()) -> None:
+        self._whole = uncommented(text, names)
+        self._declared = declared_delimiter(self._whole)
+        self._parted = [braces.split_off(line) for line in self._whole]
+        self._lines = [_prepared(before) for before, _ in self._parted]
+        self._header = comments.commented_header(text)
+
+    def _table(self, delimiter: str, count: int | None = None) -> Table:
+        """The table of the first `count` lines, or of all."""
+        lines = self._lines[:count]
+        rows = [x._replace(attributes=self._parted[x.line - 1][1]) for x in split(lines, delimiter)]
         if any("#" in line for line in lines):
             quoted = set(re.findall(r'"([^"\n]*#[^"\n]*)"', "\n".join(lines)))
-            draft = lay_out([comments.roughly_cut(row, quoted) for row in rows], self.header)
+            draft = lay_out([comments.roughly_cut(row, quoted) for row in rows], self._header)
             table = comments.without_comments(draft, rows, quoted)
         else:
-            table = lay_out(rows, self.header)
+            table = lay_out(rows, self._header)
         table = table._replace(delimiter=delimiter, skipped=rows[: len(rows) - len(table.rows)])
-        lookalikes.refuse_matrix(rows, table)
+        refuse_matrix(rows, table)
         return table
 
-    def best_table(self, usual: str) -> Table:
+    def _usual_delimiter(self) -> str:
+        for line, (before, attributes) in zip(self._whole, self._parted, strict=True):
+            if attributes is not None:  # networkx puts its delimiter before the braces too
+                return line[len(before.rstrip(" ").rstrip(DELIMITERS))]
+        return likely_delimiter([_COMMENTED.sub(r"\1", x) if "#" in x else x for x in self._lines])
+
+    def best_table(self) -> Table:
         """Names may hold the usual delimiter, so another is taken if it makes more sense."""
-        drafts: dict[str, Table] = {}
+        if self._declared:
+            return self._table(self._declared)
+        usual = self._usual_delimiter()
+        sense = {}
         for mark in dict.fromkeys([usual, *DELIMITERS, " "]):
-            if mark == usual or any(mark in line for line in self.lines[:_SAMPLE]):
+            if mark == usual or any(mark in line for line in self._lines[:_SAMPLE]):
                 with suppress(InputError):
-                    drafts[mark] = self.table(mark, _SAMPLE)
-        if usual not in drafts:
-            return self.table(usual)
-        sense = {mark: draft.plausibility() for mark, draft in drafts.items()}
-        others = [mark for mark in drafts if mark != usual and sense[mark].has_both_ends]
-        rival = max(others, key=sense.__getitem__, default=usual)
-        table = self.table(best := rival if sense[rival] > sense[usual] else usual)
-        other = usual if best == rival else rival
-        is_close = best != usual or (sense[rival] == sense[usual] and best != "\t")
-        if other == best or not is_close or not any(other in node for node in table.nodes):
+                    sense[mark] = self._table(mark, _SAMPLE).plausibility()
+        others = [mark for mark in sense if mark != usual and sense[mark].has_both_ends]
+        if usual not in sense or not others:
+            return self._table(usual)
+        rival = max(others, key=sense.__getitem__)
+        best, other = (rival, usual) if sense[rival] > sense[usual] else (usual, rival)
+        table = self._table(best)
+        is_close = best == rival or (sense[rival] == sense[usual] and best != "\t")
+        if not is_close or not any(other in node for node in table.nodes):
             return table
         guess = (
             f"cells were parted at {best!r}, and {other!r} was taken to be within the names of "
@@ -68,28 +83,10 @@ class _Lines:
         return table._replace(guesses=(guess, *table.guesses))
 
 
-def _read(text: str, names: tuple[str, ...]) -> Table:
-    lines = uncommented(text, names)
-    declared = declared_delimiter(lines)
-    parted = [braces.split_off(line) for line in lines]
-    found = _Lines(
-        [_prepared(line) for line, _ in parted],
-        [attributes for _, attributes in parted],
-        comments.commented_header(text),
-    )
-    if declared:
-        return found.table(declared)
-    for line, (before, attributes) in zip(lines, parted, strict=True):
-        if attributes is not None:  # networkx puts its delimiter before the braces too
-            return found.best_table(line[len(before.rstrip(" ").rstrip(DELIMITERS))])
-    bare = [re.sub(r"^(\S+\s+\S+.*?)\s# .*", r"\1", x) if "#" in x else x for x in found.lines]
-    return found.best_table(likely_delimiter(bare))
-
-
 def table_of(text: str) -> Table:
-    """A line that begins with # is a comment, unless it begins with a node, such as #1."""
-    table = _read(text, ())
-    if marked := tuple(node for node in table.nodes if re.fullmatch(r"#\S+", node)):
-        table = _read(text, marked)
+    """The table of an edge list. One with nodes such as #1 is read again, for their lines."""
+    table = _Lines(text).best_table()
+    if marked := [node for node in table.nodes if re.fullmatch(r"#\S+", node)]:
+        table = _Lines(text, marked).best_table()
     doubt = comments.lost_link(text, table)
-    return table._replace(guesses=(*table.guesses, doubt)) if doubt else table
+    return table.guessing(doubt) if doubt else table

@@ -16,13 +16,13 @@ def is_node_link(document: object) -> bool:
     return isinstance(attribute(document, "nodes"), list) and not is_other
 
 
+def _restored(value: object) -> object:
+    """A node as networkx had it, before JSON made lists of its tuples."""
+    return tuple(map(_restored, value)) if isinstance(value, list) else value
+
+
 def _id(value: object) -> str:
-    """The node's name in networkx, whose tuples JSON has made lists."""
-
-    def restored(item: object) -> object:
-        return tuple(map(restored, item)) if isinstance(item, list) else item
-
-    return str(restored(value))
+    return str(_restored(value))
 
 
 def _first(table: dict[str, Any], *keys: str) -> Any:
@@ -65,8 +65,8 @@ def read(document: dict[str, Any]) -> Graph:
         default = options["type"] != "undirected"
     links = [_link(given, i, default) for i, given in enumerate(lists[0] or lists[-1], 1)]
     if not isinstance(listed := attribute(document, "nodes"), list) or not listed:
-        graph = Graph.of_links(links)
-        if doubt := spelled_twice(node for node, _ in graph.nodes):
+        graph = Graph(links)
+        if doubt := spelled_twice(graph.nodes):
             warn(doubt)
         return graph
     nodes = [_node(given, place) for place, given in enumerate(listed)]
@@ -75,4 +75,4 @@ def read(document: dict[str, Any]) -> Graph:
     if not ends <= set(at.values()) and ends <= at.keys():
         warn("the links' ends are no ids, and were taken for places in `nodes`, counted from 0")
         links = [link._replace(tail=at[link.tail], head=at[link.head]) for link in links]
-    return Graph(nodes, links)
+    return Graph(links, nodes)

@@ -9,22 +9,15 @@ from ..attributes import Entry, Graph
 from ..sizes import NUMBER
 
 START = re.compile(r"(?im)^[ \t]*\*(?:network|vertices)\b")
-_DIRECTED = {
-    "*arcs": True,
-    "*arcslist": True,
-    "*matrix": True,
-    "*edges": False,
-    "*edgeslist": False,
-}
+_LINK_SECTIONS = ("*arcs", "*arcslist", "*matrix", "*edges", "*edgeslist")
 _DATA_ON_VERTICES = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
 
 
 def _attributes(words: list[str]) -> dict[str, Any]:
     """A weight, if there is one, and then names and values in turn."""
-    weighted = bool(words and NUMBER.fullmatch(words[0]))
-    pairs = words[weighted:]
-    weight = {"weight": words[0]} if weighted else {}
-    return weight | dict(zip(pairs[::2], pairs[1::2], strict=False))
+    if words and NUMBER.fullmatch(words[0]):
+        words = ["weight", *words]
+    return dict(zip(words[::2], words[1::2], strict=False))
 
 
 class _Reader:
@@ -32,7 +25,8 @@ class _Reader:
         self.labels: dict[str, str] = {}
         self.links: list[Entry] = []
         self.count: int | None = None
-        self._section, self._row = "", 0
+        self._section = ""
+        self._row = 0  # of a matrix
         self._first_mode = 0  # in a matrix of two modes, the columns are the vertices after these
 
     def begin(self, section: str, words: list[str]) -> None:
@@ -45,20 +39,23 @@ class _Reader:
             if not sizes:
                 raise InputError("*Vertices needs their number")
             _limits.check("edges", sizes[0], "it has {} vertices")
-            self.count, self._first_mode = sizes[0], sum(sizes[1:])
-        elif section not in ("*network", *_DIRECTED, *_DATA_ON_VERTICES):
+            self.count = sizes[0]
+            self._first_mode = sizes[1] if len(sizes) > 1 else 0
+        elif section not in ("*network", *_LINK_SECTIONS, *_DATA_ON_VERTICES):
             raise InputError(f"Pajek's section {quoted(section)} is not read")
-        self._section, self._row = section, 0
+        self._section = section
+        self._row = 0
 
     def add(self, words: list[str], line: int) -> None:
         if self._section == "*vertices":
             if words[0] in self.labels:
                 raise InputError(f"two vertices have the number {words[0]}")
-            self.labels[words[0]] = "".join(words[1:2])
-        elif self._section in _DIRECTED:
-            is_two_mode = self._section == "*matrix" and self._first_mode > 0
-            directed = _DIRECTED[self._section] and not is_two_mode
-            self.links += [Entry(*link, directed, line=line) for link in self._links(words)]
+            self.labels[words[0]] = words[1] if len(words) > 1 else ""
+        elif self._section in _LINK_SECTIONS:
+            is_one_way_matrix = self._section == "*matrix" and not self._first_mode
+            directed = self._section.startswith("*arcs") or is_one_way_matrix
+            for tail, head, attributes in self._links(words):
+                self.links.append(Entry(tail, head, attributes, directed, line=line))
 
     def _links(self, words: list[str]) -> list[tuple[str, str, dict[str, Any]]]:
         if self._section == "*matrix":
@@ -72,7 +69,8 @@ class _Reader:
             ]
         if self._section.endswith("list"):
             return [(words[0], head, {}) for head in words[1:]]
-        words = words[words[0].endswith(":") :]  # the number of a relation may come first
+        if words[0].endswith(":"):  # the number of a relation may come first
+            words = words[1:]
         if len(words) < 2:
             raise InputError("a link needs two vertices")
         return [(words[0], words[1], _attributes(words[2:]))]
@@ -91,4 +89,4 @@ def read(text: str) -> Graph:
     labels = reader.labels
     if len(labels) < (count := reader.count or 0):  # a vertex with no label needs no line
         labels = dict.fromkeys(map(str, range(1, count + 1)), "") | labels
-    return Graph([(number, {"label": label}) for number, label in labels.items()], reader.links)
+    return Graph(reader.links, [(number, {"label": label}) for number, label in labels.items()])
