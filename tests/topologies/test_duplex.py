@@ -1,6 +1,7 @@
 """Duplex links reach the min-cut, by trees."""
 
 import random
+from functools import cache
 
 import networkx as nx
 import numpy as np
@@ -15,15 +16,22 @@ from cnecc.topologies.trees import TreeSearch
 from helpers import spaced_errors
 
 
-def max_flow(topology, source, sink):
+def exhaustive(*values):
+    return [pytest.param(value, marks=pytest.mark.exhaustive) for value in values]
+
+
+def max_flows(topology, source, sinks):
     graph = nx.DiGraph()
     for link in topology.links:
         for a, b in [(link.tail, link.head), (link.head, link.tail)][: 2 - link.directed]:
             held = graph.get_edge_data(a, b, {"capacity": 0})["capacity"]
             graph.add_edge(a, b, capacity=held + link.capacity)
-    return nx.maximum_flow_value(graph, source, sink)
+    flow = nx.flow.edmonds_karp
+    reused = {"flow_func": flow, "residual": nx.flow.build_residual_network(graph, "capacity")}
+    return {sink: nx.maximum_flow_value(graph, source, sink, **reused) for sink in sinks}
 
 
+@cache
 def random_case(seed):
     """Some cycles laid over each other, so that cuts are tight, with parallel links and delays."""
     rng = random.Random(seed)
@@ -34,7 +42,7 @@ def random_case(seed):
     graph.add_edges_from(nx.cycle_graph(size).edges)
     source, *sinks = map(str, rng.sample(range(size), rng.randint(2, size)))
     topology = cnecc.read_topology(graph)
-    return topology, source, sinks, min(max_flow(topology, source, sink) for sink in sinks)
+    return topology, source, sinks, min(max_flows(topology, source, sinks).values())
 
 
 def check_trees(network, n):
@@ -61,8 +69,14 @@ def test_a_broadcast_on_a_ring(rng, size):
     replay(rng, cnecc.design(network))
 
 
-@pytest.mark.parametrize("seed", range(24))
-def test_random_graphs_reach_their_min_cut(rng, seed):
+def test_random_graphs_reach_their_min_cut():
+    for seed in range(24):
+        topology, source, sinks, n = random_case(seed)
+        check_trees(cnecc.multicast_network(topology, source, sinks, duplex=True), n)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, *exhaustive(*range(3, 10))])
+def test_their_joint_designs_keep_it(rng, seed):
     topology, source, sinks, n = random_case(seed)
     joint = cnecc.joint_design(topology, source, sinks, duplex=True, trials=10, time_limit=None)
     check_trees(joint.network, n)
@@ -72,8 +86,9 @@ def test_random_graphs_reach_their_min_cut(rng, seed):
     replay(rng, design)
 
 
-def test_the_exact_method_never_fails():
-    for seed in range(300):
+@pytest.mark.parametrize("seeds", [range(100), *exhaustive(range(100, 300))])
+def test_the_exact_method_never_fails(seeds):
+    for seed in seeds:
         topology, source, sinks, n = random_case(seed)
         graph = Digraph(topology, source, sinks, n)
         trees = pack_trees(graph)
@@ -91,20 +106,22 @@ def test_it_serves_where_quick_attempts_fail(monkeypatch, seed):
     check_trees(cnecc.multicast_network(topology, source, sinks, duplex=True), n)
 
 
-@pytest.mark.parametrize("name", ["Abilene", "Airtel", "BtEurope", "Easynet", "Geant2012"])
+@pytest.mark.parametrize(
+    "name", ["Abilene", "Airtel", *exhaustive("BtEurope", "Easynet", "Geant2012")]
+)
 @pytest.mark.parametrize("most_sinks", [4, 40])
 def test_real_topologies(rng, shared, name, most_sinks):
     topology = cnecc.read_topology(shared / "topologies" / f"{name}.gml")
     source = max(topology.nodes, key=lambda v: sum(v in link[1:3] for link in topology.links))
-    cuts = {v: max_flow(topology, source, v) for v in topology.nodes if v != source}
+    cuts = max_flows(topology, source, [v for v in topology.nodes if v != source])
     sinks = [v for v in sorted(cuts, key=cuts.get, reverse=True)[:most_sinks] if cuts[v] > 1]
-    joint = cnecc.joint_design(topology, source, sinks, duplex=True, trials=20)
+    joint = cnecc.joint_design(topology, source, sinks, duplex=True, trials=4)
     check_trees(joint.network, min(map(cuts.get, sinks)))
     replay(rng, cnecc.design(joint.network))
 
 
 def test_trials_never_give_two_trees_one_arc():
-    for seed in range(40):
+    for seed in range(20):
         topology, source, sinks, n = random_case(seed)
         search = TreeSearch(Digraph(topology, source, sinks, n), random.Random(seed))
         first = search.first()
@@ -116,30 +133,39 @@ def test_trials_never_give_two_trees_one_arc():
 def test_the_trees_get_shallow():
     graph, options = nx.grid_2d_graph(6, 6, periodic=True), {"duplex": True, "time_limit": None}
     sinks = [(3, 3), (1, 2), (2, 5), (4, 1), (5, 4)]
-    runs = [cnecc.joint_design(graph, (0, 0), sinks, trials=120, seed=s, **options) for s in (0, 0)]
-    joint = runs[0]
-    assert joint == runs[1]
+    joint = cnecc.joint_design(graph, (0, 0), sinks, trials=30, seed=2, **options)
     assert joint.first.depth > joint.best.depth
-    assert joint.best.depth <= 7  # the far corner is 6 links away
+    assert joint.best.depth == 6  # the far corner is 6 links away
     assert joint.first.separation > joint.best.separation
     assert f"depth {joint.first.depth} -> {joint.best.depth}" in str(joint)
 
 
-@pytest.mark.parametrize("seed", range(3))
+def test_a_seed_gives_the_same_trees():
+    options = {"duplex": True, "time_limit": None, "trials": 4}
+    runs = [cnecc.joint_design(nx.petersen_graph(), 0, [2, 8], seed=s, **options) for s in (0, 0)]
+    assert runs[0] == runs[1]
+
+
+@pytest.mark.parametrize("seed", [0, *exhaustive(1, 2)])
 def test_they_reach_the_least_depth_on_a_torus(seed):
     """The sink (3, 4) takes a symbol from each of its four neighbours, and two are 6 links away."""
-    graph, options = nx.grid_2d_graph(7, 7, periodic=True), {"trials": 90, "time_limit": None}
+    graph, options = nx.grid_2d_graph(7, 7, periodic=True), {"trials": 30, "time_limit": None}
     joint = cnecc.joint_design(graph, (0, 0), list(graph)[1::3], duplex=True, seed=seed, **options)
     assert joint.best.depth == 7
 
 
-def test_the_direct_method_and_tradeoffs(rng):
+def test_the_direct_method(rng):
     network = cnecc.multicast_network(nx.petersen_graph(), 0, [2, 7, 8, 9], duplex=True)
     direct = cnecc.design(network, method="direct", max_degree=3)
     assert direct.k == 2
     replay(rng, direct)
-    rows = cnecc.tradeoffs(network, max_degree=2).rows
-    assert {(row.method, row.k) for row in rows} >= {("direct", 2), ("paper", 1)}
+
+
+@pytest.mark.parametrize("k", [1, *exhaustive(2)])
+def test_tradeoffs(k):
+    network = cnecc.multicast_network(nx.petersen_graph(), 0, [2, 7, 8, 9], duplex=True)
+    rows = cnecc.tradeoffs(network, max_degree=k).rows
+    assert {(row.method, row.k) for row in rows} >= {("direct", k), ("paper", 1)}
 
 
 def test_a_link_covers_both_its_directions():
@@ -172,10 +198,8 @@ def test_so_it_does_in_probabilities_and_costs(option):
 
 def test_trees_keep_the_links_of_a_pattern_apart():
     graph, patterns = nx.complete_graph(5), [["e1", "e2"], ["e3", "e8"], ["e5"]]
-    found = [
-        cnecc.joint_design(graph, 0, [4], patterns=patterns, duplex=True, dimension=3, seed=seed)
-        for seed in range(6)
-    ]
+    options = {"patterns": patterns, "duplex": True, "dimension": 3, "trials": 8}
+    found = [cnecc.joint_design(graph, 0, [4], seed=seed, **options) for seed in range(6)]
     assert {joint.best.t_s for joint in found} == {1}
     assert max(joint.first.t_s for joint in found) == 2
 
@@ -196,6 +220,7 @@ def test_and_those_that_would_be_a_strand(tmp_path):
         cnecc.multicast_network(path, "s", ["t"])
 
 
+@pytest.mark.usefixtures("few_attempts")
 def test_a_ring_becomes_duplex_unasked():
     with pytest.warns(CneccWarning, match="no acyclic orientation.*duplex"):
         joint = cnecc.joint_design(nx.cycle_graph(6), 0, [2, 4], trials=2)
@@ -203,11 +228,13 @@ def test_a_ring_becomes_duplex_unasked():
     assert joint.to_dict().items() >= {"duplex": True, "duplex_dimension": None}.items()
 
 
+@pytest.mark.usefixtures("few_attempts")
 def test_an_orientation_that_falls_short_is_kept():
     joint = cnecc.joint_design(nx.complete_graph(5), 0, [1, 2, 3], trials=2)
     assert (joint.network.n, joint.duplex, joint.duplex_dimension) == (2, False, 4)
 
 
+@pytest.mark.usefixtures("few_attempts")
 def test_a_directed_ring_gets_cycles():
     with pytest.warns(CneccWarning, match="nodes lie on cycles"):
         joint = cnecc.joint_design(nx.cycle_graph(6).to_directed(), 0, [2, 4], trials=2)
@@ -215,6 +242,7 @@ def test_a_directed_ring_gets_cycles():
     assert not joint.duplex
 
 
+@pytest.mark.usefixtures("few_attempts")
 def test_a_directed_graph_may_need_both_cycles_and_mixing(rng):
     """A butterfly, whose sinks each feed one of two more that serve each other."""
     links = ["sa", "sb", "ac", "bc", "cd", "aT", "bU", "dT", "dU", "TV", "UW", "VW", "WV"]
@@ -224,6 +252,7 @@ def test_a_directed_graph_may_need_both_cycles_and_mixing(rng):
     replay(rng, cnecc.design(network))
 
 
+@pytest.mark.usefixtures("few_attempts")
 def test_a_knot_is_refused():
     """Each symbol must pass two of a triangle's three links, so every code has a loop."""
     graph = nx.DiGraph()

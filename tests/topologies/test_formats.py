@@ -7,6 +7,7 @@ import lzma
 import pickle
 import re
 import warnings
+from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -72,10 +73,10 @@ SAMPLES = {
 }
 
 
-@pytest.mark.parametrize("pack", [bytes, gzip.compress, bz2.compress, lzma.compress])
 @pytest.mark.parametrize("name", SAMPLES)
-def test_samples(file, name, pack):
-    check(file(pack((GRAPH_FILES / name).read_bytes())), *SAMPLES[name])
+def test_samples(file, name):
+    for pack in (bytes, gzip.compress, bz2.compress, partial(lzma.compress, preset=0)):
+        check(file(pack((GRAPH_FILES / name).read_bytes())), *SAMPLES[name])
 
 
 def test_options_settle_the_guesses():
@@ -460,6 +461,7 @@ def test_a_sink_may_be_any_node(graph, source, sink):
     assert list(pickle.loads(pickle.dumps(received))) == [str(sink)]
 
 
+@pytest.mark.usefixtures("few_attempts")
 def test_a_tuple_that_is_both_a_node_and_nodes():
     graph = nx.relabel_nodes(nx.complete_graph(4), {3: (1, 2)})
     with pytest.warns(cnecc.CneccWarning, match="taken for several nodes"):

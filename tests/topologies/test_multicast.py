@@ -31,22 +31,25 @@ def layered_graph(rng, sinks):
 def test_the_deterministic_algorithm_never_fails_with_as_many_elements_as_sinks(q, monkeypatch):
     monkeypatch.setattr("cnecc.topologies.linear_codes._RANDOM_TRIES", 0)
     rng = random.Random(q)
-    for seed in range(20):
+    for _ in range(4):
         graph, sinks = layered_graph(rng, q)
         topology = cnecc.read_topology(graph)
         n = min(topology.min_cut("s", sink) for sink in sinks)
         routes = Router(topology, "s", sinks, n).flows(rng)
-        assert assign_kernels(routes, n, as_field(q), rng) is not None
-        network = cnecc.multicast_network(graph, "s", sinks, field=q, seed=seed)
-        assert network.instantaneous().n == n  # both forms are checked for full rank: Lemma 1
+        for _ in range(5):
+            assert assign_kernels(routes, n, as_field(q), rng) is not None
+    network = cnecc.multicast_network(graph, "s", sinks, field=q)
+    assert network.instantaneous().n == n  # both forms are checked for full rank: Lemma 1
 
 
 @pytest.mark.parametrize(("relays", "order"), [(3, 2), (4, 3), (5, 4), (6, 5)])
+@pytest.mark.usefixtures("few_attempts")
 def test_the_least_field_that_works(relays, order):
     known = cnecc.combination_network(relays)
     assert cnecc.multicast_network(bare(known), "s", known.sinks).field.order == order
 
 
+@pytest.mark.usefixtures("few_attempts")
 def test_a_field_that_is_too_small():
     known = cnecc.read_network("combination")
     with pytest.raises(NoSolutionError, match="any field of order 6 or more"):

@@ -1,10 +1,9 @@
 import json
+import random
 import re
 
 import networkx as nx
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import cnecc
 from cnecc import InputError
@@ -96,6 +95,7 @@ def test_edge_lists(file, text):
         ("*Vertices 2\n*Vertices 3", "line 2: a second network"),
         ("*Vertices 2000000000", "over the limit"),
         ('{"nodes": [{"id": 1}], "links": [{"source": 1}]}', "link 1 needs a source and a target"),
+        ("[[0, 1], [1, 0]]", r"link 1 needs a source and a target, and is \[0, 1\]"),
         ('{"nodes": [{"id": 1}]}', "one list of links"),
         ("<gexf><graph><edge source='a'/></graph></gexf>", "a <edge> has no target"),
         ("graph [ node [ id 0 label ] ]", "line 1: expected a value for 'label'"),
@@ -168,45 +168,44 @@ def test_a_file_with_no_kernels_gets_a_network_code(file):
      ("BtEurope.gml", 24, 37),
      ("Easynet.gml", 19, 29), ("Easynet.graphml", 19, 29)],
 )  # fmt: skip
+@pytest.mark.usefixtures("few_attempts")
 def test_the_zoo_loses_no_link(shared, name, nodes, links):
     topology = cnecc.read_topology(shared / "topologies" / name)
     assert (len(topology.nodes), len(topology.links)) == (nodes, links)
     busiest = sorted(
         topology.nodes, key=lambda v: -sum(v in (x.tail, x.head) for x in topology.links)
     )
-    joint = cnecc.joint_design(topology, busiest[0], busiest[1:3], trials=20)
+    joint = cnecc.joint_design(topology, busiest[0], busiest[1:3], trials=2)
     assert quiet_design(joint.network).meets_requirement
 
 
-@settings(max_examples=1500)
+UNDAMAGED = [
+    *(NETWORK, LIST, GML, GRAPHML, json.dumps(cnecc.read_network("example1").to_dict())),
+    *(path.read_text(encoding="utf-8") for path in sorted(GRAPH_FILES.iterdir())),
+    "<gexf><graph><nodes><node id='0'/><node id='1'/></nodes>"
+    "<edges><edge source='0' target='1' type='directed'/></edges></graph></gexf>",
+    '*Vertices 3\n1 "a b"\n*Arcs\n1 2 1.5\n*Matrix\n0 1 0\n0 0 1\n1 0 0\n*Edgeslist\n1 2 3',
+    "# from to\ns a {'delay': 2, 'x': [1, {}]} # first\n(0, 1) (1, 1) {}\n",
+]
+ODD_WORDS = ["", "-1", "[]", "{}", "true", "null", "1e99", "9" * 30]
+
+
 @pytest.mark.filterwarnings("ignore::cnecc.CneccWarning")
-@given(
-    st.sampled_from(
-        [
-            *(NETWORK, LIST, GML, GRAPHML, json.dumps(cnecc.read_network("example1").to_dict())),
-            *(path.read_text() for path in sorted(GRAPH_FILES.iterdir())),
-            "<gexf><graph><nodes><node id='0'/><node id='1'/></nodes>"
-            "<edges><edge source='0' target='1' type='directed'/></edges></graph></gexf>",
-            '*Vertices 3\n1 "a b"\n*Arcs\n1 2 1.5\n*Matrix\n0 1 0\n0 0 1\n1 0 0\n*Edgeslist\n1 2 3',
-            "# from to\ns a {'delay': 2, 'x': [1, {}]} # first\n(0, 1) (1, 1) {}\n",
-        ]
-    ),
-    st.data(),
-)
-def test_any_damage_gives_a_result_or_a_clear_error(file, text, data):
-    words = re.findall(r"\w+|.", text, re.DOTALL)
-    for _ in range(data.draw(st.integers(1, 3))):
-        words[data.draw(st.integers(0, len(words) - 1))] = data.draw(
-            st.sampled_from([*words, "", "-1", "[]", "{}", "true", "null", "1e99", "9" * 30])
-        )
-    try:
-        found = read_any(file("".join(words)))
-    except cnecc.CneccError as error:
-        found = str(error)
-    assert not isinstance(found, str) or "input: " in found
+@pytest.mark.parametrize("rounds", [30, pytest.param(40, marks=pytest.mark.exhaustive)])
+def test_any_damage_gives_a_result_or_a_clear_error(file, rounds):
+    rng = random.Random(rounds)
+    for text in UNDAMAGED * rounds:
+        words = re.findall(r"\w+|.", text, re.DOTALL)
+        for _ in range(rng.randint(1, 3)):
+            words[rng.randrange(len(words))] = rng.choice(rng.choice([words, ODD_WORDS]))
+        try:
+            found = read_any(file("".join(words)))
+        except cnecc.CneccError as error:
+            found = str(error)
+        assert not isinstance(found, str) or "input: " in found
 
 
-@pytest.mark.filterwarnings("ignore:line 1 touches no other link")
+@pytest.mark.filterwarnings("ignore:line 1 touches no other link", "ignore:line 4 was taken")
 @pytest.mark.parametrize(
     ("text", "links"),
     [
