@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import cnecc
-from cnecc._core import simd
+from cnecc import _core
 
 import peers
 from processes import peak_bytes
@@ -41,9 +41,9 @@ def peer_decoder(name, samples, constraint_length):
 
 @pytest.fixture
 def backend(request):
-    simd.use_instruction_set(request.param or cnecc.backend())
+    _core.use_instruction_set(request.param or cnecc.backend())
     yield request.param
-    simd.use_instruction_set(cnecc.backend())
+    _core.use_instruction_set(cnecc.backend())
 
 
 @pytest.mark.parametrize(

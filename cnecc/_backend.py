@@ -13,7 +13,6 @@ def _choose() -> tuple[str, Any]:
     if wanted != "python":
         try:
             from . import _core
-            from ._core import simd
         except ImportError as error:
             problem = f"the compiled core in {os.path.dirname(__file__)} did not load ({error})"
             if wanted:
@@ -23,10 +22,10 @@ def _choose() -> tuple[str, Any]:
                 "with a C compiler, or leave its source folder if that shadows the installed copy."
             )
         else:
-            if wanted and wanted not in simd.instruction_sets():
+            if wanted and wanted not in _core.instruction_sets():
                 raise InputError(f"CNECC_BACKEND is {wanted}, which this processor cannot run")
-            simd.use_instruction_set(wanted or simd.instruction_sets()[0])
-            return simd.instruction_set(), _core
+            _core.use_instruction_set(wanted or _core.instruction_sets()[0])
+            return _core.instruction_set(), _core
     from . import _reference
 
     return "python", _reference

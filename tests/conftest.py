@@ -32,13 +32,12 @@ def pytest_report_header():
 def core(request):
     """The compiled kernels, on each vector path in turn."""
     from cnecc import _core
-    from cnecc._core import simd
 
-    if request.param not in simd.instruction_sets():
+    if request.param not in _core.instruction_sets():
         pytest.skip(f"this processor lacks {request.param}")
-    simd.use_instruction_set(request.param)
+    _core.use_instruction_set(request.param)
     yield _core
-    simd.use_instruction_set(cnecc.backend())
+    _core.use_instruction_set(cnecc.backend())
 
 
 @pytest.fixture

@@ -66,7 +66,7 @@ SKEWED = cnecc.Network(  # two paths of unequal length add up, so det M_T has th
 
 def on_each_layout(work):
     """Its results with frames in the lanes, with states in the lanes, and as the kernel chooses."""
-    from cnecc._core.viterbi import use_layout
+    from cnecc._core import use_layout
 
     try:
         return [use_layout(layout) or work() for layout in ("frames", "states", None)]
@@ -74,10 +74,14 @@ def on_each_layout(work):
         use_layout(None)
 
 
+def trellis_tables(code):
+    b = code._encoder.branches()
+    return code.field.order, code.k, code.memory, b.source, b.inputs, b.label, b.outputs
+
+
 def trellises(core, code):
     """The compiled one, and its twin."""
-    b = code._encoder.branches()
-    tables = code.field.order, code.k, code.memory, b.source, b.inputs, b.label, b.outputs
+    tables = trellis_tables(code)
     return core.Trellis(*tables), _reference.Trellis(*tables)
 
 

@@ -1,49 +1,20 @@
-"""The compiled kernels. They trust their arguments: the layers above check them."""
+"""The compiled kernels. Each has a twin in `_reference`, which explains its arguments.
 
-from .automaton import error_automaton
-from .bcjr import Bcjr
-from .columns import column_distances
-from .field import Field
-from .joint import explain
-from .network import propagate_back, transmit
-from .peel import peel
-from .plain_call import PlainCall
-from .polynomial import Poly
-from .quantize import quantize
-from .search import Scan
-from .separation import find_rival
-from .shapes import level, sort_shapes
-from .spectrum import spectrum
-from .stages import Stages
-from .streams import add_images, convolve, deconvolve
-from .supports import support_distances
-from .survivors import Survivors
-from .viterbi import Trellis
-from .weights import heaviest
+A folder is one extension module: its `compiled.pyx` makes the imports and includes the other .pyx
+files. Kernels take arrays of any layout. They trust the values, which the layers above check.
+"""
 
-__all__ = [
-    "Bcjr",
-    "Field",
-    "PlainCall",
-    "Poly",
-    "Scan",
-    "Stages",
-    "Survivors",
-    "Trellis",
-    "add_images",
-    "column_distances",
-    "convolve",
-    "deconvolve",
-    "error_automaton",
-    "explain",
-    "find_rival",
-    "heaviest",
-    "level",
-    "peel",
-    "propagate_back",
-    "quantize",
-    "sort_shapes",
-    "spectrum",
-    "support_distances",
-    "transmit",
-]
+from .algebra.compiled import Field, Poly, add_images, convolve, deconvolve
+from .common.compiled import instruction_set, instruction_sets, use_instruction_set
+from .decoding.compiled import Bcjr, PlainCall, Stages, Survivors, Trellis, quantize, use_layout
+from .distances.compiled import Scan, column_distances, find_rival, spectrum, support_distances
+from .networks.compiled import (
+    error_automaton,
+    explain,
+    heaviest,
+    level,
+    peel,
+    propagate_back,
+    sort_shapes,
+    transmit,
+)

@@ -20,30 +20,3 @@ from .supports import support_distances
 from .survivors import Survivors
 from .viterbi import Trellis
 from .weights import heaviest
-
-__all__ = [
-    "Bcjr",
-    "Field",
-    "PlainCall",
-    "Poly",
-    "Scan",
-    "Stages",
-    "Survivors",
-    "Trellis",
-    "add_images",
-    "column_distances",
-    "convolve",
-    "deconvolve",
-    "error_automaton",
-    "explain",
-    "find_rival",
-    "heaviest",
-    "level",
-    "peel",
-    "propagate_back",
-    "quantize",
-    "sort_shapes",
-    "spectrum",
-    "support_distances",
-    "transmit",
-]

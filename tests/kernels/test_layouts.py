@@ -188,7 +188,7 @@ def test_one_code_serves_many_threads_and_both_instruction_sets(core, rng):
         word[::40] ^= 1
         return code.decode_soft(1 - 2.0 * word) if len(message) % 2 else code.decode(word)
 
-    for name in core.simd.instruction_sets():
-        core.simd.use_instruction_set(name)
+    for name in core.instruction_sets():
+        core.use_instruction_set(name)
         with ThreadPoolExecutor(4) as pool:
             assert_equal(list(pool.map(round_trip, messages)), messages)

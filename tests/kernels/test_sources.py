@@ -8,8 +8,8 @@ def test_no_kernel_takes_the_gil_to_look_for_an_exception():
     """After `except? x` or `except *` Cython does so on ordinary returns, and threads queue up."""
     clauses = {
         clause
-        for source in [*CORE.glob("*.pyx"), *CORE.glob("*.pxd")]
+        for source in [*CORE.rglob("*.pyx"), *CORE.rglob("*.pxd")]
         for clause in re.findall(r"\) *([^()\n]*?) *nogil\b", source.read_text(encoding="utf-8"))
     }
     assert "except -1" in clauses
-    assert clauses <= {"noexcept", "except -1", "except NULL"}
+    assert clauses <= {"", "noexcept", "except -1", "except NULL"}  # C's own functions have none

@@ -5,6 +5,14 @@
 #define UNROLLED
 #endif
 
+/* Keeps one version of a loop in a function of its own. The time to compile a function grows
+   faster than its size. */
+#ifdef _MSC_VER
+#define APART static __declspec(noinline)
+#else
+#define APART static __attribute__((noinline))
+#endif
+
 #include "algebra_loops.h"
 #include "distance_loops.h"
 #include "dive_loops.h"

@@ -38,25 +38,35 @@ INLINE void find_segments(const cn_states *v, const uint8_t *restrict received, 
                   (4 * BYTES << n);
 }
 
+/* What a 0 and a 1 cost at output j, in each lane. */
+INLINE void price_output(const cn_states *v, const uint32_t *prices, size_t n, size_t j,
+                         vec *pair) {
+    const vec change = splat(prices[CN_TILE * n + j], 4);
+    pair[0] = differ(splat(prices[j], 4), both(change, ((const vec *)v->flips)[j]));
+    pair[1] = differ(pair[0], change);
+}
+
 /* The vector of costs for each label. For n = 2 or 3 a label is just its segment's bits. */
-INLINE void price_labels(const cn_states *v, const uint32_t *prices, vec *costs, size_t n,
-                         int is_small, int size) {
-    vec *own = costs + v->labels;
-    UNROLLED for (size_t j = 0; j < n; j++) {
-        const vec change = splat(prices[CN_TILE * n + j], 4);
-        const vec zero = differ(splat(prices[j], 4), both(change, ((const vec *)v->flips)[j]));
-        const vec one = differ(zero, change);
-        if (!is_small) own[2 * j] = zero, own[2 * j + 1] = one;
-        else if (!j) costs[0] = zero, costs[1] = one;
-        else {
-            UNROLLED for (size_t o = 0; o < (size_t)1 << j; o++) {
-                costs[o + ((size_t)1 << j)] = plus(costs[o], one, size);
-                costs[o] = plus(costs[o], zero, size);
-            }
+INLINE void price_segments(const cn_states *v, const uint32_t *prices, vec *costs, size_t n,
+                           int size) {
+    price_output(v, prices, n, 0, costs);
+    UNROLLED for (size_t j = 1; j < n; j++) {
+        vec own[2];
+        price_output(v, prices, n, j, own);
+        UNROLLED for (size_t o = 0; o < (size_t)1 << j; o++) {
+            costs[o + ((size_t)1 << j)] = plus(costs[o], own[1], size);
+            costs[o] = plus(costs[o], own[0], size);
         }
     }
+}
+
+/* The vector of costs for each label, at any n. */
+INLINE void price_labels(const cn_states *v, const uint32_t *prices, vec *costs, int size) {
+    const size_t n = v->n;
     const uint8_t *bit = v->sent;
-    for (size_t label = 0; !is_small && label < v->labels; label++) {
+    vec *own = costs + v->labels;
+    for (size_t j = 0; j < n; j++) price_output(v, prices, n, j, own + 2 * j);
+    for (size_t label = 0; label < v->labels; label++) {
         vec sum = own[*bit++];
         for (size_t j = 1; j < n; j++) sum = plus(sum, own[2 * j + *bit++], size);
         costs[label] = sum;
@@ -94,7 +104,8 @@ INLINE void advance_tile(cn_states *owner, size_t steps, uint8_t *decisions, siz
     UNROLLED for (size_t i = 0; i < 2 * few; i++) at[i] = v->places[i];
     for (const uint32_t *prices = v->prices; steps--; prices += n) {
         const char *costs = way == LOOKED_UP ? (const char *)v->hard + *prices : (char *)priced;
-        if (way != LOOKED_UP) price_labels(v, prices, priced, n, way != ANY_WIDTH, size);
+        if (way == ANY_WIDTH) price_labels(v, prices, priced, size);
+        else if (way != LOOKED_UP) price_segments(v, prices, priced, n, size);
 #define PAIR(low, high, to, places) \
     (way == LOOKED_UP \
          ? butterflies(low, high, to, decisions, costs + 4 * (size_t)*(places), in_order, size) \
@@ -126,25 +137,26 @@ INLINE void advance_tile(cn_states *owner, size_t steps, uint8_t *decisions, siz
     owner->metrics = now, owner->spare = next;
 }
 
-INLINE void advance_tile_by(cn_states *v, size_t steps, uint8_t *decisions, size_t way, int size) {
-    switch (v->vectors) {
-    case 2: advance_tile(v, steps, decisions, 2, way, size); break;
-    case 4: advance_tile(v, steps, decisions, 4, way, size); break;
-    case 8: advance_tile(v, steps, decisions, 8, way, size); break;
-    default: advance_tile(v, steps, decisions, 0, way, size);
+#define TILE_LOOP(way, size) \
+    APART void tile_##way##_##size(cn_states *v, size_t steps, uint8_t *decisions) { \
+        switch (v->vectors) { \
+        case 2: advance_tile(v, steps, decisions, 2, way, size); break; \
+        case 4: advance_tile(v, steps, decisions, 4, way, size); break; \
+        case 8: advance_tile(v, steps, decisions, 8, way, size); break; \
+        default: advance_tile(v, steps, decisions, 0, way, size); \
+        } \
     }
-}
+#define TILE_LOOPS(way) TILE_LOOP(way, 1) TILE_LOOP(way, 2) TILE_LOOP(way, 4)
+TILE_LOOPS(2) TILE_LOOPS(3) TILE_LOOPS(ANY_WIDTH) TILE_LOOP(LOOKED_UP, 1)
 
-INLINE void advance_priced(cn_states *v, const char *received, size_t steps, uint8_t *decisions,
-                           int size) {
+static void advance_priced(cn_states *v, const char *received, size_t steps, uint8_t *decisions) {
     const size_t count = steps * v->n;
     if (v->kind == CN_SYMBOLS) price_values(v, received, count, CN_SYMBOLS, 1);
     else if (v->item == 1) price_values(v, received, count, CN_LLRS, 1);
     else if (v->item == 2) price_values(v, received, count, CN_LLRS, 2);
     else price_values(v, received, count, CN_LLRS, 4);
-    if (v->n == 2) advance_tile_by(v, steps, decisions, 2, size);
-    else if (v->n == 3) advance_tile_by(v, steps, decisions, 3, size);
-    else advance_tile_by(v, steps, decisions, ANY_WIDTH, size);
+#define BY_N(size) (v->n == 2 ? tile_2_##size : v->n == 3 ? tile_3_##size : tile_ANY_WIDTH_##size)
+    (v->size == 1 ? BY_N(1) : v->size == 2 ? BY_N(2) : BY_N(4))(v, steps, decisions);
 }
 
 /* Runs so many steps, and leaves the least metric at 0. */
@@ -154,10 +166,8 @@ static void advance_states(cn_states *v, const char *received, size_t steps, uin
         if (v->kind == CN_SYMBOLS && v->hard) {
             if (v->n == 2) find_segments(v, (const uint8_t *)received, tile, 2);
             else find_segments(v, (const uint8_t *)received, tile, 3);
-            advance_tile_by(v, tile, decisions, LOOKED_UP, 1);
-        } else if (v->size == 1) advance_priced(v, received, tile, decisions, 1);
-        else if (v->size == 2) advance_priced(v, received, tile, decisions, 2);
-        else advance_priced(v, received, tile, decisions, 4);
+            tile_LOOKED_UP_1(v, tile, decisions);
+        } else advance_priced(v, received, tile, decisions);
         steps -= tile, decisions += tile * v->step_bytes, received += tile * v->n * (size_t)v->item;
     }
 }

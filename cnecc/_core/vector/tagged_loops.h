@@ -38,22 +38,33 @@ INLINE void price_bits(const vec *received, int kind, vec base, vec *costs, size
 /* A butterfly's four branches, by the input and then by the predecessor. */
 typedef struct { vec cost[2][2]; } butterfly;
 
-/* For each step of a round and each output, the butterfly whose first branch sends that output. The
+/* For step j of a round and each output, the butterfly whose first branch sends that output. The
    second predecessor's branches carry the step's tag, and the first step takes `floor` off. */
-INLINE void price_round(const cn_trellis *t, const vec *received, int kind, vec floor,
-                        butterfly priced[][16], size_t n, int steps, int size) {
+INLINE void price_step(const cn_trellis *t, const vec *received, int kind, vec floor, butterfly *b,
+                       size_t n, int j, int size) {
     const vec zero = splat(0, size);
-    UNROLLED for (int j = 0; j < steps; j++, received += n) {
-        vec costs[16];
-        butterfly *b = priced[j];
-        price_bits(received, kind, j ? zero : minus(zero, floor, size), costs, n, size);
-        UNROLLED for (size_t o = 0; o < (size_t)1 << n; o++) {
-            const vec tagged = plus(costs[o], splat(1u << j, size), size);
-            b[o].cost[0][0] = b[o ^ t->newest].cost[1][0] = costs[o];
-            b[o ^ t->oldest].cost[0][1] = b[o ^ t->oldest ^ t->newest].cost[1][1] = tagged;
-        }
+    const size_t newest = t->newest, oldest = t->oldest;
+    vec costs[16];
+    price_bits(received + j * n, kind, j ? zero : minus(zero, floor, size), costs, n, size);
+    UNROLLED for (size_t o = 0; o < (size_t)1 << n; o++) {
+        const vec tagged = plus(costs[o], splat(1u << j, size), size);
+        b[o].cost[0][0] = b[o ^ newest].cost[1][0] = costs[o];
+        b[o ^ oldest].cost[0][1] = b[o ^ oldest ^ newest].cost[1][1] = tagged;
     }
 }
+
+/* A round's prices where n is not 2. They take long enough for a call not to show. */
+#define PRICE_LOOP(size) \
+    APART void price_round_##size(const cn_trellis *t, const vec *received, int kind, vec floor, \
+                                  butterfly priced[][16]) { \
+        if (size == 1) kind = CN_SYMBOLS; \
+        for (int j = 0; j < (int)t->round; j++) { \
+            if (t->n == 1) price_step(t, received, kind, floor, priced[j], 1, j, size); \
+            else if (t->n == 3) price_step(t, received, kind, floor, priced[j], 3, j, size); \
+            else price_step(t, received, kind, floor, priced[j], 4, j, size); \
+        } \
+    }
+PRICE_LOOP(1) PRICE_LOOP(2)
 
 /* One round over all the groups, given the butterflies in the order that they are visited. Returns
    each lane's least metric if it is `wanted`, and else 0. */
@@ -98,8 +109,11 @@ INLINE void advance_tagged_by(cn_lanes *v, size_t first, size_t last, int steps,
         const size_t stop = first + TILE < last ? first + TILE : last;
         const vec *tile = gather(v, first * t->n, (stop - first) * t->n, size);
         for (; first < stop; first += (size_t)steps, now = kept, kept += t->states) {
-            if (t->n == 2) price_round(t, tile, kind, floor, priced, 2, steps, size);
-            else price_round(t, tile, kind, floor, priced, t->n, steps, size);
+            if (t->n == 2) {
+                UNROLLED for (int j = 0; j < steps; j++)
+                    price_step(t, tile, kind, floor, priced[j], 2, j, size);
+            } else if (size == 1) price_round_1(v->trellis, tile, kind, floor, priced);
+            else price_round_2(v->trellis, tile, kind, floor, priced);
             tile += (size_t)steps * t->n;
             if (--room && first + (size_t)steps < last) {
                 floor = tagged_round(visits, t->states, now, kept, 0, steps, size);
@@ -115,14 +129,17 @@ INLINE void advance_tagged_by(cn_lanes *v, size_t first, size_t last, int steps,
     }
 }
 
+#define TAGGED_LOOP(steps, size) \
+    APART void rounds_##steps##_##size(cn_lanes *v, size_t first, size_t last) { \
+        advance_tagged_by(v, first, last, steps, size); \
+    }
+TAGGED_LOOP(3, 1) TAGGED_LOOP(2, 1) TAGGED_LOOP(3, 2) TAGGED_LOOP(2, 2)
+
 /* As `advance`, for any number of whole rounds, with n <= 4 and lanes of 1 or 2 bytes. It leaves
    the offsets behind. */
 static void advance_tagged(cn_lanes *v, size_t first, size_t last) {
-    const size_t round = v->trellis->round;
-    if (v->size == 1 && round == 3) advance_tagged_by(v, first, last, 3, 1);
-    else if (v->size == 1) advance_tagged_by(v, first, last, 2, 1);
-    else if (round == 3) advance_tagged_by(v, first, last, 3, 2);
-    else advance_tagged_by(v, first, last, 2, 2);
+    if (v->trellis->round == 3) (v->size == 1 ? rounds_3_1 : rounds_3_2)(v, first, last);
+    else (v->size == 1 ? rounds_2_1 : rounds_2_2)(v, first, last);
 }
 
 INLINE void spell_bits(uint8_t *out, uint64_t bits, size_t count) {

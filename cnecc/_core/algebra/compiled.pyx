@@ -1,0 +1,16 @@
+from numbers import Integral
+from operator import index
+
+import numpy as np
+
+from cpython.mem cimport PyMem_Calloc, PyMem_Free
+from libc.stdint cimport int64_t
+from libc.string cimport memcmp, memcpy, memset
+
+from ..common.compiled cimport CN_VECTOR, Buffer, ceil_div, cn_bit_length, loops, poll
+
+from ..common.compiled import any_layout
+
+include "field.pyx"
+include "polynomial.pyx"
+include "streams.pyx"

@@ -1,1 +1,0 @@
-from .._reference.automaton import error_automaton as error_automaton

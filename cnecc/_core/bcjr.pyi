@@ -1,1 +1,0 @@
-from .._reference.bcjr import Bcjr as Bcjr

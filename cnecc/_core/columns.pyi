@@ -1,1 +1,0 @@
-from .._reference.columns import column_distances as column_distances

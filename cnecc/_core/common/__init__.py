@@ -1,0 +1,1 @@
+"""What every kernel shares: the vector loops, memory, array layouts and Ctrl-C."""

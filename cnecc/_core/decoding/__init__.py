@@ -1,0 +1,1 @@
+"""Decoders on the trellis of a code: Viterbi and BCJR."""

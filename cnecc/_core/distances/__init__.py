@@ -1,0 +1,1 @@
+"""Searches through the states of an encoder: distances, rivals, and good codes."""

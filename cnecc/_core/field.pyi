@@ -1,1 +1,0 @@
-from .._reference.field import Field as Field

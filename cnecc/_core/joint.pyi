@@ -1,1 +1,0 @@
-from .._reference.joint import explain as explain

@@ -1,0 +1,1 @@
+"""Symbols and errors in a network, and the inner loops of its receivers."""

@@ -1,1 +1,0 @@
-from .._reference.peel import peel as peel

@@ -1,1 +1,0 @@
-from .._reference.plain_call import PlainCall as PlainCall

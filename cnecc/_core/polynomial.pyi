@@ -1,1 +1,0 @@
-from .._reference.polynomial import Poly as Poly

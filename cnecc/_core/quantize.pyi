@@ -1,1 +1,0 @@
-from .._reference.quantize import quantize as quantize

@@ -1,1 +1,0 @@
-from .._reference.search import Scan as Scan

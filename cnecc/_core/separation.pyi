@@ -1,1 +1,0 @@
-from .._reference.separation import find_rival as find_rival

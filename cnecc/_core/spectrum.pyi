@@ -1,1 +1,0 @@
-from .._reference.spectrum import spectrum as spectrum

@@ -1,1 +1,0 @@
-from .._reference.stages import Stages as Stages

@@ -1,1 +1,0 @@
-from .._reference.supports import support_distances as support_distances

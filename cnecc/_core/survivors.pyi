@@ -1,1 +1,0 @@
-from .._reference.survivors import Survivors as Survivors

@@ -1,1 +1,0 @@
-from .._reference.viterbi import Trellis as Trellis

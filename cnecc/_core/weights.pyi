@@ -1,1 +1,0 @@
-from .._reference.weights import heaviest as heaviest
