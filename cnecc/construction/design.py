@@ -179,15 +179,18 @@ class Design:
 
         `length` is the message's number of segments, if the stream was cut or ran on.
 
-        `erasures` is true for each received symbol that is to be ignored. A trellis passes over
-        them. The other decoders first solve for them, and warn where that fails.
+        `erasures` is true for each received symbol that is to be ignored. Every decoder warns
+        where they are too dense to solve for, or an error is near them.
         """
         receiver = self._plan.sink(sink).receiver(decoder).priced(costs)
         message, unexplained = self._diagnosis(receiver, received, length, erasures)
         if count := np.count_nonzero(unexplained):
             which = f"{count} of the {unexplained.size} frames" if unexplained.ndim else "the frame"
+            cause = f"no errors within the guarantee explain {which}"
+            if erasures is not None:
+                cause += ", or the erasures there are too dense or too near an error"
             warn(
-                f"no errors within the guarantee explain {which}, so the message may be wrong; "
+                f"{cause}, so the message may be wrong; "
                 "`diagnose` tells this of each frame, with no warning"
             )
         return message

@@ -1,9 +1,11 @@
 """Filling in the erased symbols of a sink's stream, from the parity checks of its output code.
 
 With zeros in their places, the syndrome is a combination of the erased places' own syndromes, and
-its coefficients are what is missing. Erasures whose checks overlap are solved for together.
+its coefficients are what is missing. A *group* is a run of erasures whose checks overlap. Each
+group is solved for on its own, so trouble elsewhere in the frame does not touch it.
 """
 
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -18,46 +20,65 @@ _MOST_TOGETHER = 512  # erasures; the elimination takes the cube of their number
 
 class Filled(NamedTuple):
     received: Array
-    """With zeros where the erasures could not be solved for."""
-    solved: Array
-    """For each frame, whether each erasure had just one value, with no sign of an error near it."""
-    exact: Array
-    """Whether it is also a codeword now, so that no symbol needs to be in error."""
+    """The frames, with zeros where the erasures could not be solved for."""
+    doubtful: Array
+    """True at the erasures of each group that has no single solution, or has an error near it."""
 
 
-def _missing(checks: PolynomialMatrix, syndrome: Array, places: Array) -> Array | None:
-    """The symbols at these (time, column), if just one choice of them cancels the syndrome."""
-    field, taps, count = checks.field, checks.coefficients, len(places)
-    first, end = places[0, 0], places[-1, 0] + len(taps)
-    if count > min(_MOST_TOGETHER, (end - first) * checks.shape[1]):
-        return None
-    system = np.zeros((count + 1, end - first, checks.shape[1]), field.dtype)
-    for row, (time, column) in zip(system, places.tolist(), strict=False):
-        row[time - first : time - first + len(taps)] = taps[:, column]
-    system[count] = field.products(syndrome[first:end], field.neg(1))
-    reduced, pivots = field.echelon(system.reshape(count + 1, -1).T)
-    return reduced[:, count] if pivots == list(range(count)) else None
+def _solve(checks: PolynomialMatrix, layout: Array, syndromes: Array) -> tuple[Array, Array]:
+    """The symbols that cancel each of the syndromes, and whether they are the only ones that do.
+
+    `layout` has a group's erasures as rows (time, column), from time 0 on.
+    """
+    field = checks.field
+    count = len(layout)
+    wanted = field.products(syndromes.reshape(len(syndromes), -1), field.neg(1))
+    unsolved = np.zeros((len(wanted), count), field.dtype), np.zeros(len(wanted), bool)
+    if count > min(_MOST_TOGETHER, wanted.shape[1]):
+        return unsolved
+    own = np.zeros((count, *syndromes.shape[1:]), field.dtype)
+    for row, (time, column) in zip(own, layout.tolist(), strict=True):
+        row[time : time + checks.degree + 1] = checks.coefficients[:, column]
+    own = own.reshape(count, -1)
+    reduced, pivots = field.echelon(np.hstack([own, np.eye(count, dtype=field.dtype)]))
+    if pivots[-1] >= own.shape[1]:  # a codeword lies wholly within the erasures
+        return unsolved
+    symbols = field.matrix_product(wanted[:, pivots], reduced[:, -count:])
+    fits = (field.matrix_product(symbols, own) == wanted).all(axis=1)
+    return np.where(fits[:, None], symbols, 0), fits
 
 
 def fill_in(checks: PolynomialMatrix, received: Array, erased: Array, depth: int) -> Filled:
-    """`checks` is Hᵀ. The arrays are [frame, time, symbol], with zeros at the erasures.
+    """`checks` is Hᵀ. The arrays are [frame, time, symbol], with zeros at the erasures."""
+    places = np.argwhere(erased)
+    frames, times, _ = places.T
+    begins_group = (np.diff(frames, prepend=-1) > 0) | (np.diff(times, prepend=0) > checks.degree)
+    group_of = np.cumsum(begins_group) - 1
+    layouts = np.column_stack([times - times[begins_group][group_of], places[:, 2]])
+    alike = defaultdict(list)  # groups of one layout share an elimination
+    for group in np.split(np.arange(len(places)), np.flatnonzero(begins_group)[1:]):
+        alike[layouts[group].tobytes()].append(group)
 
-    An error can spoil the checks of an erasure and leave them solvable. The rest of its syndrome
-    then lies nearby: the error's image spans no more than the network's `depth`.
-    """
-    filled, solved = received.copy(), np.ones(len(received), bool)
-    for frame, syndrome in enumerate(multiply(received, checks)):
-        places = np.argwhere(erased[frame])
-        apart = np.flatnonzero(np.diff(places[:, 0]) > checks.degree) + 1
-        for group in np.split(places, apart) if len(places) else ():
-            check_cancelled()
-            if (symbols := _missing(checks, syndrome, group)) is None:
-                solved[frame] = False
-            else:
-                filled[frame, group[:, 0], group[:, 1]] = symbols
-    failing = np.count_nonzero(multiply(filled, checks), axis=2)
+    syndrome = multiply(received, checks)
+    filled = received.copy()
+    is_sound = np.empty(group_of[-1] + 1, bool)
+    for groups in map(np.array, alike.values()):
+        check_cancelled()
+        layout = layouts[groups[0]]
+        firsts = groups[:, :1]
+        span = times[firsts] + np.arange(layout[-1, 0] + checks.degree + 1)
+        symbols, fits = _solve(checks, layout, syndrome[frames[firsts], span])
+        filled[tuple(places[groups.ravel()].T)] = symbols.ravel()
+        is_sound[group_of[groups[:, 0]]] = fits
+
+    # An error can spoil the checks of a group and leave them solvable. The rest of its syndrome
+    # then lies nearby, since the error's image spans no more than the network's depth.
+    failing = multiply(filled, checks).any(axis=2)
     so_far = np.pad(failing.cumsum(axis=1), ((0, 0), (1, 0)))
-    (frames, times), reach = np.nonzero(erased.any(axis=2)), depth + checks.degree
+    reach = depth + checks.degree
+    starts = np.maximum(times - reach, 0)
     ends = np.minimum(times + checks.degree + reach + 1, failing.shape[1])
-    solved[frames[so_far[frames, ends] > so_far[frames, np.maximum(times - reach, 0)]]] = False
-    return Filled(filled, solved, solved & ~failing.any(axis=1))
+    is_sound[group_of[so_far[frames, ends] > so_far[frames, starts]]] = False
+    doubtful = np.zeros(erased.shape, bool)
+    doubtful[tuple(places.T)] = ~is_sound[group_of]
+    return Filled(filled, doubtful)

@@ -101,7 +101,7 @@ class Receiver(ABC):
         """The same, where the symbols that `erased` marks are unknown, and have been set to 0."""
         filled = self.fill_in(received, erased)
         message, unexplained = self.diagnose(filled.received, length)
-        return message, unexplained | ~filled.solved
+        return message, unexplained | filled.doubtful.any(axis=(1, 2))
 
     def fill_in(self, received: Array, erased: Array) -> erasures.Filled:
         depth = circuit_of(self.processing.network).depth

@@ -109,16 +109,16 @@ class TrellisReceiver(Receiver):
 
     def diagnose_erased(self, received: Array, erased: Array, length: int) -> tuple[Array, Array]:
         """The path ignores each symbol of the word that an erased one goes into. P_T makes many of
-        one, so a frame that needs no error at all is filled in first.
+        one, so the input trellis first fills in the erasures that are not in doubt.
         """
+        filled = self.fill_in(received, erased)
         if self.front is not None:
-            filled = self.fill_in(received, erased)
-            received, erased = filled.received, erased & ~filled.exact[:, None, None]
-            erased = _reached(erased, self.front.coefficients != 0)
+            received = filled.received
+            erased = _reached(filled.doubtful, self.front.coefficients != 0)
         blank = self.code.field.order
         word = self.word(received, length).astype(np.min_scalar_type(blank))
         word[fitted(erased[:, self.delay :], word.shape[1])] = blank
-        return self._from_word(word, length), np.zeros(len(word), bool)
+        return self._from_word(word, length), filled.doubtful.any(axis=(1, 2))
 
     def decode_series(self, chunks: Iterable[Array], length: int, period: int) -> Iterator[Array]:
         """The stream is processed before it is cut, so an error that straddles two frames leaves

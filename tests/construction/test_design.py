@@ -41,6 +41,21 @@ def test_every_decoder_inverts_any_network(rng, q, degrees, n):
                 assert_array_equal(in_chunks(rng, stream, received, 9), message)
 
 
+@pytest.mark.parametrize("decoder", DECODERS)
+@pytest.mark.parametrize(
+    ("code", "tail"), [("1+z^2, 1+z+z^2", [0, 0]), ("1, (1+z^2)/(1+z+z^2)", [1, 1])]
+)
+def test_a_late_error_appends_the_inputs_that_end_the_word(decoder, code, tail):
+    """No decoder can do otherwise: the longer message is sent as the very same symbols."""
+    design = cnecc.design("butterfly", code=code)
+    message, late = [0, 0, 1], [(20, "e6", 1)]
+    received = design.network.transmit(design.encode(message), late)["T1"]
+    longer = design.decode(received, "T1", decoder=decoder)
+    assert longer.tolist() == message + tail + [0] * 10
+    assert_array_equal(design.network.transmit(design.encode(longer), late)["T1"], received)
+    assert design.decode(received, "T1", decoder=decoder, length=3).tolist() == message
+
+
 def test_a_stream_keeps_its_latency(rng, butterfly):
     stream = butterfly.stream_decoder("T1", decoder="window")
     received = butterfly.network.transmit(butterfly.encode(rng.integers(0, 2, 40)))["T1"]

@@ -5,7 +5,7 @@ import pytest
 
 import cnecc
 
-from helpers import SKEWED, quiet_design, spaced_errors
+from helpers import SKEWED, quiet_design, random_network, spaced_errors
 
 DECODERS = ["auto", "input", "output", "window", "network", "syndrome"]
 pytestmark = pytest.mark.filterwarnings("error::cnecc.CneccWarning")
@@ -34,7 +34,41 @@ def test_erasures_between_errors(butterfly, rng, decoder):
         assert np.array_equal(found, message)
 
 
-@pytest.mark.parametrize("decoder", ["network", "syndrome"])
+@pytest.mark.parametrize("decoder", DECODERS)
+def test_an_error_far_away_does_not_spoil_erasures(butterfly, rng, decoder):
+    message = rng.integers(0, 2, (20, 200))
+    received = butterfly.network.transmit(butterfly.encode(message), [(170, "e1", 1)])["T1"]
+    erased = np.broadcast_to(np.isin(np.arange(received.shape[1]), [20, 22, 24, 26]), (20, 412))
+    found = butterfly.decode(garbled(received, erased), "T1", decoder=decoder, erasures=erased)
+    assert np.array_equal(found, message)
+
+
+def outcome(design, received, erased, decoder):
+    """The message, and whether it came with a warning."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        found = design.decode(garbled(received, erased), "T0", decoder=decoder, erasures=erased)
+    return found.tolist(), bool(caught)
+
+
+@pytest.mark.parametrize(("q", "n"), [(2, 2), (3, 2), (2, 3)])
+def test_erasures_are_right_or_warned_of_whatever_happens_far_away(rng, q, n):
+    seen = set()
+    while len(seen) < 2:
+        design = quiet_design(random_network(rng, q, n, relays=2, sinks=1))
+        network, message = design.network, rng.integers(0, q, 120)
+        clean = network.transmit(design.encode(message))["T0"]
+        struck = network.transmit(design.encode(message), [(100, network.edges[-1], 1)])["T0"]
+        for density in (0.2, 0.5, 0.9):
+            erased = (rng.random(len(clean)) < density) & (np.arange(len(clean)) // n < 20)
+            for decoder in DECODERS:
+                found, warned = outcome(design, clean, erased, decoder)
+                assert warned or found == message.tolist()
+                if not warned and decoder == "auto":
+                    assert outcome(design, struck, erased, decoder) == (found, False)
+                seen.add(warned)
+
+
+@pytest.mark.parametrize("decoder", DECODERS)
 def test_one_error_and_one_erasure_are_never_wrong_in_silence(butterfly, decoder):
     message, outcomes = [1, 0, 0, 1, 0, 0, 0, 0, 0, 0, 1, 1] * 2, set()
     for edge in butterfly.network.edges:
@@ -55,7 +89,8 @@ def test_the_input_trellis_loses_nothing_where_there_is_no_error(butterfly, rng)
     solved = ~butterfly.diagnose(received, "T1", erasures=erased).unexplained
     assert 100 < solved.sum() < 300
     for decoder in ("input", "output"):
-        found = butterfly.decode(garbled(received, erased), "T1", decoder=decoder, erasures=erased)
+        with pytest.warns(cnecc.CneccWarning, match=f"{300 - solved.sum()} of the 300 frames"):
+            found = butterfly.decode(received, "T1", decoder=decoder, erasures=erased)
         assert np.array_equal(found[solved], messages[solved])
 
 
