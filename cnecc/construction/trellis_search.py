@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._errors import LimitError, OutOfSteps
+from .._errors import LimitError, OutOfSteps, OutOfTime
 from .._typing import Array
 from ..codes.bounds import griesmer_bound
 from ..codes.code import ConvolutionalCode, encoder_of
@@ -124,8 +124,13 @@ class TrellisSearch:
         field, k, n, degree = every.field, every.k, every.n, every.degree
         if (branches := field.order ** (degree + k)) ** n <= 1 << 20:
             most = griesmer_bound((k, n), degree, field)
-            choices = (least_code(field, k, n, d, branches) for d in (most, most - 1) if d > 2)
-            yield from (each.code for each in choices if each and each.code.degree == degree)
+            choices = (
+                least_code(field, k, n, d, branches, self._deadline)
+                for d in (most, most - 1)
+                if d > 2
+            )
+            with suppress(OutOfTime):
+                yield from (each.code for each in choices if each and each.code.degree == degree)
         rng = np.random.default_rng([self._seed, k, degree])
         drawn = CheckSpace.of_degree(field, k, n, degree).sample(rng, _DRAWS)
         codes = list(self._codes(drawn, degree))

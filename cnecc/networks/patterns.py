@@ -32,6 +32,19 @@ def distinct_rows(field: Field, rows: Array) -> list[int]:
     return list(first.values())
 
 
+def _subsets(rng: np.random.Generator, total: int, size: int, count: int) -> Array:
+    """Rows of `size` different numbers below `total`, by Floyd's algorithm and a shuffle."""
+    bounds = [*range(total - size + 1, total + 1), *range(size, 1, -1)]
+    draws = rng.integers(np.array(bounds, np.int64), size=(count, len(bounds)))
+    chosen, rows = draws[:, :size], np.arange(count)
+    for i in range(1, size):
+        is_taken = (chosen[:, :i] == chosen[:, i, None]).any(axis=1)
+        chosen[is_taken, i] = total - size + i
+    for i, other in zip(range(size - 1, 0, -1), draws[:, size:].T, strict=True):
+        chosen[rows, i], chosen[rows, other] = chosen[rows, other], chosen[rows, i]
+    return chosen
+
+
 def pattern_names(patterns: Any) -> list[list[str]]:
     if isinstance(patterns, str) or not isinstance(patterns, Iterable):
         raise InputError(f"patterns are a list of sets of edges, not {quoted(patterns)}")
@@ -63,6 +76,18 @@ class ErrorPatterns:
                 edges = (edge for name in names for edge in circuit.parts.get(name, [name]))
                 sets.append(tuple(sorted(set(map(circuit.edge, edges)))))
         return cls(None, tuple(dict.fromkeys(sets)))
+
+    def draw(self, rng: np.random.Generator, edges: int, count: int) -> tuple[Array, Array]:
+        """Draws `count` whole patterns. Returns the number of each edge's draw, and the edge."""
+        if self.most is not None:
+            chosen = _subsets(rng, edges, min(self.most, edges), count)
+            return np.repeat(np.arange(count), chosen.shape[1]), chosen.ravel()
+        sizes = np.array([len(each) for each in self.sets])
+        members = np.array([edge for each in self.sets for edge in each], np.int64)
+        drawn = rng.integers(len(self.sets), size=count)
+        which = np.repeat(np.arange(count), sizes[drawn])
+        shifts = sizes.cumsum()[drawn] - sizes[drawn].cumsum()
+        return which, members[np.arange(len(which)) + shifts[which]]
 
     def heaviest(self, field: Field, images: Array) -> int:
         """The greatest weight of w·images, for error vectors w that match a pattern."""

@@ -1,6 +1,6 @@
 """A file of symbols through the network, with errors, in constant memory."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from typing import IO
 
 import numpy as np
@@ -30,17 +30,13 @@ class ListedErrors:
 
 def spaced_errors(plan: Plan, separation: int, rng: np.random.Generator) -> ErrorSource:
     """An error on a whole random pattern of the design, at every multiple of the separation."""
-    patterns, edges, order = plan.patterns, len(plan.network.edges), plan.network.field.order
-
-    def pattern() -> Iterable[int]:
-        if patterns.most is None:
-            return patterns.sets[rng.integers(len(patterns.sets))]
-        return rng.choice(edges, min(patterns.most, edges), replace=False)
+    network = plan.network
 
     def source(first: int, uses: int) -> Array:
-        times = range(-first % separation, uses, separation)
-        places = np.array([(time, edge) for time in times for edge in pattern()], np.int64)
-        return np.column_stack([places.reshape(-1, 2), rng.integers(1, order, len(places))])
+        times = np.arange(-first % separation, uses, separation)
+        which, edges = plan.patterns.draw(rng, len(network.edges), len(times))
+        values = rng.integers(1, network.field.order, len(edges))
+        return np.column_stack([times[which], edges, values])
 
     return source
 

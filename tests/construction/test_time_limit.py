@@ -56,6 +56,19 @@ def test_a_search_that_is_cut_is_not_remembered(no_grace):
     assert not least._RESULTS
 
 
+def test_the_direct_method_gives_the_papers_search_its_deadline(no_grace, monkeypatch):
+    deadlines, usual = [], least._searched
+
+    def searched(space, d_free, deadline):
+        deadlines.append(deadline)
+        return usual(space, d_free, deadline)
+
+    monkeypatch.setattr(least, "_searched", searched)
+    cnecc.design("butterfly", method="direct", max_degree=5, time_limit=1000)
+    assert deadlines
+    assert max(deadlines) < time.monotonic() + 1000
+
+
 def test_auto_does_not_settle_for_a_design_whose_proof_was_cut(rng, no_grace, monkeypatch):
     monkeypatch.setattr(kernels, "find_rival", lambda *_: check_cancelled())
     design = quiet_design("butterfly", code="1+z, z", time_limit=1e-9)

@@ -8,6 +8,7 @@ import cnecc
 from cnecc import InputError, Network, PolynomialMatrix
 from cnecc.algebra.filters import fitted, multiply
 from cnecc.algebra.matrix import from_coefficients, identity
+from cnecc.networks.patterns import ErrorPatterns
 
 from helpers import random_network, spaced_errors
 
@@ -159,3 +160,19 @@ def test_bad_networks(edges, message):
 def test_bad_transmissions(word, errors, message):
     with pytest.raises(InputError, match=message):
         BUTTERFLY.transmit(word, errors)
+
+
+@pytest.mark.parametrize("most", [0, 1, 2, 3, 10, 11, None])
+def test_patterns_drawn_together_are_those_drawn_one_by_one(most):
+    """So a seed of `transmit --separation` keeps its errors."""
+    patterns = ErrorPatterns(most, ((4,), (), (1, 2, 7), (0, 9)) if most is None else ())
+    together, singly = np.random.default_rng(5), np.random.default_rng(5)
+    wanted = []
+    for number in range(200):
+        if most is None:
+            edges = patterns.sets[singly.integers(4)]
+        else:
+            edges = singly.choice(10, min(most, 10), replace=False)
+        wanted += [(number, edge) for edge in edges]
+    assert list(zip(*patterns.draw(together, 10, 200), strict=True)) == wanted
+    assert together.random() == singly.random()
