@@ -14,8 +14,7 @@ from .._files.writing import descriptor, replacing
 from ..construction.design_file import read_plan
 from ..construction.plan import Plan
 from ..networks.network import circuit_of
-from ..receivers.sink import RECEIVERS
-from ..simulation.models import make_model, probability
+from ..receivers.choice import decoder_names
 from ..transport import channel, framed, unframed
 from .common import (
     EdgeProbabilities,
@@ -87,14 +86,14 @@ def transmit(
     output: Output = "-",
 ) -> None:
     """Send encoded symbols through the network, with errors, and write what a sink receives."""
-    saved, rng = _plan(design, source), np.random.default_rng(integer(seed, "the seed"))
-    sampler = make_model(saved.network, model, numbers_by_edge(edge_p, "--edge-p"))
+    saved = _plan(design, source)
+    rng = np.random.default_rng(integer(seed, "the seed"))
+    faults = saved.errors.with_law(model, numbers_by_edge(edge_p, "--edge-p"))
     listed = channel.ListedErrors(circuit_of(saved.network).error_rows(map(_error, errors or ())))
-    chance = probability(p or 0, "--p")
-    sampler.check(chance)
-    sources: list[channel.ErrorSource] = [listed, lambda _, uses: sampler.sample(rng, chance, uses)]
+    chance = faults.checked_p(p or 0, "--p")
+    sources: list[channel.ErrorSource] = [listed, lambda _, uses: faults.sample(rng, chance, uses)]
     if separation is not None:
-        sources.append(channel.spaced_errors(saved, integer(separation, "--separation", 1), rng))
+        sources.append(channel.spaced_errors(faults, integer(separation, "--separation", 1), rng))
     _filter(partial(channel.transmit_bytes, saved, sink, sources), source, output)
     if len(listed.unused):
         warn(f"the stream ended before time {listed.unused[:, 0].min()}, so no error struck then")
@@ -107,7 +106,7 @@ def decode(
     decoder: Annotated[
         str,
         typer.Option(
-            metavar="|".join(RECEIVERS),
+            metavar="|".join(decoder_names()),
             help="auto is the one that the guarantee is for.",
         ),
     ] = "auto",
@@ -115,18 +114,17 @@ def decode(
 ) -> None:
     """Decode what a sink received back into the file. If any of it is damaged, exit with 1."""
     plan = _plan(design, source)
-    receiver = plan.sink(sink).receiver(decoder)
+    receiver = plan.receiver(sink, decoder)
     receiver.check()
     if plan.stream_format == 1:
         _filter(partial(unframed.decode_bytes, receiver), source, output)
         return
     decoding = framed.Decoding(plan, receiver, complain)
     _filter(decoding, source, output)
-    errors = f"{decoding.corrected} symbol error{'s' * (decoding.corrected != 1)}"
-    print(f"corrected {errors} in {decoding.uses} network uses", file=sys.stderr)
+    noun = "symbol error" if decoding.corrected == 1 else "symbol errors"
+    print(f"corrected {decoding.corrected} {noun} in {decoding.uses} network uses", file=sys.stderr)
     if decoding.faults:
-        doubt = "; no frame was sound, so check --sink, the design and its stream format"
-        raise NoSolutionError(
-            f"the file did not arrive whole, and {decoding.written} bytes were written"
-            + doubt * (not decoding.sound_frames)
-        )
+        problem = f"the file did not arrive whole, and {decoding.written} bytes were written"
+        if not decoding.sound_frames:
+            problem += "; no frame was sound, so check --sink, the design and its stream format"
+        raise NoSolutionError(problem)

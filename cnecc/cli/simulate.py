@@ -7,7 +7,7 @@ from .._errors import InputError, integer, one_of, quoted
 from ..construction.joint import JointDesign
 from ..construction.simulate import simulate as run
 from ..plotting.canvas import picture_format
-from ..receivers.sink import RECEIVERS
+from ..receivers.choice import decoder_names
 from ..topologies.sizes import Reading
 from . import networks
 from .common import (
@@ -44,8 +44,10 @@ def _probabilities(text: str) -> list[float]:
 
 
 def _in_use(values: dict[str, float] | None, joint: JointDesign | None) -> dict[str, float] | None:
-    """Without those of the links that the joint design has left out."""
-    return values and {e: x for e, x in values.items() if not joint or e not in joint.left_out}
+    """The values, less those of the links that the joint design has left out."""
+    if values is None or joint is None:
+        return values
+    return {edge: value for edge, value in values.items() if edge not in joint.left_out}
 
 
 def simulate(
@@ -71,7 +73,8 @@ def simulate(
     decoder: Annotated[
         str,
         typer.Option(
-            metavar="|".join(RECEIVERS), help="auto is a design's own, or else the paper's rule."
+            metavar="|".join(decoder_names()),
+            help="auto is a design's own, or else the paper's rule.",
         ),
     ] = "auto",
     errors: Annotated[

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from ..codes.mds import least_order
+from ..networks.network import Network
 
 
 @dataclass(frozen=True)
@@ -27,9 +28,11 @@ class Bounds:
     """Lemma 3: an MDS code of this degree suffices for the true t_s."""
 
 
-def paper_bounds(k: int, n: int, sinks: int, t_delay: int, r: int, t_s: int) -> Bounds:
+def paper_bounds(network: Network, k: int, r: int, t_s: int) -> Bounds:
+    n = network.n
+    t_delay = network.t_delay
     span = r * ((n + 1) * (t_delay - 1) + 1)
-    above = max(Fraction(sinks), Fraction(2 * n * n * span, n - k) + 2)
+    above = max(Fraction(len(network.sinks)), Fraction(2 * n * n * span, n - k) + 2)
     return Bounds(
         t_delay=t_delay,
         r=r,

@@ -19,14 +19,15 @@ from ..codes.streaming import StreamEncoder
 from ..networks.circuit import ByEdge
 from ..networks.description import ByNode
 from ..networks.network import Network
-from ..receivers.interface import Receiver, SinkStream, Witness, message_length
+from ..receivers.interface import Receiver, Witness
+from ..receivers.streams import SinkStream, message_length
 from ..receivers.trellis import TRELLISES
 from ..topologies.reading import DesignDocument, as_network, network_in, read_any
 from . import design_file, remarks, report, report_data
 from .bounds import Bounds
-from .methods import Request
+from .methods import Request, by_method
 from .plan import STREAM_FORMAT, Plan
-from .sink import SinkDesign
+from .sink_design import SinkDesign
 
 
 class Diagnosis(NamedTuple):
@@ -60,9 +61,13 @@ class Design:
     """Each sink's part in the design."""
 
     def __init__(self, plan: Plan) -> None:
-        self._plan, self.network, self.k, self.method = plan, plan.network, plan.k, plan.method
-        self.code, self.proven_best = plan.code, plan.proven_best
-        self.sinks = ByNode((name, SinkDesign(plan, name)) for name in plan.processing)
+        self._plan = plan
+        self.network = plan.network
+        self.k = plan.k
+        self.method = plan.method
+        self.code = plan.code
+        self.proven_best = plan.proven_best
+        self.sinks = ByNode((name, SinkDesign(plan, name)) for name in plan.sinks)
 
     def __repr__(self) -> str:
         kind = (
@@ -127,7 +132,7 @@ class Design:
     def error_vectors(self) -> Array:
         """W_Φ, a row for each vector and a column for each edge."""
         count = len(self.network.edges)
-        groups = self._plan.patterns.sets or [range(count)]
+        groups = self._plan.patterns.groups(count)
         vectors = dict.fromkeys(self._plan.patterns.vectors(self.network.field, groups))
         _limits.check("memory", 2 * len(vectors) * count, "the error vectors take {} bytes")
         rows = np.zeros((len(vectors), count), self.network.field.dtype)
@@ -136,18 +141,18 @@ class Design:
                 row[edge] = value
         return rows
 
-    def _images(self, sink: str, processed: bool) -> set[PolynomialMatrix]:
-        field, rows = self.network.field, self._plan.processing[sink].images(processed)
-        images, _ = self._plan.patterns.images(field, rows)
+    def _images(self, sink: str, trellis: str) -> set[PolynomialMatrix]:
+        field = self.network.field
+        images, _ = self._plan.patterns.images(field, self._plan.sinks[sink].images_on(trellis))
         return {from_coefficients(field, image[:, None]) for image in images}
 
     def sink_errors(self, sink: str) -> set[PolynomialMatrix]:
         """W_T: the errors as that sink sees them, each a row of n polynomials."""
-        return self._images(self._plan.sink_name(sink), processed=False)
+        return self._images(self._plan.sink_name(sink), "output")
 
     def source_errors(self) -> set[PolynomialMatrix]:
         """W_s: the errors after processing, at all sinks."""
-        return {w for sink in self.sinks for w in self._images(sink, processed=True)}
+        return {w for sink in self.sinks for w in self._images(sink, "input")}
 
     # Sending and receiving
 
@@ -182,7 +187,7 @@ class Design:
         `erasures` is true for each received symbol that is to be ignored. Every decoder warns
         where they are too dense to solve for, or an error is near them.
         """
-        receiver = self._plan.sink(sink).receiver(decoder).priced(costs)
+        receiver = self._plan.receiver(sink, decoder).informed(self._plan.errors.with_costs(costs))
         message, unexplained = self._diagnosis(receiver, received, length, erasures)
         if count := np.count_nonzero(unexplained):
             which = f"{count} of the {unexplained.size} frames" if unexplained.ndim else "the frame"
@@ -211,7 +216,7 @@ class Design:
         >>> [bool(butterfly.diagnose(received[sink], sink).unexplained) for sink in ("T1", "T2")]
         [True, False]
         """
-        receiver = self._plan.sink(sink).receiver("syndrome")
+        receiver = self._plan.receiver(sink, "syndrome")
         return self._diagnosis(receiver, received, length, erasures)
 
     def _diagnosis(
@@ -219,8 +224,10 @@ class Design:
     ) -> Diagnosis:
         field = self.network.field
         seen = Observations.hard(field, received, erasures)
-        segments, batch = to_segments(seen.symbols(), self.network.n, "received"), seen.batch
-        length = message_length(segments.shape[1], receiver.overhead, length)
+        segments = to_segments(seen.symbols(), self.network.n, "received")
+        if length is None:
+            length = message_length(segments.shape[1], receiver.output.overhead)
+        length = integer(length, "length")
         size = len(segments) * length * self.network.n
         _limits.check("memory", size, "that length takes {} bytes")
         if seen.erased is not None and seen.erased.any():
@@ -228,9 +235,8 @@ class Design:
             message, unexplained = receiver.diagnose_erased(segments, erased, length)
         else:
             message, unexplained = receiver.diagnose(segments, length)
-        return Diagnosis(
-            field.like(from_segments(message, batch), received), unexplained.reshape(batch)
-        )
+        message = field.like(from_segments(message, seen.batch), received)
+        return Diagnosis(message, unexplained.reshape(seen.batch))
 
     def stream_encoder(self) -> StreamEncoder:
         """An encoder to `push` chunks through and then `flush`."""
@@ -250,7 +256,7 @@ class Design:
         zero tail. `decoder` is as in `decode`. `block` and `lookahead` are as in
         `ConvolutionalCode.stream_decoder`; the window and syndrome decoders have their own.
         """
-        return self._plan.sink(sink).receiver(decoder).stream(block, lookahead)
+        return self._plan.receiver(sink, decoder).stream(block, lookahead)
 
     def verify(
         self,
@@ -271,7 +277,7 @@ class Design:
                 raise InputError("name either a trellis or a decoder, not both")
             decoder = one_of(trellis, "trellis", TRELLISES)
         for name in self.sinks if sink is None else [sink]:
-            if witness := self._plan.sink(name).receiver(decoder).witness(separation):
+            if witness := self._plan.receiver(name, decoder).witness(separation):
                 return witness
         return None
 
@@ -294,13 +300,16 @@ def read_design(path: FilePath) -> Design:
     return Design(design_file.read_plan(path))
 
 
-def design_or_network(given: Design | Network | FilePath) -> Design | Network:
-    """Whichever of the two it is, or its file holds."""
-    if not isinstance(given, str | os.PathLike):
-        return given if isinstance(given, Design) else as_network(given)
-    if not isinstance(found := read_any(given), DesignDocument):
-        return network_in(found, given)
-    return design_in(found, given)
+def network_and_plan(given: Design | Network | FilePath) -> tuple[Network, Plan | None]:
+    """From a design, a network, or the file of either. A network has no plan."""
+    if isinstance(given, str | os.PathLike):
+        found = read_any(given)
+        if not isinstance(found, DesignDocument):
+            return network_in(found, given), None
+        given = design_in(found, given)
+    if isinstance(given, Design):
+        return given.network, plan_of(given)
+    return as_network(given), None
 
 
 def design_in(found: DesignDocument, name: FilePath) -> Design:
@@ -352,10 +361,21 @@ def design(
     >>> design("butterfly", method="direct", max_degree=3).separation
     6
     """
-    choices = code, k, processing, trellis, stream_format, max_degree, seed, time_limit
-    request = Request(as_network(network), errors, patterns, *choices)
+    request = Request(
+        as_network(network),
+        errors,
+        patterns=patterns,
+        code=code,
+        k=k,
+        processing=processing,
+        trellis=trellis,
+        stream_format=stream_format,
+        max_degree=max_degree,
+        seed=seed,
+        time_limit=time_limit,
+    )
     with proofs_until(request.deadline.for_a_stage(1)):
-        plan = request.plan(method)
+        plan = by_method(request, method)
         for caveat in remarks.caveats(plan):
             warn(caveat)
     return Design(plan)

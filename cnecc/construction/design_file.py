@@ -6,32 +6,31 @@ from .._errors import InputError, located, one_of
 from .._files.reading import FilePath, check_format, fields, parse_document, read_text
 from ..codes.bounds import read_rate
 from ..networks import network_file
+from ..networks.error_model import ErrorModel
 from ..networks.network import Network
-from ..networks.patterns import ErrorPatterns
-from ..receivers.processing import process_all
-from ..receivers.sink import TRELLIS_RULES
+from ..receivers.sink import sinks_under
 from ..searches.least import Choice
-from .plan import Plan, input_code, known_stream_format
+from .plan import Plan, input_code, known_stream_format, rule_of
 
 FORMAT = 3
 
 
 def to_document(plan: Plan) -> dict[str, Any]:
-    patterns, edges = plan.patterns, plan.network.edges
+    edges = plan.network.edges
     return {
         "format": FORMAT,
         "kind": "design",
         "network": plan.network.to_dict(),
-        "errors": patterns.most,
-        "patterns": [[edges[e] for e in each] for each in patterns.sets] or None,
+        "errors": plan.patterns.most,
+        "patterns": [[edges[e] for e in each] for each in plan.patterns.sets] or None,
         "k": plan.k,
-        "code": plan.code and str(plan.code),
+        "code": None if plan.code is None else str(plan.code),
         "method": plan.method,
         "origin": plan.origin,
         "proven_best": plan.proven_best,
-        "processing": {name: str(each.function) for name, each in plan.processing.items()},
+        "processing": {name: str(sink.processing.function) for name, sink in plan.sinks.items()},
         "stream_format": plan.stream_format,
-        "trellis": {name: plan.trellis(name) or "none" for name in plan.processing},
+        "trellis": {name: plan.trellis(name) or "none" for name in plan.sinks},
     }
 
 
@@ -50,20 +49,20 @@ def from_document(document: Any) -> Plan:
     network = network_file.from_document(table["network"])
     if not isinstance(network, Network):
         raise InputError("its network has no kernels")
-    patterns = ErrorPatterns.of(network, table.get("errors"), table.get("patterns"))
-    choice, given = None, table["trellis"]
+    errors = ErrorModel.of(network, table.get("errors"), table.get("patterns"))
+    choice = None
     if table["code"] is not None:
         code = input_code(network, table["code"])
         choice = Choice(code, str(table.get("origin", "given")), table.get("proven_best") is True)
     k, _ = read_rate((choice.code.k if choice else table["k"], network.n))
-    rules = {
-        s: one_of(given.get(s) if isinstance(given, dict) else given, "trellis", TRELLIS_RULES)
-        for s in network.sinks
-    }
-    processing = process_all(network, patterns, table["processing"])
+    trellises = table["trellis"]
+    if not isinstance(trellises, dict):
+        trellises = dict.fromkeys(network.sinks, trellises)
+    rules = {sink: rule_of(trellises.get(sink)) for sink in network.sinks}
+    sinks = sinks_under(errors, table["processing"])
     stream_format = known_stream_format(table["stream_format"])
     method = one_of(table["method"], "method", ("paper", "direct"))
-    return Plan(network, patterns, processing, k, choice, rules, stream_format, method)
+    return Plan(sinks, k, choice, rules, stream_format=stream_format, method=method)
 
 
 def read_plan(path: FilePath) -> Plan:

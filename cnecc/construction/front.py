@@ -2,46 +2,47 @@
 
 import math
 from collections.abc import Iterator
+from operator import le
 
 from .._errors import LimitError, warn
-from .methods import Request
-from .plan import Plan
+from ..receivers.choice import Receivers
+from .methods import Request, by_paper
+from .plan import Plan, given
 
 
 def _direct_plans(request: Request) -> Iterator[Plan]:
     """For each k and degree, the best with syndrome receivers alone, and with trellises too."""
-    direct, syndromes_alone = request.direct(), dict.fromkeys(request.network.sinks, "none")
+    direct = request.direct()
+    sinks = request.sinks.values()
     for k in range(request.network.n - 1, 0, -1):
-        outcome = direct.search(k)
-        for find in outcome.by_syndrome:
-            yield request.with_code(find.code, syndromes_alone)
-        for find in outcome.by_syndrome + outcome.by_trellis:
-            if (rules := direct.rules(find.code)) != syndromes_alone or find in outcome.by_trellis:
-                yield request.with_code(find.code, rules)
-
-
-def spreads_errors(plan: Plan) -> bool:
-    return plan.runs and any(each.spreads_errors for each in plan.receivers.values())
+        findings = direct.search(k)
+        for scored in findings.by_syndrome:
+            receivers = {x.name: Receivers(x, scored.code, "syndrome") for x in sinks}
+            yield request.direct_plan(given(scored.code), receivers)
+        for scored in findings.by_syndrome + findings.by_trellis:
+            receivers = direct.receivers(scored.code)
+            if any(x.own.trellis for x in receivers.values()) or scored in findings.by_trellis:
+                yield request.direct_plan(given(scored.code), receivers)
 
 
 def _demerits(plan: Plan) -> tuple[float, ...]:
     cost = plan.cost or (math.inf, math.inf)
-    return -plan.k, plan.separation or math.inf, *cost, spreads_errors(plan)
+    return -plan.k, plan.separation or math.inf, *cost, plan.spreads_errors
 
 
 def unbeaten(request: Request) -> list[Plan]:
-    """Those than which no other is as good in every way: in rate, separation, latency, work, and in
-    not spreading errors. The paper's design is always among them, even if it has no code.
+    """The plans that no other equals or beats in every way: in rate, separation, latency, work, and
+    in not spreading errors. The paper's is always among them, even if it has no code.
     """
-    plans = [request.by_paper()]
+    plans = [by_paper(request)]
     try:
         plans += _direct_plans(request)
     except LimitError as error:
         warn(f"the direct method is left out: {error}")
-    kept: list[Plan] = []
+    kept: dict[Plan, tuple[float, ...]] = {}
     for plan in sorted(plans, key=_demerits):  # one that beats another comes before it
         own = _demerits(plan)
-        beaten = any(all(a <= b for a, b in zip(_demerits(x), own, strict=True)) for x in kept)
+        beaten = any(all(map(le, other, own)) for other in kept.values())
         if plan.method == "paper" or not beaten:
-            kept.append(plan)
-    return kept
+            kept[plan] = own
+    return list(kept)

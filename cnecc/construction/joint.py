@@ -15,10 +15,10 @@ from .._limits.status import doing
 from ..algebra.field import FieldLike
 from ..codes.bounds import read_rate
 from ..networks.description import Link, LinkNames
+from ..networks.error_model import ErrorModel
 from ..networks.network import Network, circuit_of
-from ..networks.pattern_files import read_patterns
-from ..networks.patterns import ErrorPatterns, pattern_names
-from ..receivers.processing import Processing, process_all
+from ..networks.pattern_files import pattern_names, read_patterns
+from ..receivers.sink import Sink, sinks_under
 from ..searches.least import least_code
 from ..topologies.reading import read_topology
 from .plan import Plan
@@ -85,9 +85,11 @@ class JointDesign:
             values = (getattr(score, name) for score in (self.first, self.best))
             return " -> ".join("?" if value is None else str(value) for value in values)
 
-        reached = f"dimension {self.network.n} reached{' on duplex links' * self.duplex}"
-        mixing = f"t_s {change('t_s')}, non-monomial sinks {change('non_monomial')}"
-        gain = f"t_s {change('t_s')}, depth {change('depth')}" if self.duplex else mixing
+        reached = f"dimension {self.network.n} reached"
+        gain = f"t_s {change('t_s')}, non-monomial sinks {change('non_monomial')}"
+        if self.duplex:
+            reached += " on duplex links"
+            gain = f"t_s {change('t_s')}, depth {change('depth')}"
         first = "trees" if self.duplex and only_forwards(self.network) else "code"
         return (
             f"topology   {reached}; its min-cut is {self.min_cut}\n"
@@ -106,8 +108,10 @@ def _on_links(patterns: Any, names: LinkNames) -> Names:
 
 
 def _in_use(patterns: Names | None, network: Network) -> Names | None:
+    if patterns is None:
+        return None
     used = set(circuit_of(network).edge_names())
-    return patterns and [[name for name in pattern if name in used] for pattern in patterns]
+    return [[name for name in pattern if name in used] for pattern in patterns]
 
 
 def _left_out(links: Sequence[Link], network: Network) -> frozenset[str]:
@@ -118,34 +122,27 @@ def _left_out(links: Sequence[Link], network: Network) -> frozenset[str]:
 @dataclass(eq=False)
 class _Candidate:
     network: Network
-    patterns: ErrorPatterns
-    processing: dict[str, Processing]
+    sinks: dict[str, Sink]
     score: Score
     ran_out_of_time: bool = False
     """If so it was the first in line, and stays ahead of those that were never measured."""
 
     @classmethod
     def of(cls, network: Network, errors: int | None, named: Names | None) -> "_Candidate":
-        patterns = ErrorPatterns.of(network, errors, _in_use(named, network))
-        processing = process_all(network, patterns)
+        sinks = sinks_under(ErrorModel.of(network, errors, _in_use(named, network)))
         score = Score(
-            t_s=max(each.t_processed for each in processing.values()),
-            non_monomial=sum(each.function.weight > 1 for each in processing.values()),
+            t_s=max(each.t_processed for each in sinks.values()),
+            non_monomial=sum(each.processing.spreads_errors for each in sinks.values()),
             separation=None,
-            memory=sum(sum(each.matrix.row_degrees) for each in processing.values()),
-            depth=1 + max(each.transfer.degree for each in processing.values()),
+            memory=sum(sum(each.processing.matrix.row_degrees) for each in sinks.values()),
+            depth=1 + max(each.channel.transfer.degree for each in sinks.values()),
         )
-        return cls(network, patterns, processing, score)
+        return cls(network, sinks, score)
 
     def rank(self) -> tuple[int, ...]:
         """Separations are slow to find, so memory and depth choose for whom they are found."""
-        score, network = self.score, self.network
-        return (
-            score.t_s,
-            score.non_monomial,
-            score.memory + circuit_of(network).depth,
-            len(network.edges),
-        )
+        size = self.score.memory + circuit_of(self.network).depth
+        return self.score.t_s, self.score.non_monomial, size, len(self.network.edges)
 
     def rank_of_trees(self) -> tuple[int, ...]:
         return self.score.t_s, self.score.non_monomial, self.score.depth, self.score.memory
@@ -154,7 +151,8 @@ class _Candidate:
         return self.score.separation or math.inf, not self.ran_out_of_time, self.score.memory
 
     def measure_separation(self, k: int, end: float) -> None:
-        network, d_free = self.network, 2 * self.score.t_s + 1
+        network = self.network
+        d_free = 2 * self.score.t_s + 1
         rules = dict.fromkeys(network.sinks, "paper")
         try:
             choice = least_code(network.field, k, network.n, d_free, deadline=end)
@@ -162,7 +160,7 @@ class _Candidate:
             self.ran_out_of_time = True
             return
         with proofs_until(end, quietly=True):
-            separation = Plan(network, self.patterns, self.processing, k, choice, rules).separation
+            separation = Plan(self.sinks, k, choice, rules).separation
         self.score = replace(self.score, separation=separation)
 
 
@@ -191,7 +189,8 @@ def joint_design(
     """
     from ..topologies.multicast import Multicast
 
-    time_limit, graph = seconds_or_none(time_limit), read_topology(topology)
+    time_limit = seconds_or_none(time_limit)
+    graph = read_topology(topology)
     if patterns is not None:
         patterns = _on_links(patterns, LinkNames(graph.links))
     doing("a first network code")
@@ -199,7 +198,8 @@ def joint_design(
     k, _ = read_rate((k, multicast.first.n))
     deadline = Deadline(time_limit)
     first = _Candidate.of(multicast.first, errors, patterns)
-    finalists, done = [first], 1
+    finalists = [first]
+    done = 1
     rank = _Candidate.rank_of_trees if multicast.are_trees else _Candidate.rank
     for network in islice(multicast.others(), integer(trials, "trials", 1) - 1):
         done += 1
@@ -216,10 +216,16 @@ def joint_design(
     for each in dict.fromkeys([leaders[0], *also, *leaders]):
         if time.monotonic() < deadline.at(1):
             each.measure_separation(k, deadline.for_a_stage(1))
-    best = min(leaders + also * multicast.are_trees, key=_Candidate.outcome)
-    kept = _in_use(patterns, best.network)
+    if multicast.are_trees:
+        leaders += also
+    best = min(leaders, key=_Candidate.outcome)
     return JointDesign(
-        *(best.network, multicast.min_cut, first.score, best.score, done, kept),
+        network=best.network,
+        min_cut=multicast.min_cut,
+        first=first.score,
+        best=best.score,
+        trials=done,
+        patterns=_in_use(patterns, best.network),
         duplex=multicast.duplex,
         duplex_dimension=multicast.duplex_dimension(),
         left_out=_left_out(graph.links, best.network),

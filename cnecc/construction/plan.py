@@ -8,14 +8,13 @@ from functools import cached_property
 from typing import Any
 
 from .. import _limits
-from .._errors import InputError, NoSolutionError, integer, unknown
+from .._errors import InputError, NoSolutionError, integer, one_of
 from ..codes.bounds import singleton_bound
 from ..codes.code import ConvolutionalCode
-from ..networks.network import Network
-from ..networks.patterns import ErrorPatterns
+from ..networks.network import Network, channel_of
 from ..receivers.cases import Verdict
+from ..receivers.choice import Receivers
 from ..receivers.interface import UNKNOWN, Cost, Receiver, Separation
-from ..receivers.processing import Processing
 from ..receivers.sink import Sink
 from ..receivers.trellis import TRELLISES
 from ..searches.least import Choice
@@ -25,12 +24,16 @@ STREAM_FORMAT = 2  # the newest way to put a file in symbols
 
 
 class Plan:
-    """`choice` is None where no code was found. `rules` has each sink's rule for its trellis.
+    """`choice` is None where no code was found. `rules` has each sink's rule for its `Receivers`.
 
-    `method` is "paper" or "direct".
+    A search that has made those already passes them on as `receivers`, with all that they know.
     """
 
     code: ConvolutionalCode | None
+    method: str
+    """"paper" or "direct"."""
+    receivers: dict[str, Receivers]
+    """Each sink's ways to decode. It is empty if there is no code."""
     direct_failure = ""
     """Why the direct method gave nothing better, where it was tried in the paper's stead."""
     out_of_time = False
@@ -38,28 +41,33 @@ class Plan:
 
     def __init__(
         self,
-        network: Network,
-        patterns: ErrorPatterns,
-        processing: dict[str, Processing],
+        sinks: dict[str, Sink],
         k: int,
         choice: Choice | None,
         rules: Mapping[str, str],
         stream_format: int = STREAM_FORMAT,
         method: str = "paper",
+        receivers: dict[str, Receivers] | None = None,
     ) -> None:
-        self.network, self.patterns, self.processing, self.k = network, patterns, processing, k
-        self.method = method
+        self.sinks = sinks
+        self.errors = next(iter(sinks.values())).errors
+        self.network = self.errors.network
+        self.patterns = self.errors.patterns
+        self.k = k
         self.code, self.origin, self.proven_best = choice or (None, "", False)
-        self._rules, self.stream_format = rules, stream_format
-        self.sinks = {
-            name: Sink(each, choice.code, rules[name])
-            for name, each in processing.items()
-            if choice
-        }
+        self.stream_format = stream_format
+        self.method = method
+        self._rules = rules
+        self.receivers = receivers or {}
+        if choice and not receivers:
+            for name, sink in sinks.items():
+                self.receivers[name] = Receivers(sink, choice.code, rules[name])
+
+    # The paper's figures
 
     @property
     def t_s(self) -> int:
-        return max(each.t_processed for each in self.processing.values())
+        return max(sink.t_processed for sink in self.sinks.values())
 
     @property
     def required_d_free(self) -> int:
@@ -68,85 +76,91 @@ class Plan:
     @property
     def meets_requirement(self) -> bool:
         """The bound settles it for most direct designs, whose d_free may be out of reach."""
-        code, required = self.code, self.required_d_free
+        code = self.code
+        required = self.required_d_free
         if code is None or singleton_bound((code.k, code.n), code.degree) < required:
             return False
         return code.free_distance() >= required
 
     @cached_property
     def bounds(self) -> Bounds:
-        r, network = max(each.function.weight for each in self.processing.values()), self.network
-        return paper_bounds(self.k, network.n, len(network.sinks), network.t_delay, r, self.t_s)
+        r = max(sink.processing.function.weight for sink in self.sinks.values())
+        return paper_bounds(self.network, self.k, r, self.t_s)
+
+    # One sink
+
+    def sink_name(self, name: object) -> str:
+        """The sink that a user means; the only one need not be named."""
+        if name is not None:
+            return channel_of(self.network, name).sink
+        if len(self.sinks) > 1:
+            raise InputError(f"name a sink: {', '.join(self.sinks)}")
+        return next(iter(self.sinks))
+
+    def receiver(self, sink: object, decoder: str = "auto") -> Receiver:
+        """The receiver that a user names, at the sink that they name."""
+        self.require_code()
+        return self.receivers[self.sink_name(sink)].named(decoder)
 
     def verdict(self, sink: str) -> Verdict:
-        return Verdict() if self.code is None else self.sinks[sink].verdict
-
-    def trellis(self, sink: str) -> str | None:
-        """None for a sink that has the syndrome receiver."""
-        if self.code is not None:
-            return self.sinks[sink].own_trellis
-        return self._rules[sink] if self._rules[sink] in TRELLISES else "input"
+        return Verdict() if self.code is None else self.receivers[sink].verdict
 
     def decoder(self, sink: str) -> str | None:
+        return None if self.code is None else self.receivers[sink].own.name
+
+    def trellis(self, sink: str) -> str | None:
+        """A sink's receiver as users and files know it: by its trellis, or None if it has none."""
         if self.code is None:
-            return None
-        is_window = self.separation_at(sink).kind == "window"
-        return "window" if is_window else self.trellis(sink) or "syndrome"
+            return "output" if self._rules[sink] == "output" else "input"
+        chosen = self.receivers[sink].chosen
+        return chosen if chosen in TRELLISES else None
 
     def network_distance(self, sink: str) -> int | None:
-        return None if self.code is None else self.sinks[sink].network_distance
+        return None if self.code is None else self.receivers[sink].network_distance
 
     def separation_at(self, sink: str, trellis: str | None = None) -> Separation:
-        """On that trellis, or else with the sink's own receiver."""
+        """The separation on that trellis, or else with the sink's own receiver."""
         if self.code is None:
             return UNKNOWN
-        return self.sinks[sink].proven_on(trellis or self.trellis(sink)).separation
+        receivers = self.receivers[sink]
+        return receivers.proven(trellis or receivers.chosen).separation
+
+    # All sinks
 
     @property
-    def receivers(self) -> dict[str, Receiver]:
-        """Each sink's own."""
-        return {name: sink.receiver() for name, sink in self.sinks.items()}
+    def own_receivers(self) -> list[Receiver]:
+        return [each.own for each in self.receivers.values()]
 
-    @cached_property
+    @property
     def runs(self) -> bool:
         """Whether every sink can decode."""
-        return self.code is not None and all(
-            sink.receiver(sink.own_trellis or "syndrome").runs for sink in self.sinks.values()
-        )
+        chosen = (each.named(each.chosen) for each in self.receivers.values())
+        return self.code is not None and all(receiver.runs for receiver in chosen)
 
-    @cached_property
+    @property
     def cost(self) -> Cost | None:
         """The greatest latency and the most work at any sink."""
         if not self.runs:
             return None
-        return Cost(*map(max, zip(*(each.cost for each in self.receivers.values()), strict=True)))
+        costs = [receiver.cost for receiver in self.own_receivers]
+        return Cost(max(cost.latency for cost in costs), max(cost.operations for cost in costs))
+
+    @property
+    def spreads_errors(self) -> bool:
+        return self.runs and any(receiver.spreads_errors for receiver in self.own_receivers)
 
     @property
     def separation(self) -> int | None:
-        values = [self.separation_at(sink).value for sink in self.processing]
+        values = [self.separation_at(sink).value for sink in self.sinks]
         return None if None in values else max(filter(None, values))
 
     @property
     def separation_kind(self) -> str:
-        """That of a sink at which none is safe, or else the weakest at any sink."""
-        found = [self.separation_at(sink) for sink in self.processing]
+        """The kind at a sink where no separation is safe, or else the weakest at any sink."""
+        found = [self.separation_at(sink) for sink in self.sinks]
         if unsafe := [x.kind for x in found if x.value is None and x.kind != "unknown"]:
             return unsafe[0]
         return min((x.kind for x in found), key=["unknown", "window", "syndrome", "exact"].index)
-
-    def sink_name(self, name: object) -> str:
-        """The sink that a user means; the only one need not be named."""
-        if name is None and len(self.processing) == 1:
-            return next(iter(self.processing))
-        if name is None:
-            raise InputError(f"name a sink: {', '.join(self.processing)}")
-        if str(name) not in self.processing:
-            raise unknown("sink", name, self.processing)
-        return str(name)
-
-    def sink(self, name: object) -> Sink:
-        self.require_code()
-        return self.sinks[self.sink_name(name)]
 
     def require_code(self) -> ConvolutionalCode:
         if self.code is None:
@@ -154,9 +168,10 @@ class Plan:
         return self.code
 
     def why_no_code(self) -> str:
-        network, bounds = self.network, self.bounds
-        cures = ["the direct method"] * (not self.direct_failure)
-        cures += ["a longer time limit"] * self.out_of_time
+        network = self.network
+        cures = [] if self.direct_failure else ["the direct method"]
+        if self.out_of_time:
+            cures.append("a longer time limit")
         cures.append("fewer errors, or a list of just the patterns that matter")
         if self.k > 1:
             cures.append("a smaller k")
@@ -166,18 +181,30 @@ class Plan:
         if network.field.order > 4:
             cures.append("a smaller field, whose trellises are smaller")
         found = "was found in time" if self.out_of_time else "was found"
-        return (
+        why = (
             f"no rate {self.k}/{network.n} code over {network.field} with d_free "
             f"{self.required_d_free} {found} whose trellis has at most "
             f"{_limits.limit('trellis_branches'):,} branches (CNECC_MAX_TRELLIS_BRANCHES); an MDS "
-            f"code would have degree {bounds.mds_degree}. What would help: {'; '.join(cures)}"
-            + (self.direct_failure and f". The direct method failed too: {self.direct_failure}")
+            f"code would have degree {self.bounds.mds_degree}. What would help: {'; '.join(cures)}"
         )
+        if self.direct_failure:
+            why += f". The direct method failed too: {self.direct_failure}"
+        return why
 
 
-def input_code(network: Network, given: Any) -> ConvolutionalCode:
+def rule_of(trellis: object) -> str:
+    """The rule for `Receivers` that a user or a file means by `trellis`."""
+    option = one_of(trellis, "trellis", ("paper", "best", *TRELLISES, "none"))
+    return "syndrome" if option == "none" else option
+
+
+def given(code: ConvolutionalCode) -> Choice:
+    return Choice(code, "given", proven_best=False)
+
+
+def input_code(network: Network, generator: Any) -> ConvolutionalCode:
     """The user's code, once it is known to fit the network."""
-    code = ConvolutionalCode(given, network.field)
+    code = ConvolutionalCode(generator, network.field)
     if code.n != network.n:
         raise InputError(
             f"the code {code} has {code.n} outputs, and the network's dimension is {network.n}"
@@ -190,7 +217,7 @@ def input_code(network: Network, given: Any) -> ConvolutionalCode:
     return code
 
 
-def known_stream_format(given: object) -> int:
-    if (number := integer(given, "the stream format", 1)) > STREAM_FORMAT:
+def known_stream_format(value: object) -> int:
+    if (number := integer(value, "the stream format", 1)) > STREAM_FORMAT:
         raise InputError(f"the stream format is {number}, and this cnecc has up to {STREAM_FORMAT}")
     return number

@@ -6,60 +6,54 @@ from ..receivers.interface import Separation
 from ..receivers.trellis import TRELLISES
 from .plan import Plan
 
+_DIVISION = (
+    "the processing function is not a monomial at {}: on the input trellis one wrong decision "
+    "there can spread through the rest of the frame"
+)
+_TOO_MANY = "there are too many errors to list at {} (CNECC_MAX_SHAPES), so nothing is promised"
+_CONFUSED = (
+    "the code gives two errors one syndrome at {}, so nothing is promised; `verify` shows them"
+)
+_CATASTROPHIC = (
+    "the output code is catastrophic at {}: past the guarantee, one wrong symbol there can spread "
+    "through the rest of the frame"
+)
 
-def _some(names: list[str]) -> str:
-    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if names[5:] else "")
+
+def _at(sinks: list[str], caveat: str) -> list[str]:
+    """The caveat with the sinks in place of {}, or nothing if there are none."""
+    names = ", ".join(sinks[:5])
+    if len(sinks) > 5:
+        names += f" and {len(sinks) - 5} more"
+    return [caveat.format(names)] if sinks else []
 
 
 def _on_trellises(plan: Plan) -> list[str]:
-    found, limit = [], "CNECC_MAX_TRELLIS_BRANCHES"
-    if spreading := [
+    told_of = TRELLISES if plan.method == "paper" else ["input"]
+    spreading = [
         name
-        for name, each in plan.processing.items()
-        if each.function.weight > 1
-        and plan.trellis(name) in (TRELLISES if plan.method == "paper" else ["input"])
-    ]:
-        found.append(
-            f"the processing function is not a monomial at {_some(spreading)}: on the input "
-            "trellis one wrong decision there can spread through the rest of the frame"
-        )
-    sinks = [sink for sink in plan.sinks.values() if sink.rule != "none"]
-    if moved := [s.name for s in sinks if s.rule in TRELLISES and s.trellis != s.rule]:
-        found.append(
-            f"the trellis asked for is too large to run at {_some(moved)} ({limit}), so the other "
-            "is used"
-        )
-    if stuck := [s.name for s in sinks if not any(s.receiver(t).runs for t in TRELLISES)]:
-        found.append(
-            f"both trellises are too large to run at {_some(stuck)} ({limit}), so nothing is "
-            "promised"
-        )
-    return found
+        for name, sink in plan.sinks.items()
+        if sink.processing.spreads_errors and plan.trellis(name) in told_of
+    ]
+    own = {name: each for name, each in plan.receivers.items() if each.chosen in TRELLISES}
+    moved = [name for name, x in own.items() if x.rule in TRELLISES and x.chosen != x.rule]
+    stuck = [name for name, x in own.items() if not x.named(x.chosen).runs]
+    too_large = "too large to run at {} (CNECC_MAX_TRELLIS_BRANCHES)"
+    return [
+        *_at(spreading, _DIVISION),
+        *_at(moved, f"the trellis asked for is {too_large}, so the other is used"),
+        *_at(stuck, f"both trellises are {too_large}, so nothing is promised"),
+    ]
 
 
 def _on_syndromes(plan: Plan) -> list[str]:
-    found = []
-    own = {name: sink.receiver() for name, sink in plan.sinks.items() if sink.rule == "none"}
-    if stuck := [name for name, each in own.items() if not each.runs]:
-        found.append(
-            f"there are too many errors to list at {_some(stuck)} (CNECC_MAX_SHAPES), so nothing "
-            "is promised"
-        )
-    if confused := [
-        x for x, each in own.items() if each.separation == Separation(None, "syndrome")
-    ]:
-        found.append(
-            f"the code gives two errors one syndrome at {_some(confused)}, so nothing is promised; "
-            "`verify` shows them"
-        )
+    own = {name: each.own for name, each in plan.receivers.items() if each.chosen == "syndrome"}
+    stuck = [name for name, each in own.items() if not each.runs]
+    confused = [name for name, x in own.items() if x.separation == Separation(None, "syndrome")]
     if plan.method == "direct":
-        own |= {x: sink.receiver() for x, sink in plan.sinks.items() if sink.rule == "output"}
-    if spreading := [name for name, each in own.items() if each.spreads_errors]:
-        found.append(
-            f"the output code is catastrophic at {_some(spreading)}: past the guarantee, one wrong "
-            "symbol there can spread through the rest of the frame"
-        )
-    return found
+        own |= {name: each.own for name, each in plan.receivers.items() if each.rule == "output"}
+    spreading = [name for name, each in own.items() if each.spreads_errors]
+    return [*_at(stuck, _TOO_MANY), *_at(confused, _CONFUSED), *_at(spreading, _CATASTROPHIC)]
 
 
 def caveats(plan: Plan) -> list[str]:
@@ -84,7 +78,8 @@ def _only_repeats(code: ConvolutionalCode) -> bool:
 
 
 def notes(plan: Plan) -> list[str]:
-    found, n = [], plan.network.n
+    n = plan.network.n
+    found = []
     if only_forwards(plan.network):
         found.append("the network only forwards: no node after the source combines two symbols")
     if plan.code is not None and _only_repeats(plan.code):

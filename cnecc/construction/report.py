@@ -4,8 +4,8 @@ import textwrap
 from typing import TypeAlias
 
 from .._files.display import latex_formula, latex_table, latex_text, printable, text_table
-from ..codes.code import ConvolutionalCode
-from ..receivers.sink import other_than
+from .._files.words import counted
+from ..receivers.trellis import other_than
 from . import remarks
 from .plan import Plan
 from .report_data import proposition_2
@@ -17,18 +17,9 @@ def _brief(value: object) -> str:
     return f"[{value}]" if len(str(value)) <= 90 else "(long; see the JSON)"
 
 
-def _distances(code: ConvolutionalCode | None) -> list[str]:
-    """d_free and T_dfree, with ? for one that is beyond the limits."""
-    figures = code.to_dict() if code else {}
-    return [str(figures.get(key) or "?") for key in ("d_free", "t_dfree")]
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
 def guarantee(plan: Plan) -> str:
-    kind, separation = plan.separation_kind, plan.separation
+    kind = plan.separation_kind
+    separation = plan.separation
     if separation is None:
         return "none: " + ("none could be proven" if kind == "unknown" else "no separation is safe")
     promise = f"errors {separation} or more network uses apart are"
@@ -38,8 +29,9 @@ def guarantee(plan: Plan) -> str:
 
 
 def _summary(plan: Plan) -> list[tuple[str, str]]:
-    patterns, code = plan.patterns, plan.code
-    errors = f"any {_counted(patterns.most or 0, 'edge')} at a time"
+    patterns = plan.patterns
+    code = plan.code
+    errors = f"any {counted(patterns.most or 0, 'edge')} at a time"
     setting = [
         ("errors", f"{len(patterns.sets)} given patterns" if patterns.sets else errors),
         ("network", repr(plan.network)[1:-1]),
@@ -47,13 +39,13 @@ def _summary(plan: Plan) -> list[tuple[str, str]]:
     if code is None:
         return [("code", "none found that can be decoded"), *setting]
     lines = [
-        ("rate", f"{code.k}/{code.n}: {_counted(code.k, 'message symbol')} a network use"),
+        ("rate", f"{code.k}/{code.n}: {counted(code.k, 'message symbol')} a network use"),
         ("guarantee", guarantee(plan)),
     ]
     if cost := plan.cost:
-        largest = max(plan.receivers.values(), key=lambda each: each.operations)
-        work = f"{_counted(cost.operations, 'operation')} a network use"
-        lines.append(("latency", f"at most {_counted(cost.latency, 'network use')}"))
+        largest = max(plan.own_receivers, key=lambda each: each.operations)
+        work = f"{counted(cost.operations, 'operation')} a network use"
+        lines.append(("latency", f"at most {counted(cost.latency, 'network use')}"))
         lines.append(("decoder", f"{largest.description}, {work} (at the busiest sink)"))
     origin = "with the code as given" if plan.origin == "given" else f"by {plan.origin}"
     method = "the paper's method" if plan.method == "paper" else "the direct method"
@@ -68,36 +60,42 @@ def _summary(plan: Plan) -> list[tuple[str, str]]:
 def _papers_figures(plan: Plan) -> list[tuple[str, str]]:
     lines = [("t_s", f"{plan.t_s}, so the code needs d_free >= {plan.required_d_free}")]
     if plan.code is not None:
-        d_free, t_dfree = _distances(plan.code)
-        d_free += "" if plan.meets_requirement else " (too small)"
-        lines.append(("distances", f"d_free {d_free}, T_dfree {t_dfree}"))
-    least = f"degree, and then T_dfree, of the codes with d_free >= {plan.required_d_free}"
-    return lines + [("proven", f"it has the least {least}")] * plan.proven_best
+        figures = plan.code.to_dict()
+        remark = "" if plan.meets_requirement else " (too small)"
+        d_free = f"d_free {figures['d_free'] or '?'}{remark}"
+        lines.append(("distances", f"{d_free}, T_dfree {figures['t_dfree'] or '?'}"))
+    if plan.proven_best:
+        least = f"degree, and then T_dfree, of the codes with d_free >= {plan.required_d_free}"
+        lines.append(("proven", f"it has the least {least}"))
+    return lines
 
 
 def _receiver_table(plan: Plan) -> Table:
     rows: Table = [["sink", "decoder", "safe separation", "latency", "operations", "d_T"]]
-    for sink, receiver in plan.receivers.items():
-        separation, runs = plan.separation_at(sink), receiver.runs
-        size = receiver.description if runs else "too large to run"
-        kind = " (exact)" if separation.value and separation.kind == "exact" else ""
-        figures = *(receiver.cost if runs else (None, None)), plan.network_distance(sink)
-        rows.append([sink, f"{plan.decoder(sink)}: {size}", f"{separation}{kind}", *figures])
+    for sink, receivers in plan.receivers.items():
+        own = receivers.own
+        decoder = f"{own.name}: {own.description if own.runs else 'too large to run'}"
+        separation = str(own.separation)
+        if own.separation.value and own.separation.kind == "exact":
+            separation += " (exact)"
+        cost = own.cost if own.runs else (None, None)
+        rows.append([sink, decoder, separation, *cost, receivers.network_distance])
     return rows
 
 
 def _processing_table(plan: Plan) -> Table:
     rows: Table = [["sink", "transfer M_T", "p_T", "processing P_T", "t_T"]]
-    for sink, each in plan.processing.items():
-        function = _brief(each.function).strip("[]")
-        rows.append([sink, _brief(each.transfer), function, _brief(each.matrix), each.t])
+    for name, sink in plan.sinks.items():
+        transfer = _brief(sink.channel.transfer)
+        function = _brief(sink.processing.function).strip("[]")
+        rows.append([name, transfer, function, _brief(sink.processing.matrix), sink.t])
     return rows
 
 
 def _case_table(plan: Plan) -> Table:
     rows: Table = [["sink", "output code G_O", "d_free, T_dfree", "m_T", "case"]]
     for sink in plan.sinks:
-        code, m, case, reason, d_free, t_dfree = plan.verdict(sink)
+        code, d_free, t_dfree, m, case, reason = plan.verdict(sink)
         distances = f"{d_free or '?'}, {t_dfree or '?'}"
         rows.append([sink, _brief(code), distances, m, f"{case}: {reason}"])
     return rows
@@ -105,18 +103,20 @@ def _case_table(plan: Plan) -> Table:
 
 def _separation_table(plan: Plan) -> Table:
     rows: Table = [["sink", "decodes on", "safe separation", "on the other trellis"]]
-    for sink in plan.sinks.values():
+    for sink, receivers in plan.receivers.items():
+        trellis = receivers.trellis
         own, other = (
-            plan.separation_at(sink.name, each) if sink.receiver(each).runs else "too large to run"
-            for each in (sink.trellis, other_than(sink.trellis))
+            plan.separation_at(sink, each) if receivers.named(each).runs else "too large to run"
+            for each in (trellis, other_than(trellis))
         )
-        remark = ", which is better" if sink.is_beaten_on(sink.trellis) else ""
-        rows.append([sink.name, f"{sink.trellis} trellis", own, f"{other}{remark}"])
+        remark = ", which is better" if receivers.is_beaten_on(trellis) else ""
+        rows.append([sink, f"{trellis} trellis", own, f"{other}{remark}"])
     return rows
 
 
 def _bounds_table(plan: Plan) -> Table:
-    bounds, code = plan.bounds, plan.code.to_dict() if plan.code else {}
+    bounds = plan.bounds
+    code = plan.code.to_dict() if plan.code else {}
     return [
         [f"the paper's bound (T_delay {bounds.t_delay}, r {bounds.r})", "value", "here"],
         ["t_s (Lemma 2)", bounds.t_s, plan.t_s],
@@ -136,9 +136,9 @@ def _papers_parts(plan: Plan) -> list[str]:
     parts = [_labelled(_papers_figures(plan)), text_table(_processing_table(plan))]
     if plan.code is not None:
         parts.append(text_table(_case_table(plan)))
-    if any(sink.own_trellis for sink in plan.sinks.values()):
+    if any(receiver.trellis for receiver in plan.own_receivers):
         parts.append(text_table(_separation_table(plan)))
-        if any(sink.is_beaten_on(sink.trellis) for sink in plan.sinks.values()):
+        if any(each.is_beaten_on(each.trellis) for each in plan.receivers.values()):
             parts.append('The trellis option "best" picks the better trellis at each sink.')
     return [*parts, text_table(_bounds_table(plan))]
 
@@ -149,7 +149,9 @@ def as_text(plan: Plan) -> str:
         parts.append("\n".join(textwrap.fill(f"Note: {printable(each)}.", 100) for each in said))
     if plan.code is not None:
         parts.append(text_table(_receiver_table(plan)))
-    return "\n\n".join(parts + (_papers_parts(plan) if plan.method == "paper" else []))
+    if plan.method == "paper":
+        parts += _papers_parts(plan)
+    return "\n\n".join(parts)
 
 
 def listed_sets(sets: dict[str, list[str]]) -> str:
@@ -169,11 +171,11 @@ def as_latex(plan: Plan) -> str:
         ]
         return _latex(rf"G_I = {latex_formula(plan.code)}", table)
     rows = [[words("sink"), "M_T", "P_T", "G_O", words("case"), words("separation")]]
-    for sink, each in plan.processing.items():
-        verdict = plan.verdict(sink)
-        matrices = (each.transfer, each.matrix, verdict.output_code or "-")
-        outcome = (verdict.case or "-", plan.separation_at(sink))
-        rows.append([words(sink), *map(latex_formula, matrices), *map(words, outcome)])
+    for name, sink in plan.sinks.items():
+        verdict = plan.verdict(name)
+        matrices = (sink.channel.transfer, sink.processing.matrix, verdict.output_code or "-")
+        outcome = (verdict.case or "-", plan.separation_at(name))
+        rows.append([words(name), *map(latex_formula, matrices), *map(words, outcome)])
     return _latex(rf"t_s = {plan.t_s}, \quad G_I = {latex_formula(plan.code or '-')}", rows)
 
 

@@ -9,6 +9,7 @@ from .._limits.budget import shared_by
 from ..algebra.field import as_keys
 from ..codes.bounds import t_dfree_bound
 from ..receivers.cases import Verdict
+from ..receivers.interface import Cost
 from ..receivers.trellis import TRELLISES
 from . import remarks
 from .plan import Plan
@@ -50,35 +51,41 @@ def _output_code_as_dict(verdict: Verdict) -> dict[str, Any] | None:
     }
 
 
-def sink_as_dict(plan: Plan, sink: str) -> dict[str, Any]:
-    processing, own = plan.processing[sink], plan.separation_at(sink)
+def _cost_as_dict(cost: Cost | None) -> dict[str, Any]:
+    return dict.fromkeys(Cost._fields) if cost is None else cost._asdict()
+
+
+def sink_as_dict(plan: Plan, name: str, runs: bool) -> dict[str, Any]:
+    """`runs` is `plan.runs`, which looks at every sink."""
+    sink = plan.sinks[name]
+    own = plan.separation_at(name)
     is_papers = plan.method == "paper"
-    verdict = plan.verdict(sink) if is_papers else Verdict()
-    separations = {each: plan.separation_at(sink, each) for each in TRELLISES if is_papers}
-    separations[plan.trellis(sink) or "syndrome"] = own
-    cost = plan.sinks[sink].receiver().cost if plan.runs else None
+    verdict = plan.verdict(name) if is_papers else Verdict()
+    separations = {each: plan.separation_at(name, each) for each in TRELLISES if is_papers}
+    separations[plan.trellis(name) or "syndrome"] = own
     return {
-        "transfer": str(processing.transfer),
-        "processing_function": str(processing.function),
-        "processing": str(processing.matrix),
-        "t": _papers(plan, lambda: processing.t),
+        "transfer": str(sink.channel.transfer),
+        "processing_function": str(sink.processing.function),
+        "processing": str(sink.processing.matrix),
+        "t": _papers(plan, lambda: sink.t),
         "m": verdict.m,
         "output_code": _output_code_as_dict(verdict),
         "case": verdict.case,
         "reason": verdict.reason,
-        "trellis": plan.trellis(sink),
-        "decoder": plan.decoder(sink),
+        "trellis": plan.trellis(name),
+        "decoder": plan.decoder(name),
         "separation": own.value,
         "separation_kind": own.kind,
-        "separations": {name: asdict(each) for name, each in separations.items()},
-        "latency": cost and cost.latency,
-        "operations": cost and cost.operations,
-        "network_distance": plan.network_distance(sink),
+        "separations": {key: asdict(each) for key, each in separations.items()},
+        **_cost_as_dict(plan.receiver(name).cost if runs else None),
+        "network_distance": plan.network_distance(name),
     }
 
 
 def as_dict(plan: Plan) -> dict[str, Any]:
-    code, t_s = code_as_dict(plan), _papers(plan, lambda: plan.t_s)
+    code = code_as_dict(plan)
+    t_s = _papers(plan, lambda: plan.t_s)
+    cost = plan.cost
     has_d_free = plan.method == "paper" or bool(code and code["d_free"])
     code_t_dfree = proposition_2(plan) if has_d_free else None
     return {
@@ -91,13 +98,12 @@ def as_dict(plan: Plan) -> dict[str, Any]:
         "proven_best": plan.proven_best,
         "separation": plan.separation,
         "separation_kind": plan.separation_kind,
-        "latency": plan.cost and plan.cost.latency,
-        "operations": plan.cost and plan.cost.operations,
+        **_cost_as_dict(cost),
         "t_s": t_s,
         "required_d_free": None if t_s is None else plan.required_d_free,
         "meets_requirement": plan.meets_requirement if has_d_free and t_s is not None else None,
         "bounds": None if t_s is None else asdict(plan.bounds) | {"code_t_dfree": code_t_dfree},
-        "sinks": {name: sink_as_dict(plan, name) for name in plan.processing},
+        "sinks": {name: sink_as_dict(plan, name, cost is not None) for name in plan.sinks},
         "notes": remarks.notes(plan),
         "warnings": remarks.caveats(plan) + ([] if plan.code else [plan.why_no_code()]),
     }

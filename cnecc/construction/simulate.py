@@ -1,4 +1,4 @@
-"""Monte Carlo runs of several codes on one network."""
+"""`simulate`: from a design, or a network and some codes, to the experiments that measure them."""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
@@ -14,40 +14,44 @@ from .._jobs import shards
 from .._jobs.shards import Progress
 from ..codes.code import ConvolutionalCode, encoder_of
 from ..networks.circuit import ByEdge
+from ..networks.error_model import ErrorModel, Sampler, probability
 from ..networks.network import Network
-from ..networks.patterns import ErrorPatterns
+from ..receivers.choice import Receivers
 from ..receivers.interface import Receiver
-from ..receivers.network import edge_costs
-from ..receivers.processing import Processing, process_all
-from ..receivers.sink import Sink
-from ..simulation.experiment import Channel, Experiment, Job, point_of
-from ..simulation.models import Sampler, make_model, probability
+from ..receivers.sink import Sink, sinks_under
+from ..simulation.experiment import Experiment
+from ..simulation.monte_carlo import MonteCarlo
 from ..simulation.results import SimulationResult
-from ..simulation.statistics import Tally
 from . import design_file
-from .design import Design, design_or_network, plan_of
+from .design import Design, network_and_plan
 from .direct import Direct
 from .plan import Plan, input_code
 
 
+def _codes(network: Network, plan: Plan | None, codes: Any) -> list[ConvolutionalCode]:
+    """The design's code, if there is a design, and then the user's one or several."""
+    given = [plan.require_code()] if plan else []
+    if codes is not None:
+        given += codes if isinstance(codes, list | tuple) else [codes]
+    checked = list(dict.fromkeys(input_code(network, code) for code in given))
+    if len({code.k for code in checked}) > 1:
+        raise InputError("the codes of one simulation need the same rate")
+    return checked
+
+
 def _receivers(
-    processed: dict[str, Processing], code: ConvolutionalCode, decoder: str, plan: Plan | None
+    sinks: dict[str, Sink], code: ConvolutionalCode, decoder: str, plan: Plan | None
 ) -> list[Receiver]:
     """For a code that is not a design's, "auto" follows the design's method. Without a design it is
     the paper's rule alone, and no separation is computed to choose by.
     """
     if plan and code == plan.code:
-        return [sink.receiver(decoder) for sink in plan.sinks.values()]
-    if plan and plan.method == "direct" and decoder == "auto":
-        rules = Direct(processed).rules(code)
-        return [Sink(each, code, rules[name]).receiver() for name, each in processed.items()]
-    sinks = [Sink(each, code) for each in processed.values()]
+        return [plan.receiver(sink, decoder) for sink in sinks]
     if decoder != "auto":
-        return [sink.receiver(decoder) for sink in sinks]
-    chosen = [sink.receiver(sink.trellis) for sink in sinks]
-    return [
-        x if x.runs else sink.receiver("syndrome") for x, sink in zip(chosen, sinks, strict=True)
-    ]
+        return [Receivers(sink, code).named(decoder) for sink in sinks.values()]
+    if plan and plan.method == "direct":
+        return [each.own for each in Direct(sinks).receivers(code).values()]
+    return [Receivers(sink, code).without_proofs() for sink in sinks.values()]
 
 
 def simulate(
@@ -89,66 +93,42 @@ def simulate(
     >>> [(point.sink, 0.001 < point.error_rate < 0.004) for point in result.points]
     [('T1', True), ('T2', True)]
     """
-    found = design_or_network(network)
-    network, plan = (found.network, plan_of(found)) if isinstance(found, Design) else (found, None)
-    given = [] if codes is None else [*codes] if isinstance(codes, list | tuple) else [codes]
-    if plan:
-        given.insert(0, plan.require_code())
-        if errors not in (None, plan.patterns.most):
-            raise InputError(f"the design is for other errors than any {errors} at a time")
-    checked = list(dict.fromkeys(input_code(network, code) for code in given))
+    network, plan = network_and_plan(network)
+    if plan and errors not in (None, plan.patterns.most):
+        raise InputError(f"the design is for other errors than any {errors} at a time")
+    sinks = plan.sinks if plan else sinks_under(ErrorModel.of(network, errors))
+    checked = _codes(network, plan, codes)
     ps = list(dict.fromkeys(probability(each, "p") for each in np.ravel(np.array(p, object))))
     if not checked or not ps:
         raise InputError("a simulation needs a code and a value of p")
-    if len({code.k for code in checked}) > 1:
-        raise InputError("the codes of one simulation need the same rate")
-    sampler = make_model(network, model, edge_p)
+    random_errors = sinks[network.sinks[0]].errors.with_law(model, edge_p).with_costs(costs)
     for each in ps:
-        sampler.check(each)
-    segments = -(-integer(symbols, "symbols", 1) // checked[0].k)
+        random_errors.checked_p(each)
+    segments = ceil_div(integer(symbols, "symbols", 1), checked[0].k)
     length = min(integer(frame_length, "frame_length", 1), segments)
     seed = integer(seed, "the seed")
     enough = None if max_errors is None else integer(max_errors, "max_errors", 1)
     _limits.check("memory", 64 * length * network.n, "a frame takes {} bytes")
 
-    channels = [Channel.to(network, sink) for sink in network.sinks]
-    errors = 1 if errors is None else errors
-    processed = (
-        plan.processing if plan else process_all(network, ErrorPatterns.of(network, errors, None))
-    )
     experiments = []
     for code in checked:
-        receivers = [each.priced(costs) for each in _receivers(processed, code, decoder, plan)]
+        receivers = [x.informed(random_errors) for x in _receivers(sinks, code, decoder, plan)]
         for receiver in receivers:
             receiver.check()
-        sinks = list(zip(channels, receivers, strict=True))
-        experiments.append(Experiment(encoder_of(code), sinks, sampler, length, seed))
+        experiments.append(Experiment(encoder_of(code), receivers, random_errors, length, seed))
+    listed_costs = [] if costs is None else list(map(repr, random_errors.costs.tolist()))
     task = {
         "kind": "simulation",
         "network": shards.digest(network.to_dict()),
         "codes": list(map(str, checked)),
         "p": ps,
-        "model": sampler.describe(),
-        "decoder": [
-            decoder,
-            int(errors),
-            [] if costs is None else list(map(repr, edge_costs(network, costs).tolist())),
-        ],
+        "model": random_errors.describe_law(),
+        "decoder": [decoder, 1 if errors is None else int(errors), listed_costs],
         "size": [segments, length, enough],
         "seed": seed,
     }
     if plan:
         task["design"] = shards.digest(design_file.to_document(plan))
-    job = Job(
-        task, [(e, each) for each in ps for e in experiments], ceil_div(segments, length), enough
-    )
+    job = MonteCarlo(experiments, ps, ceil_div(segments, length), enough, task)
     outcome = shards.run(job, workers, executor, checkpoint, progress)
-    tallies = dict(enumerate([*job.state["done"], job.state["current"]]))
-    points = [
-        point_of(experiment, each, sink, Tally(*tallies[index][s]))
-        for c, experiment in enumerate(experiments)
-        for s, sink in enumerate(network.sinks)
-        for i, each in enumerate(ps)
-        if tallies.get(index := i * len(experiments) + c)
-    ]
-    return outcome.result(SimulationResult(points, outcome.finished))
+    return outcome.result(SimulationResult(job.results(), outcome.finished))

@@ -11,18 +11,16 @@ from .._files.display import text_table
 from .._files.reading import FilePath
 from .._jobs import shards
 from .._jobs.shards import Progress
-from .._typing import Array
-from ..algebra.filters import Filter, fitted
 from ..algebra.matrix import identity
 from ..algebra.rational import RationalMatrix
 from ..codes.code import ConvolutionalCode, encoder_of
 from ..codes.realization import Realization
+from ..networks.error_model import Sampler
 from ..networks.network import Network, circuit_of
-from ..receivers.processing import Processing
-from ..simulation.experiment import Channel, Decoder, Experiment, Job, point_of
-from ..simulation.models import Sampler, make_model, probability
+from ..receivers.no_code import NoCode
+from ..simulation.experiment import Decoder, Experiment
+from ..simulation.monte_carlo import MonteCarlo
 from ..simulation.results import rate_as_text
-from ..simulation.statistics import Tally
 from ..topologies.reading import as_network
 from . import front, report_data
 from .design import Design, plan_of
@@ -30,11 +28,12 @@ from .methods import Request
 from .plan import Plan
 
 _FRAME_LENGTH = 1000
+_SPREADING = "Past the guarantee, a wrong symbol can spread through the rest of its frame."
 _BRANCHES_A_ROW = 1 << 31  # a large trellis gets fewer frames, so that no row takes minutes
 
 
 @dataclass(frozen=True)
-class Row:
+class Tradeoff:
     """One design. A figure is that of its worst sink, and None where there is none."""
 
     method: str
@@ -58,81 +57,96 @@ class Row:
     design: Design | None = field(repr=False, compare=False)
     """The design itself, to use or to save."""
     error_rate: float | None = None
-    """Of message symbols, if it was simulated."""
+    """The error rate of message symbols, if it was simulated."""
     interval: tuple[float, float] | None = None
-    """For 95% confidence."""
+    """The error rate's interval, for 95% confidence."""
     symbols: int | None = None
-    """Those simulated."""
+    """The message symbols that were simulated."""
 
 
 @dataclass(frozen=True)
 class Tradeoffs:
     """Designs for one network, side by side. Printing it gives a table."""
 
-    rows: list[Row]
+    rows: list[Tradeoff]
     """By falling rate, and then by rising separation."""
     p: float | None
-    """At which they were simulated, if they were."""
+    """The p at which they were simulated, if they were."""
 
     def to_dict(self) -> dict[str, Any]:
         """The table as the command line's JSON has it."""
         left_out = ["design", *(["error_rate", "interval", "symbols"] if self.p is None else [])]
-        names = [each.name for each in fields(Row) if each.name not in left_out]
-        rows = [
-            {name: getattr(row, name) for name in names}
-            | {"code": row.design and report_data.code_as_dict(plan_of(row.design))}
-            for row in self.rows
-        ]
+        names = [each.name for each in fields(Tradeoff) if each.name not in left_out]
+        rows = [{name: getattr(row, name) for name in names} for row in self.rows]
+        for row, listed in zip(self.rows, rows, strict=True):
+            if row.design is not None:
+                listed["code"] = report_data.code_as_dict(plan_of(row.design))
         return {"rows": rows, "p": self.p}
 
     def __str__(self) -> str:
-        rate = [] if self.p is None else [f"error rate at p = {self.p:g}"]
-        header = ["", "method", "rate", "degree", "separation", "latency", "operations", *rate]
-        table: list[list[object]] = [[*header, "flags for design"]]
-        for number, x in enumerate(self.rows, 1):
-            method = "no code" if x.method == "none" else x.method
-            figures = x.code and x.code.degree, x.separation, x.latency, x.operations
-            measured = x.interval and rate_as_text(x.error_rate or 0, *x.interval)
-            flags = "(it finds no code)" if x.method == "paper" and not x.code else x.flags
-            first = number, method + " *" * x.spreads_errors, f"{x.k}/{x.n}"
-            table.append([*first, *figures, *[measured] * len(rate), flags])
-        note = "\n\n* Past the guarantee, a wrong symbol can spread through the rest of its frame."
-        return text_table(table) + note * any(x.spreads_errors for x in self.rows)
+        rows = [self._cells(number, row) for number, row in enumerate(self.rows, 1)]
+        text = text_table([list(rows[0]), *(list(cells.values()) for cells in rows)])
+        if any(row.spreads_errors for row in self.rows):
+            text += f"\n\n* {_SPREADING}"
+        return text
+
+    def _cells(self, number: int, row: Tradeoff) -> dict[str, object]:
+        """One line of the table, under the columns' headings."""
+        method = "no code" if row.method == "none" else row.method
+        cells: dict[str, object] = {
+            "": number,
+            "method": f"{method} *" if row.spreads_errors else method,
+            "rate": f"{row.k}/{row.n}",
+            "degree": row.code.degree if row.code else None,
+            "separation": row.separation,
+            "latency": row.latency,
+            "operations": row.operations,
+        }
+        if self.p is not None:
+            rate = rate_as_text(row.error_rate or 0, *row.interval) if row.interval else None
+            cells[f"error rate at p = {self.p:g}"] = rate
+        found_none = row.method == "paper" and not row.code
+        return cells | {"flags for design": "(it finds no code)" if found_none else row.flags}
 
 
-def _row(plan: Plan) -> Row:
+def _row(plan: Plan) -> Tradeoff:
     flags = ["--method", plan.method]
     if plan.method == "direct":
-        flags += ["--trellis", "none"] * (not any(map(plan.trellis, plan.sinks)))
+        if not any(map(plan.trellis, plan.sinks)):
+            flags += ["--trellis", "none"]
         flags += ["--code", str(plan.code)]
     latency, operations = plan.cost or (None, None)
-    figures = plan.separation, latency, operations, front.spreads_errors(plan)
-    return Row(
-        plan.method, plan.k, plan.network.n, plan.code, *figures, shlex.join(flags), Design(plan)
+    return Tradeoff(
+        method=plan.method,
+        k=plan.k,
+        n=plan.network.n,
+        code=plan.code,
+        separation=plan.separation,
+        latency=latency,
+        operations=operations,
+        spreads_errors=plan.spreads_errors,
+        flags=shlex.join(flags),
+        design=Design(plan),
     )
 
 
-@dataclass(frozen=True)
-class _NoCode:
-    """A sink that only undoes the network, by P_T/p_T."""
-
-    processing: Processing
-
-    def undo(self) -> Filter:
-        return Filter(self.processing.matrix, self.processing.function)
-
-    def decode(self, received: Array, length: int) -> Array:
-        return self.undo()(fitted(received, length + self.processing.function.delay))
-
-
-def _without_a_code(request: Request) -> tuple[Row, Realization, Sequence[Decoder]]:
-    network, sinks = request.network, [_NoCode(each) for each in request.processed.values()]
-    functions = [each.function for each in request.processed.values()]
-    latency = max(circuit_of(network).depth, *(function.delay for function in functions))
-    operations = max(sink.undo().operations for sink in sinks)
-    spreads = any(function.weight > 1 for function in functions)
-    row = Row("none", network.n, network.n, None, None, latency, operations, spreads, None, None)
-    return row, Realization(RationalMatrix.read(identity(network.field, network.n), None)), sinks
+def _without_a_code(request: Request) -> tuple[Tradeoff, Realization, Sequence[Decoder]]:
+    network = request.network
+    processings = [sink.processing for sink in request.sinks.values()]
+    decoders = list(map(NoCode, processings))
+    row = Tradeoff(
+        method="none",
+        k=network.n,
+        n=network.n,
+        code=None,
+        separation=None,
+        latency=max(circuit_of(network).depth, *(each.delay for each in decoders)),
+        operations=max(each.undo().operations for each in decoders),
+        spreads_errors=any(each.spreads_errors for each in processings),
+        flags=None,
+        design=None,
+    )
+    return row, Realization(RationalMatrix.read(identity(network.field, network.n), None)), decoders
 
 
 def tradeoffs(
@@ -157,38 +171,35 @@ def tradeoffs(
     >>> [(row.method, row.separation) for row in tradeoffs("butterfly", max_degree=3).rows]
     [('direct', 6), ('direct', 7), ('paper', 7)]
     """
-    network, symbols = as_network(network), integer(symbols, "symbols", 1)
-    options: dict[str, Any] = {"max_degree": max_degree, "seed": seed, "time_limit": time_limit}
-    request, sampler = (
-        Request(network, errors, patterns, **options),
-        make_model(network, model, None),
+    network = as_network(network)
+    symbols = integer(symbols, "symbols", 1)
+    request = Request(
+        network, errors, patterns=patterns, max_degree=max_degree, seed=seed, time_limit=time_limit
     )
-    if p is not None:
-        sampler.check(p := probability(p, "p"))
-    elif model is not None:
-        raise InputError("an error model needs a value of p")
-    plans = front.unbeaten(request)
+    random_errors = request.errors.with_law(model)
     if p is None:
-        return Tradeoffs(list(map(_row, plans)), None)
-    channels = [Channel.to(network, sink) for sink in network.sinks]
+        if model is not None:
+            raise InputError("an error model needs a value of p")
+        return Tradeoffs(list(map(_row, front.unbeaten(request))), None)
+    p = random_errors.checked_p(p)
 
-    def measured(row: Row, encoder: Realization, decoders: Sequence[Decoder]) -> Row:
-        segments = min(-(-symbols // row.k), max(_BRANCHES_A_ROW // (row.operations or 1), 1))
-        length, sinks = min(_FRAME_LENGTH, segments), list(zip(channels, decoders, strict=True))
-        experiment = Experiment(encoder, sinks, sampler, length, request.seed)
-        job = Job({}, [(experiment, p)], ceil_div(segments, length), None)
-        if not shards.run(job, workers, None, None, progress).finished:
+    def measured(row: Tradeoff, encoder: Realization, decoders: Sequence[Decoder]) -> Tradeoff:
+        affordable = max(_BRANCHES_A_ROW // (row.operations or 1), 1)
+        segments = min(ceil_div(symbols, row.k), affordable)
+        length = min(_FRAME_LENGTH, segments)
+        experiment = Experiment(encoder, decoders, random_errors, length, request.seed)
+        job = MonteCarlo([experiment], [p], ceil_div(segments, length))
+        if not shards.run(job, workers, progress=progress).finished:
             raise KeyboardInterrupt
-        tallies = [Tally(*each) for each in job.state["done"][0]]
-        worst = point_of(experiment, p, "", max(tallies, key=lambda tally: tally.errors))
+        worst = max(job.results(), key=lambda point: point.errors)
         return replace(
             row, error_rate=worst.error_rate, interval=worst.interval, symbols=worst.symbols
         )
 
-    rows = [
-        measured(_row(plan), encoder_of(plan.code), [*plan.receivers.values()])
-        if plan.code and plan.runs
-        else _row(plan)
-        for plan in plans
-    ]
+    rows = []
+    for plan in front.unbeaten(request):
+        row = _row(plan)
+        if plan.code and plan.runs:
+            row = measured(row, encoder_of(plan.code), plan.own_receivers)
+        rows.append(row)
     return Tradeoffs([*rows, measured(*_without_a_code(request))], p)

@@ -27,6 +27,15 @@ def _indices(values: list[int]) -> Array:
 class Circuit:
     """An edge e of delay d is the unit edges e@1, ..., e@(d−1) and then e itself."""
 
+    delay: int
+    """The steps that a unit edge takes: 1, or 0 in an instantaneous network."""
+    graph: tuple[Array, Array, Array]
+    """(starts, feeders, coefficients). Edge e has the items from starts[e] to starts[e + 1]."""
+    entries: Array
+    """The edges out of the source. `source` has their columns of A."""
+    taps: dict[str, tuple[Array, PolynomialMatrix]]
+    """For each sink, the edges that it reads, and the rows of B for them."""
+
     def __init__(
         self,
         field: Field,
@@ -34,7 +43,9 @@ class Circuit:
         outputs: Mapping[str, list[Combination]],
         delay: int,
     ) -> None:
-        self.field, self.edges, self.delay = field, edges, delay
+        self.field = field
+        self.edges = edges
+        self.delay = delay
         self.index: dict[str, int] = {}
         starts, feeders, entries, columns = [0], [], [], []
         coefficients: list[int] = []
@@ -53,29 +64,24 @@ class Circuit:
                 coefficients += kernel.values()
                 starts.append(len(feeders))
                 self._levels.append(max((self._levels[i] + delay for i in incoming), default=0))
-                self.index[name], kernel = len(self.index), {name: 1}
+                self.index[name] = len(self.index)
+                kernel = {name: 1}  # the next hop forwards this one
         self.units = tuple(self.index)
         self.depth = max(self._levels)
         self.graph = _indices(starts), _indices(feeders), _indices(coefficients)
         self.entries = _indices(entries)
         self.source = self._constant(np.array(columns).T)
         self.n = self.source.shape[0]
-        self._taps = {sink: self._read_taps(given) for sink, given in outputs.items()}
+        self.taps = {sink: self._read_taps(given) for sink, given in outputs.items()}
 
     def _constant(self, matrix: Array) -> PolynomialMatrix:
         return from_coefficients(self.field, matrix[None])
 
     def _read_taps(self, outputs: list[Combination]) -> tuple[Array, PolynomialMatrix]:
-        """The edges that a sink reads, and the rows of B for them."""
         names = list(dict.fromkeys(name for output in outputs for name in output))
         rows = [[output.get(name, 0) for output in outputs] for name in names]
         edges = _indices([self.index[name] for name in names] or [0])
         return edges, self._constant(np.array(rows or [[0] * self.n]))
-
-    def taps(self, sink: object) -> tuple[Array, PolynomialMatrix]:
-        if str(sink) not in self._taps:
-            raise unknown("sink", sink, self._taps)
-        return self._taps[str(sink)]
 
     def edge(self, name: object) -> int:
         if str(name) in self.parts:
@@ -97,7 +103,7 @@ class Circuit:
 
     def images(self, sink: str, processing: PolynomialMatrix | None = None) -> Array:
         """F_T(z), times the processing matrix if there is one, as [edge, power, column]."""
-        edges, outputs = self.taps(sink)
+        edges, outputs = self.taps[sink]
         return self._back_from(edges, outputs if processing is None else outputs @ processing)
 
     def transfer(self, sink: str) -> PolynomialMatrix:
@@ -107,7 +113,8 @@ class Circuit:
     @cached_property
     def highest_power(self) -> int:
         """The degree of F(z). It is the depth, unless the longest paths cancel each other."""
-        best, unit = 0, self._constant(np.ones((1, 1), int))
+        unit = self._constant(np.ones((1, 1), int))
+        best = 0
         for edge in np.argsort(self._levels)[::-1]:
             if self._levels[edge] <= best:
                 break
@@ -119,7 +126,8 @@ class Circuit:
         """What the watched edges carry, as [frame, time, edge]."""
         size = len(words) * steps * (len(watched) + len(self.entries)) * self.field.dtype.itemsize
         _limits.check("memory", size, "this transmission takes {} bytes")
-        sent, in_order = multiply(words, self.source), errors[np.argsort(errors[:, 0])]
+        sent = multiply(words, self.source)
+        in_order = errors[np.argsort(errors[:, 0])]
         return kernels.transmit(
             self.field, *self.graph, self.delay, self.entries, sent, in_order, watched, steps
         )
@@ -164,7 +172,8 @@ class Circuit:
             with located(f"error {quoted(error)}"):
                 if not isinstance(error, tuple | list) or len(error) != 3:
                     raise InputError("an error is (time, edge, value)")
-                time, value = integer(error[0], "the time"), integer(error[2], "the value")
+                time = integer(error[0], "the time")
+                value = integer(error[2], "the value")
                 if value >= self.field.order:
                     raise InputError(f"the value {value} is outside {self.field}")
                 _limits.check("memory", time, "running that long takes {} bytes")
@@ -173,7 +182,7 @@ class Circuit:
 
     def transmit(self, words: Array, errors: Array) -> dict[str, Array]:
         """What each sink outputs, as [frame, time, symbol]."""
-        taps = self._taps
+        taps = self.taps
         watched = np.concatenate([edges for edges, _ in taps.values()])
         usual = words.shape[1] + self.depth
         steps = max(usual, int(errors[:, 0].max(initial=-1)) + 1 + self.depth)

@@ -2,6 +2,7 @@
 
 import heapq
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from numbers import Integral
@@ -42,19 +43,21 @@ class Link(NamedTuple):
 
 
 class LinkNames(Collection[str]):
-    """Those of the links, their strands, and the directions of those that are undirected.
+    """The names of the links, of their strands, and of the directions of undirected ones.
 
     A capacity may be in billions, so only each link's first strands are listed. All are members.
     """
 
     def __init__(self, links: Iterable[Link], strands: int = 32) -> None:
-        self._links, self._strands = {link.name: link for link in links}, strands
+        self._links = {link.name: link for link in links}
+        self._strands = strands
 
     def __iter__(self) -> Iterator[str]:
         for link in self._links.values():
-            count = min(link.capacity, self._strands) * (link.capacity > 1)
+            count = min(link.capacity, self._strands) if link.capacity > 1 else 0
+            ways = [""] if link.directed else ["", *DIRECTIONS]
             for name in (link.name, *(f"{link.name}#{i + 1}" for i in range(count))):
-                yield from (name + way for way in ("", *DIRECTIONS * (not link.directed)))
+                yield from (name + way for way in ways)
 
     def __len__(self) -> int:
         return sum(1 for _ in self)
@@ -86,17 +89,26 @@ _Value = TypeVar("_Value")
 
 
 class ByNode(dict[str, _Value]):
-    """A table under the names of nodes. The node 7 finds the entry "7", as it does everywhere."""
+    """A table under the names of nodes. The node 7 finds the entry "7", as it does everywhere, and
+    a name finds its entry whichever way Unicode spells its accents.
+    """
+
+    def _key(self, node: object) -> str:
+        name = str(node)
+        if super().__contains__(name):
+            return name
+        composed = unicodedata.normalize("NFC", name)
+        return next((key for key in self if unicodedata.normalize("NFC", key) == composed), name)
 
     def __getitem__(self, node: object) -> _Value:
-        return super().__getitem__(str(node))
+        return super().__getitem__(self._key(node))
 
     def __contains__(self, node: object) -> bool:
-        return super().__contains__(str(node))
+        return super().__contains__(self._key(node))
 
     def get(self, node: object, default: Any = None) -> Any:
         """That node's entry, or the default."""
-        return super().get(str(node), default)
+        return super().get(self._key(node), default)
 
 
 class Edge(NamedTuple):
@@ -128,8 +140,8 @@ def read_links(edges: object) -> tuple[list[Link], dict[str, Any]]:
                 given = dict(zip(("from", "to", "kernel"), given, strict=False))
             table = fields(given, ("from", "to"), ("kernel", "delay", "capacity"))
             ends = as_name(table["from"], "from"), as_name(table["to"], "to")
-            sizes = (integer(table.get(size, 1), size, 1) for size in ("delay", "capacity"))
-            links.append(Link(name, *ends, next(sizes), next(sizes)))
+            sizes = {size: integer(table.get(size, 1), size, 1) for size in ("delay", "capacity")}
+            links.append(Link(name, *ends, sizes["delay"], sizes["capacity"]))
         if table.get("kernel") is not None:
             kernels[name] = table["kernel"]
     total = sum(link.delay * link.capacity for link in links)
@@ -170,11 +182,14 @@ def _topological(needs: Sequence[Sequence[str]], gives: Sequence[str]) -> list[i
         for name in filter(owed.__contains__, names):
             users[name].append(i)
             waiting[i] += 1
-    ready, order = [i for i, count in enumerate(waiting) if not count], []
+    ready = [i for i, count in enumerate(waiting) if not count]
+    order = []
     while ready:
         order.append(i := heapq.heappop(ready))
         owed[gives[i]] -= 1
-        for user in () if owed[gives[i]] else users[gives[i]]:
+        if owed[gives[i]]:
+            continue
+        for user in users[gives[i]]:
             waiting[user] -= 1
             if not waiting[user]:
                 heapq.heappush(ready, user)
@@ -182,7 +197,8 @@ def _topological(needs: Sequence[Sequence[str]], gives: Sequence[str]) -> list[i
 
 
 def known_node(value: object, what: str, links: Iterable[Link], end: str) -> str:
-    name, nodes = as_name(value, what), dict.fromkeys(getattr(link, end) for link in links)
+    name = as_name(value, what)
+    nodes = dict.fromkeys(getattr(link, end) for link in links)
     if name not in nodes:
         verb = "leaves" if end == "tail" else "enters"
         raise InputError(f"{unknown(what, name, nodes)} (no edge {verb} it)")

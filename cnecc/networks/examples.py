@@ -44,7 +44,8 @@ def combination_network(relays: int = 4, n: int = 2, field: FieldLike | None = N
 
     The relays carry an extended Reed–Solomon code, so the field needs relays − 1 elements or more.
     """
-    relays, n = integer(relays, "relays", integer(n, "n", 2)), int(n)
+    n = integer(n, "n", 2)
+    relays = integer(relays, "relays", n)
     _limits.check("edges", relays, "the network has {} relays")
     sinks = math.comb(relays, min(n, relays - n, 20))  # exact, unless far beyond the limit
     _limits.check("edges", relays + n * sinks, "the network has {} edges or more")

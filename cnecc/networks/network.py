@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from .. import _limits
-from .._errors import InputError, located, quoted
+from .._errors import InputError, located, quoted, unknown
 from .._files.reading import FilePath
 from .._files.writing import json_text, write_text
 from .._typing import Array
 from ..algebra.field import Field, FieldLike, as_field, as_keys
 from ..algebra.filters import from_segments, to_segments
 from ..algebra.matrix import PolynomialMatrix, from_coefficients
+from .channel import Channel
 from .circuit import NO_ERRORS, Circuit
 from .cuts import capacities, least_cut
 from .description import (
@@ -77,10 +78,10 @@ class Network:
             with located(f"sink {sink}"):
                 self._outputs[sink] = reader.outputs(outputs, sink, min(sizes))
         ordered = ancestral_order(declared)
-        self._circuit = Circuit(own, ordered, self._outputs, 0 if instantaneous else 1)
-        self._transfers = {sink: self._circuit.transfer(sink) for sink in names}
-        for sink, transfer in self._transfers.items():
-            if transfer.rank() < self.n:
+        self._circuit = Circuit(own, ordered, self._outputs, delay=0 if instantaneous else 1)
+        self._channels = ByNode((sink, Channel(self._circuit, sink)) for sink in names)
+        for sink in names:
+            if (transfer := self.transfer_matrix(sink)).rank() < self.n:
                 raise InputError(
                     f"sink {sink}: its transfer matrix {quoted(str(transfer))} is singular (rank "
                     f"{transfer.rank()} of {self.n}), so it cannot recover what the source sent"
@@ -88,9 +89,10 @@ class Network:
 
     def __repr__(self) -> str:
         kind = "instantaneous" if self.is_instantaneous else "unit-delay"
+        sinks = "sinks" if len(self.sinks) > 1 else "sink"
         return (
             f"<{kind} network over {self.field}: {len(self.edges)} edges, "
-            f"{len(self.sinks)} sink{'s' * (len(self.sinks) > 1)}, dimension {self.n}>"
+            f"{len(self.sinks)} {sinks}, dimension {self.n}>"
         )
 
     def __eq__(self, other: object) -> bool:
@@ -101,7 +103,7 @@ class Network:
 
     @property
     def field(self) -> Field:
-        """That of the kernels' coefficients, and of the symbols."""
+        """The field of the symbols, and of the kernels' coefficients."""
         return self._circuit.field
 
     @property
@@ -138,8 +140,8 @@ class Network:
         """The same network with no delays: z = 1."""
         table = self.to_dict()
         with located("without its delays"):
-            edges, sinks = table["edges"], table["sinks"]
-            return Network(edges, self.source, sinks, self.field, instantaneous=True)
+            edges = table["edges"]
+            return Network(edges, self.source, table["sinks"], self.field, instantaneous=True)
 
     def source_matrix(self) -> Array:
         """A, of n rows and a column for each edge."""
@@ -158,19 +160,18 @@ class Network:
 
     def sink_matrix(self, sink: str) -> Array:
         """B for that sink, of a row for each edge and n columns."""
-        edges, outputs = self._circuit.taps(sink)
+        edges, outputs = self._circuit.taps[channel_of(self, sink).sink]
         matrix = np.zeros((len(self.edges), self.n), self.field.dtype)
         matrix[edges] = outputs.coefficients[0]
         return matrix
 
     def error_matrix(self, sink: str) -> PolynomialMatrix:
         """F_T(z) = F(z)·B, whose row e is what the sink sees of an error on edge e."""
-        return from_coefficients(self.field, self._circuit.images(sink).transpose(1, 0, 2))
+        return from_coefficients(self.field, channel_of(self, sink).images.transpose(1, 0, 2))
 
     def transfer_matrix(self, sink: str) -> PolynomialMatrix:
         """M_T(z) = A·F_T(z), what the sink sees of the source's symbols."""
-        self._circuit.taps(sink)
-        return self._transfers[str(sink)]
+        return channel_of(self, sink).transfer
 
     def global_kernels(self) -> dict[str, PolynomialMatrix]:
         """For each edge, its column of A·F(z), written as a row."""
@@ -186,9 +187,7 @@ class Network:
     def min_cut(self, sink: str | None = None) -> int:
         """The most edge-disjoint paths to that sink, or the least of those numbers over all."""
         graph = capacities(Link(e.name, e.tail, e.head) for e in self._circuit.edges)
-        if sink is not None:
-            self._circuit.taps(sink)
-        sinks = self.sinks if sink is None else [str(sink)]
+        sinks = self.sinks if sink is None else [channel_of(self, sink).sink]
         return min(least_cut(graph, self.source, each)[0] for each in sinks)
 
     def transmit(
@@ -242,3 +241,11 @@ class Network:
 def circuit_of(network: Network) -> Circuit:
     """The arrays behind a network. They are for this package, so no member gives them to users."""
     return network._circuit  # noqa: SLF001
+
+
+def channel_of(network: Network, sink: object) -> Channel:
+    """The channel to the sink that a user names. It too is for this package alone."""
+    channels = network._channels  # noqa: SLF001
+    if sink not in channels:
+        raise unknown("sink", sink, channels)
+    return channels[sink]

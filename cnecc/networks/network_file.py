@@ -26,7 +26,8 @@ class Uncoded(NamedTuple):
 def from_document(document: object) -> Network | Uncoded:
     check_format(document, FORMAT)
     table = fields(document, ("source", "sinks", "edges"), _OPTIONAL)
-    edges, sinks, instantaneous = table["edges"], table["sinks"], table.get("instantaneous", False)
+    edges, sinks = table["edges"], table["sinks"]
+    instantaneous = table.get("instantaneous", False)
     if not isinstance(instantaneous, bool):
         raise InputError(f"instantaneous must be true or false, not {quoted(instantaneous)}")
 

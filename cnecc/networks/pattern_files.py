@@ -1,13 +1,25 @@
-"""Reading error patterns from a file."""
+"""Reading error patterns, from a file or from Python data."""
 
 import difflib
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from typing import Any
 
-from .._errors import located, unknown, warn
+from .._errors import InputError, located, quoted, unknown, warn
 from .._files.reading import FilePath, fields, is_json, parse_document, read_text
 from .._files.rows import parse_rows
-from .patterns import pattern_names
+
+
+def pattern_names(patterns: Any) -> list[list[str]]:
+    if isinstance(patterns, str) or not isinstance(patterns, Iterable):
+        raise InputError(f"patterns are a list of sets of edges, not {quoted(patterns)}")
+    listed = [[pattern] if isinstance(pattern, str) else pattern for pattern in patterns]
+    if not listed:
+        raise InputError("there are no patterns")
+    for pattern in listed:
+        if not isinstance(pattern, Iterable):
+            raise InputError(f"a pattern is a set of edges, not {quoted(pattern)}")
+    return [sorted(map(str, pattern)) for pattern in listed]
 
 
 def _looks_like_one_of(word: str, names: Collection[str]) -> bool:

@@ -20,7 +20,7 @@ PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 
 def picture_format(path: FilePath, named: str | None = None) -> str:
-    """The one named, or else that of the file's name. Standard output takes PNG."""
+    """The format that is named, or else the suffix of the file. Standard output takes PNG."""
     number = descriptor(path)
     suffix = "png" if number is not None else Path(path).suffix.lower().lstrip(".")
     if named is None and suffix not in _FORMATS:

@@ -71,7 +71,7 @@ def layered(
 
     best = crossings(), dict(x)
     for sweep in range(_SWEEPS):
-        for layer in layers[:: -1 if sweep % 2 else 1]:
+        for layer in reversed(layers) if sweep % 2 else layers:
             near = below if sweep % 2 else above
             wanted = {v: fmean(x[u] for u in near[v] or [v]) for v in layer}
             layer.sort(key=wanted.__getitem__)
@@ -83,5 +83,5 @@ def layered(
         layer.sort(key=x.__getitem__)
         settle(layer, {v: fmean(x[u] for u in above[v] + below[v]) for v in layer})
     nodes = {v: (x[v], level[v] / 2) for v in level if isinstance(v, str)}
-    ways = (chains[i][:: 1 if chains[i][0] == tail else -1] for i, (tail, _) in enumerate(edges))
+    ways = [chains[i] if chains[i][0] == e[0] else chains[i][::-1] for i, e in enumerate(edges)]
     return nodes, [[(x[v], level[v] / 2) for v in way] for way in ways]

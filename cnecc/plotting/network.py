@@ -12,11 +12,12 @@ from .._files.display import printable, with_superscripts
 from .._files.reading import FilePath
 from ..algebra.matrix import PolynomialMatrix
 from ..construction import report
-from ..construction.design import Design, design_or_network, plan_of
+from ..construction.design import Design, network_and_plan
+from ..construction.plan import Plan
 from ..networks.description import Edge
+from ..networks.error_model import ErrorModel
 from ..networks.network import Network, circuit_of
-from ..networks.patterns import ErrorPatterns
-from ..receivers.processing import Processing, process_all
+from ..receivers.sink import sinks_under
 from .canvas import COLOURS, PLAIN, canvas
 from .layout import Position, layered
 
@@ -25,9 +26,10 @@ _LONGEST_LABEL = 30
 _CENTRED: dict[str, Any] = {"ha": "center", "va": "center", **PLAIN}
 
 
-def _error_weights(network: Network, processed: dict[str, Processing]) -> dict[str, int]:
+def _error_weights(network: Network, plan: Plan | None) -> dict[str, int]:
     """The greatest weight, at any sink and after its processing, of an error on each edge."""
-    images = (each.images(processed=True) for each in processed.values())
+    sinks = plan.sinks if plan else sinks_under(ErrorModel.of(network))
+    images = (sink.processing.images for sink in sinks.values())
     weights = np.max([np.count_nonzero(rows, axis=(1, 2)) for rows in images], axis=0)
     return dict(zip(network.edges, weights.tolist(), strict=True))
 
@@ -72,19 +74,19 @@ def draw_network(network: Network | Design | FilePath, path: FilePath | None = N
     Where all weigh the same and nothing is mixed, each symbol's edges have a colour.
     A design brings its processing, and has its code, its guarantee and its decoders written in.
     """
-    given = design_or_network(network)
-    network, plan = (given.network, plan_of(given)) if isinstance(given, Design) else (given, None)
+    network, plan = network_and_plan(network)
     edges = circuit_of(network).edges
     if len(edges) > _MOST_EDGES:
         raise LimitError(f"{len(edges)} edges are too many to picture; the most is {_MOST_EDGES}")
-    processed = plan.processing if plan else process_all(network, ErrorPatterns(0))
-    weights, kernels = _error_weights(network, processed), network.global_kernels()
+    weights = _error_weights(network, plan)
+    kernels = network.global_kernels()
     heaviest = max(weights.values())
     stands_out = heaviest > min(filter(None, weights.values()))
     note = "errors on the thick edges weigh most:" if stands_out else "every error weighs"
     title = [f"Global kernels over {network.field}; {note} {heaviest}"]
     colours = {} if stands_out else _symbol_colours(kernels)
-    title += ["A colour for each of the source's symbols"] * bool(colours)
+    if colours:
+        title.append("A colour for each of the source's symbols")
     if plan and plan.code:
         code = textwrap.shorten(f"Rate {plan.k}/{network.n}: [{with_superscripts(plan.code)}]", 70)
         title = [code, f"Guarantee: {report.guarantee(plan)}", *title]
@@ -92,10 +94,11 @@ def draw_network(network: Network | Design | FilePath, path: FilePath | None = N
     nodes, ways = layered([(edge.tail, edge.head) for edge in edges], network.source)
     labels = [_label(edge, kernels[edge.name]) for edge in edges]
     names = {node: printable(node) for node in nodes}
-    for sink in plan.sinks if plan else ():
-        names[sink] += f"\n{plan and plan.decoder(sink)} decoder"
+    for sink, receivers in plan.receivers.items() if plan else ():
+        names[sink] += f"\n{receivers.own.name} decoder"
     widest = max(len(line) for text in [*labels, *names.values()] for line in text.split("\n"))
-    xs, depth = [x for way in ways for x, _ in way], max(y for way in ways for _, y in way)
+    xs = [x for way in ways for x, _ in way]
+    depth = max(y for way in ways for _, y in way)
     width = (max(xs) - min(xs) + 1.4) * max(0.075 * min(widest, 40) + 0.25, 1)
     fills = {network.source: "#BFE3F5"} | dict.fromkeys(network.sinks, "#BFEBDC")
     layer = min(max(width / 12, 1.15), 2)  # a wide picture needs room for its edges to slope

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from .._arithmetic import ceil_div
 from .._errors import InputError
 from .._files.display import printable, with_superscripts
 from .._files.reading import FilePath
@@ -43,7 +44,7 @@ class _Scale:
         minor = [c * 10.0**i for i in powers for c in range(2, 10)]
         major = [i for i in powers if self.low <= 10.0**i <= self.high]
         minor = [y for y in minor if self.low <= y <= self.high]
-        named = [f"{y:g}" * (len(major) < 2 and f"{y:e}"[0] in "25") for y in minor]
+        named = [f"{y:g}" if len(major) < 2 and f"{y:e}"[0] in "25" else "" for y in minor]
         axes.set_yticks(minor, named, minor=True)
         axes.set_yticks(
             [math.sqrt(self.bottom * self.low), *(10.0**i for i in major)],
@@ -81,7 +82,7 @@ def _scale_p(axes: Axes, ps: list[float]) -> None:
 
 
 def _legend(axes: Axes, points: list[Point]) -> None:
-    """Under the panel, where it can hide nothing."""
+    """The legend goes under the panel, where it can hide nothing."""
     keys, labels = axes.get_legend_handles_labels()
     if clean := [point.symbols for point in points if not point.errors]:
         keys.append(Line2D([], [], ls="", marker="o", color="0.35", fillstyle="none"))
@@ -101,8 +102,9 @@ def plot_error_rates(result: SimulationResult, path: FilePath | None = None) -> 
     codes = list(dict.fromkeys(point.code for point in result.points))
     if not sinks:
         raise InputError("the simulation has no points to plot")
-    columns, scale = min(len(sinks), 3), _Scale(result.points, codes)
-    rows = -(-len(sinks) // columns)
+    scale = _Scale(result.points, codes)
+    columns = min(len(sinks), 3)
+    rows = ceil_div(len(sinks), columns)
     with canvas(4.8 * columns, (4.1 + 0.18 * len(codes)) * rows, path) as figure:
         for place, sink in enumerate(sinks, 1):
             axes = figure.add_subplot(rows, columns, place, sharex=next(iter(figure.axes), None))

@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from .._files.reading import FilePath
-from ..construction.tradeoffs import Row, Tradeoffs
+from ..construction.tradeoffs import Tradeoff, Tradeoffs
 from .canvas import COLOURS, canvas
 
 _STYLES = {
@@ -18,7 +18,7 @@ _STYLES = {
 }
 
 
-def _panel(axes: Axes, rows: list[Row], figure: str) -> None:
+def _panel(axes: Axes, rows: list[Tradeoff], figure: str) -> None:
     """Designs of one rate stand side by side in the table's order, each under its row's number."""
     by_rate = defaultdict(list)
     for number, row in enumerate(rows, 1):
@@ -27,24 +27,17 @@ def _panel(axes: Axes, rows: list[Row], figure: str) -> None:
         for place, (number, row) in enumerate(own):
             if (value := getattr(row, figure)) is None:
                 continue
-            x, (_, colour, marker) = k + 0.8 * ((place + 0.5) / len(own) - 0.5), _STYLES[row.method]
-            label = str(number)
+            x = k + 0.8 * ((place + 0.5) / len(own) - 0.5)
+            _, colour, marker = _STYLES[row.method]
             if figure == "error_rate" and row.interval and value:
                 axes.vlines(x, *row.interval, color=colour, linewidth=1)
             elif figure == "error_rate":  # nothing was measured but a bound, so it gets no height
+                words = f"{number}: no errors in {row.symbols:,} symbols"
                 at = axes.get_xaxis_transform()
-                axes.text(
-                    x,
-                    0.02,
-                    f"{label}: no errors in {row.symbols:,} symbols",
-                    rotation=90,
-                    ha="center",
-                    size=8,
-                    transform=at,
-                )
+                axes.text(x, 0.02, words, rotation=90, ha="center", size=8, transform=at)
                 continue
             axes.plot(x, value, marker, color=colour)
-            axes.annotate(label, (x, value), (5, 4), textcoords="offset points", size=8)
+            axes.annotate(str(number), (x, value), (5, 4), textcoords="offset points", size=8)
     axes.set_xticks(sorted(by_rate), [f"{k}/{rows[0].n}" for k in sorted(by_rate)])
     axes.set(xlim=(min(by_rate) - 0.5, max(by_rate) + 0.5), xlabel="rate")
     axes.grid(axis="y", which="both", color="0.92", linewidth=0.6)
@@ -70,10 +63,8 @@ def plot_tradeoffs(table: Tradeoffs, path: FilePath | None = None) -> Figure:
             else:
                 axes.set_ylim(0, 1.15 * max(values))
                 axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
-        shown = [
-            _STYLES[each]
-            for each in dict.fromkeys(x.method for x in table.rows if x.latency is not None)
-        ]
+        methods = dict.fromkeys(row.method for row in table.rows if row.latency is not None)
+        shown = [_STYLES[method] for method in methods]
         keys = [Line2D([], [], ls="", marker=mark, color=colour) for _, colour, mark in shown]
         figure.legend(keys, [each[0] for each in shown], loc="outside lower center", ncols=3)
         figure.suptitle("Lower is better. Numbers are the table's rows.", size=10)

@@ -7,8 +7,9 @@ import numpy as np
 from .._backend import kernels
 from .._typing import Array
 from ..algebra.field import Field
+from ..networks.channel import span_of
 from ..networks.patterns import ErrorVector
-from .processing import Processing
+from .sink import Sink
 
 
 class Automaton:
@@ -40,13 +41,20 @@ class Automaton:
 class Arrivals:
     """The errors' images, cut down to the powers that they span."""
 
-    def __init__(self, processing: Processing, trellis: str) -> None:
-        self._field, self._patterns = processing.network.field, processing.patterns
-        images, sets = processing.images(processed=trellis == "input"), processing.patterns.sets
-        failing = sorted(set().union(*sets)) if sets else slice(None)
-        powers = np.flatnonzero(images[failing].any(axis=(0, 2))).tolist() or [0]
-        self.lowest, self.spread = powers[0], powers[-1] - powers[0]
-        self._rows = images[:, powers[0] : powers[-1] + 1]
+    lowest: int
+    """The lowest power in any image."""
+    spread: int
+    """The highest power less the lowest."""
+
+    def __init__(self, sink: Sink, trellis: str) -> None:
+        self._field = sink.network.field
+        self._patterns = sink.errors.patterns
+        images = sink.images_on(trellis)
+        sets = self._patterns.sets
+        span = span_of(images[sorted(set().union(*sets))] if sets else images)
+        self.lowest = span.start
+        self.spread = span.stop - span.start - 1
+        self._rows = images[:, span]
 
     @cached_property
     def images(self) -> tuple[Array, list[ErrorVector]]:

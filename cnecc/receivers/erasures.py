@@ -14,6 +14,7 @@ from .._limits.workers import check_cancelled
 from .._typing import Array
 from ..algebra.filters import multiply
 from ..algebra.matrix import PolynomialMatrix
+from .output_code import OutputCode
 
 _MOST_TOGETHER = 512  # erasures; the elimination takes the cube of their number
 
@@ -24,11 +25,15 @@ class Filled(NamedTuple):
     doubtful: Array
     """True at the erasures of each group that has no single solution, or has an error near it."""
 
+    @property
+    def doubtful_frames(self) -> Array:
+        return np.asarray(self.doubtful.any(axis=(1, 2)))
+
 
 def _solve(checks: PolynomialMatrix, layout: Array, syndromes: Array) -> tuple[Array, Array]:
     """The symbols that cancel each of the syndromes, and whether they are the only ones that do.
 
-    `layout` has a group's erasures as rows (time, column), from time 0 on.
+    `checks` is Hᵀ. `layout` has a group's erasures as rows (time, column), from time 0 on.
     """
     field = checks.field
     count = len(layout)
@@ -48,8 +53,9 @@ def _solve(checks: PolynomialMatrix, layout: Array, syndromes: Array) -> tuple[A
     return np.where(fits[:, None], symbols, 0), fits
 
 
-def fill_in(checks: PolynomialMatrix, received: Array, erased: Array, depth: int) -> Filled:
-    """`checks` is Hᵀ. The arrays are [frame, time, symbol], with zeros at the erasures."""
+def fill_in(output: OutputCode, received: Array, erased: Array) -> Filled:
+    """The arrays are [frame, time, symbol]. There is an erasure or more, and zeros stand there."""
+    checks = output.checks.transpose()
     places = np.argwhere(erased)
     frames, times, _ = places.T
     begins_group = (np.diff(frames, prepend=-1) > 0) | (np.diff(times, prepend=0) > checks.degree)
@@ -75,7 +81,7 @@ def fill_in(checks: PolynomialMatrix, received: Array, erased: Array, depth: int
     # then lies nearby, since the error's image spans no more than the network's depth.
     failing = multiply(filled, checks).any(axis=2)
     so_far = np.pad(failing.cumsum(axis=1), ((0, 0), (1, 0)))
-    reach = depth + checks.degree
+    reach = output.channel.depth + checks.degree
     starts = np.maximum(times - reach, 0)
     ends = np.minimum(times + checks.degree + reach + 1, failing.shape[1])
     is_sound[group_of[so_far[frames, ends] > so_far[frames, starts]]] = False

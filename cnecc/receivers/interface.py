@@ -8,19 +8,14 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from .._errors import InputError, LimitError, NoSolutionError, integer
+from .._errors import InputError, LimitError, NoSolutionError
+from .._limits.budget import costly_property
 from .._typing import Array
-from ..algebra.filters import fitted
-from ..algebra.matrix import PolynomialMatrix
-from ..codes.code import ConvolutionalCode, encoder_of
-from ..codes.streaming import Stream
-from ..codes.windows import Backlog
-from ..networks.circuit import ByEdge
-from ..networks.network import circuit_of
-from . import erasures
-from .processing import Processing
-
-_FRAMES_AT_ONCE = 32  # enough to fill the Viterbi decoder's lanes
+from ..networks.error_model import ErrorModel
+from .erasures import fill_in
+from .output_code import OutputCode
+from .sink import Sink
+from .streams import SinkStream
 
 
 @dataclass(frozen=True)
@@ -63,7 +58,7 @@ class Witness:
     sent_distance: int
     """From what the decoder sees to the sent message's path."""
     rival_distance: int
-    """And to the rival's. If the two are equal it is a tie.
+    """From what it sees to the rival's path. If the two are equal it is a tie.
 
     For the syndrome receiver they are the numbers of `errors` and of `rival_errors`.
     """
@@ -84,33 +79,37 @@ class Cost(NamedTuple):
 class Receiver(ABC):
     """One way for one sink to decode one code. Its arrays are [frame, time, symbol]."""
 
-    def __init__(self, processing: Processing, code: ConvolutionalCode) -> None:
-        self.processing, self.code = processing, code
-        self.overhead = code.memory + circuit_of(processing.network).depth
-        """The segments by which the tail and the network's delay lengthen a frame."""
+    name: str
+    """What users call it."""
+    trellis: str | None = None
+    """The trellis that it decodes on, if any: "input" or "output"."""
+
+    def __init__(self, sink: Sink, output: OutputCode) -> None:
+        self.sink = sink
+        self.output = output
+        self.code = output.input_code
+
+    def informed(self, errors: ErrorModel) -> "Receiver":
+        """This receiver, told how likely each error is. Most have no use for that."""
+        if errors.edge_costs is not None:
+            raise InputError('only the "network" decoder takes costs')
+        return self
+
+    # Decoding
 
     @abstractmethod
     def decode(self, received: Array, length: int) -> Array:
         """The message of each frame, which has `length` segments."""
 
     def diagnose(self, received: Array, length: int) -> tuple[Array, Array]:
-        """The same, and whether each frame is known to have errors beyond the guarantee."""
+        """The messages, and whether each frame is known to have errors beyond the guarantee."""
         return self.decode(received, length), np.zeros(len(received), bool)
 
     def diagnose_erased(self, received: Array, erased: Array, length: int) -> tuple[Array, Array]:
-        """The same, where the symbols that `erased` marks are unknown, and have been set to 0."""
-        filled = self.fill_in(received, erased)
+        """`diagnose`, where the symbols that `erased` marks are unknown and have been set to 0."""
+        filled = fill_in(self.output, received, erased)
         message, unexplained = self.diagnose(filled.received, length)
-        return message, unexplained | filled.doubtful.any(axis=(1, 2))
-
-    def fill_in(self, received: Array, erased: Array) -> erasures.Filled:
-        depth = circuit_of(self.processing.network).depth
-        return erasures.fill_in(self.checks.transpose(), received, erased, depth)
-
-    @cached_property
-    def checks(self) -> PolynomialMatrix:
-        """H, a minimal basic parity check of the output code."""
-        return (encoder_of(self.code).numerator @ self.processing.transfer).null_space()
+        return message, unexplained | filled.doubtful_frames
 
     @abstractmethod
     def decode_series(self, chunks: Iterable[Array], length: int, period: int) -> Iterator[Array]:
@@ -122,8 +121,10 @@ class Receiver(ABC):
         """
 
     @abstractmethod
-    def stream(self, block: int | None = None, lookahead: int | None = None) -> "SinkStream":
+    def stream(self, block: int | None = None, lookahead: int | None = None) -> SinkStream:
         """A decoder for one frame of any length, in constant memory."""
+
+    # What it takes to run
 
     @abstractmethod
     def check(self) -> None:
@@ -150,11 +151,21 @@ class Receiver(ABC):
     @property
     @abstractmethod
     def operations(self) -> int:
-        """See `Cost`."""
+        """Its work for each network use, as `Cost` counts it."""
 
     @cached_property
     def cost(self) -> Cost:
         return Cost(self.stream().latency, self.operations)
+
+    # What is proven
+
+    def prove(self) -> Separation:
+        """Computes `separation`, or raises LimitError."""
+        return UNKNOWN
+
+    @costly_property
+    def _proven(self) -> Separation:
+        return self.prove()
 
     @property
     def separation(self) -> Separation:
@@ -162,57 +173,11 @@ class Receiver(ABC):
 
         A receiver that cannot run promises nothing.
         """
-        return UNKNOWN
+        try:
+            return self._proven
+        except LimitError:
+            return UNKNOWN
 
     def witness(self, separation: int) -> Witness | None:
         """None if it is proven that all errors so far apart are corrected, else some that fail."""
         raise NoSolutionError("no separation is proven for this decoder")
-
-    def priced(self, costs: ByEdge | None) -> "Receiver":
-        """The same receiver, told what an error on each edge costs."""
-        if costs is not None:
-            raise InputError('only the "network" decoder takes costs')
-        return self
-
-
-class SinkStream(Stream):
-    """Decodes what a sink receives, chunk by chunk and in constant memory. See `Stream`."""
-
-    latency: int
-    """A message segment comes out at most so many network uses after it was sent."""
-    unexplained = 0
-    """The places so far at which the syndrome receiver found errors beyond the guarantee."""
-
-    def __init__(self, code: ConvolutionalCode) -> None:
-        super().__init__(code.n)
-        self._code = code
-
-    def _checked(self, chunk: object) -> tuple[Array, tuple[int, ...]]:
-        symbols = self._code.field.array(chunk, "received")
-        return symbols[None], symbols.shape[:-1]
-
-
-def message_length(steps: int, overhead: int, length: int | None) -> int:
-    """The segments of message in so many received, of which `overhead` are tail and delay."""
-    if length is not None:
-        return integer(length, "length")
-    if steps < overhead:
-        raise InputError(
-            f"received has {steps} segments, fewer than the {overhead} that the code's tail and "
-            "the network's delay take alone"
-        )
-    return steps - overhead
-
-
-def in_periods(pieces: Iterable[Array], period: int, slack: int) -> Iterator[Array]:
-    """One stream as batches of frames of `period` segments.
-
-    What is left at the end is filled up with zeros, or dropped if it is `slack` segments or fewer.
-    """
-    waiting = Backlog()
-    for piece in pieces:
-        waiting.add(piece)
-        if (count := waiting.length // period) >= _FRAMES_AT_ONCE:
-            yield waiting.take(count * period).reshape(count, period, -1)
-    if (count := -((slack - waiting.length) // period)) > 0:
-        yield fitted(waiting.take(count * period), count * period).reshape(count, period, -1)

@@ -6,17 +6,21 @@ from collections import Counter
 import numpy as np
 
 from .. import _limits
+from .._arithmetic import ceil_div
+from .._limits.workers import check_cancelled
 from .._typing import Array
 from ..algebra.filters import fitted, multiply
 from ..algebra.matrix import PolynomialMatrix, delays
-from ..codes.code import ConvolutionalCode, encoder_of
-from .processing import Processing
+from .output_code import OutputCode
 
 
 def _extents(rows: Array) -> tuple[Array, Array]:
     """The lowest and the highest power in each column of each row; ±inf where it has none."""
-    powers = np.arange(rows.shape[1])[:, None]
-    return np.where(rows, powers, np.inf).min(axis=1), np.where(rows, powers, -np.inf).max(axis=1)
+    terms = rows != 0
+    first = terms.argmax(axis=1)
+    last = rows.shape[1] - 1 - terms[:, ::-1].argmax(axis=1)
+    has_terms = np.take_along_axis(terms, first[:, None], axis=1)[:, 0]
+    return np.where(has_terms, first, np.inf), np.where(has_terms, last, -np.inf)
 
 
 def _aligning_delays(rows: Array) -> Array:
@@ -27,13 +31,15 @@ def _aligning_delays(rows: Array) -> Array:
     first, last = np.hsplit(np.unique(shapes, axis=0), 2)
 
     def in_flight(delays: Array) -> Array:
-        """For each row of delays."""
+        """For each row of delays, the total length of the rows once they are so delayed."""
+        check_cancelled()
         starts = (first + delays[:, None]).min(axis=2, keepdims=True)
         return np.asarray((last + delays[:, None] - starts).max(axis=1).sum(axis=1))
 
-    best, span = np.zeros(rows.shape[2], int), rows.shape[1]
+    span = rows.shape[1]
+    best = np.zeros(rows.shape[2], int)
     moves = np.kron(np.arange(-span, span)[:, None], np.eye(len(best), dtype=int))
-    parts = -(-len(moves) * first.size // (1 << 20))
+    parts = ceil_div(len(moves) * first.size, 1 << 20)
     while True:
         amounts = np.concatenate([in_flight(best + some) for some in np.array_split(moves, parts)])
         if amounts.min() >= in_flight(best[None])[0]:
@@ -46,7 +52,7 @@ class JointStates:
     for the errors. The joint state is the part of that sum still to arrive.
 
     Edges whose images differ only by a factor and a delay share one row, which is open from the
-    earliest time that any of them could cause it, at the least of their prices.
+    earliest time that any of them could cause it, at the least of their costs.
     """
 
     alignment: PolynomialMatrix
@@ -56,21 +62,25 @@ class JointStates:
     rows: Array
     """The k rows of the message and then those of the errors, each as the digits of a state."""
 
-    def __init__(self, processing: Processing, code: ConvolutionalCode, prices: Array) -> None:
+    def __init__(self, output: OutputCode, costs: Array) -> None:
+        code = output.input_code
         self.field = field = code.field
-        output = (encoder_of(code).numerator @ processing.transfer).coefficients
-        images = processing.images(processed=False)
-        live = images.any(axis=(1, 2)) & (prices < math.inf)
-        span = max(len(output), images.shape[1])
-        rows = np.concatenate([fitted(r, span) for r in (output.transpose(1, 0, 2), images[live])])
+        message = output.generator.coefficients.transpose(1, 0, 2).astype(field.dtype)
+        images = output.channel.images
+        live = images.any(axis=(1, 2)) & (costs < math.inf)
+        span = max(message.shape[1], images.shape[1])
+        size = 6 * (code.k + int(live.sum())) * span * code.n * field.dtype.itemsize
+        _limits.check("memory", size, "the rows of the joint states take {} bytes")
+        rows = np.concatenate([fitted(message, span), fitted(images[live], span)])
         self.alignment = delays(field, _aligning_delays(rows).tolist())
-        rows = multiply(rows.astype(field.dtype), self.alignment)
+        rows = multiply(rows, self.alignment)
 
         shapes: list[Array] = []
         self.openings: list[Counter[tuple[int, float]]] = []  # for each shape, (from when, cost)
         known: dict[bytes, int] = {}
-        row_costs = [0.0] * code.k + prices[live].tolist()
+        row_costs = [0.0] * code.k + costs[live].tolist()
         for i, (row, cost) in enumerate(zip(rows, row_costs, strict=True)):
+            check_cancelled()
             start = int(row.any(axis=1).argmax())
             shape = np.roll(row, -start, axis=0)
             index = len(shapes)
@@ -82,10 +92,12 @@ class JointStates:
                 self.openings.append(Counter())
             self.openings[index][start, cost] += 1
         self.starts = [min(openings)[0] for openings in self.openings[: code.k]]
-        self._n, flat = code.n, np.reshape(shapes, (len(shapes), -1))
-        self._basis, self._pivots = self._reachable(flat, processing.sink)
+        self._n = code.n
+        flat = np.reshape(shapes, (len(shapes), -1))
+        self._basis, self._pivots = self._reachable(flat, output.channel.sink)
         # In an echelon basis, a vector's coordinates are its entries at the pivots.
-        self.rows, self.dimension = flat[:, self._pivots], len(self._pivots)
+        self.rows = flat[:, self._pivots]
+        self.dimension = len(self._pivots)
         self.digits = field.span(np.eye(self.dimension, dtype=field.dtype))
 
     def _advanced(self, vectors: Array) -> Array:

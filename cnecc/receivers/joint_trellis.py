@@ -10,9 +10,8 @@ from .. import _limits
 from .._backend import kernels
 from .._errors import NoSolutionError
 from .._typing import Array
-from ..codes.code import ConvolutionalCode
 from .joint_states import JointStates
-from .processing import Processing
+from .output_code import OutputCode
 
 # Explanations of equal cost are common. The likelier is the one whose errors more edges could have
 # caused, so each row is made cheaper by a hair for the number of its edges.
@@ -22,21 +21,17 @@ _NUDGE = 2.0**-28
 class JointTrellis(JointStates):
     """The joint states, with the moves between them as tables."""
 
-    def __init__(self, processing: Processing, code: ConvolutionalCode, prices: Array) -> None:
-        super().__init__(processing, code, prices)
-        field, states, n = self.field, len(self.digits), code.n
-        q, count = field.order, len(self.rows)
+    def __init__(self, output: OutputCode, costs: Array) -> None:
+        super().__init__(output, costs)
+        field = self.field
+        q, n = field.order, output.input_code.n
+        states = len(self.digits)
+        count = len(self.rows)
         _limits.check("memory", 4 * states * (count * q + q**n), "the joint trellis takes {} bytes")
-        self._before = np.array(
-            [
-                [
-                    self.number(field.differences(self.digits, field.products(row, c)))
-                    for c in range(q)
-                ]
-                for row in self.rows
-            ],
-            np.int32,
-        )
+        self._before = np.empty((count, q, states), np.int32)  # each state, less c times each row
+        for i, c in np.ndindex(count, q):
+            multiple = field.products(self.rows[i], c)
+            self._before[i, c] = self.number(field.differences(self.digits, multiple))
         leaving, following = self.time_step()
         self._origin = np.full((q**n, states), -1, np.int32)
         self._origin[leaving @ q ** np.arange(n), following] = np.arange(states)
@@ -48,6 +43,7 @@ class JointTrellis(JointStates):
         segments: Array,
         sending: Callable[[Array], Array],
         uses: float,
+        *,
         first: int = 0,
         start: int = 0,
         end: int = 0,
@@ -56,9 +52,11 @@ class JointTrellis(JointStates):
         """A cheapest explanation's message coefficients, and its state after `watched` steps.
 
         `segments` are the delayed outputs from step `first` on. `sending` tells, of some network
-        uses, in which the source has an input, and errors strike in the first so many `uses`.
+        uses, in which the source has an input, and errors strike in the first so many `uses`. The
+        path runs from the state `start` to the state `end`.
         """
-        field, k, steps = self.field, len(self.starts), segments.shape[1]
+        k = len(self.starts)
+        steps = segments.shape[1]
         _limits.check("memory", steps * self.bytes_a_step, "decoding this frame takes {} bytes")
         costs = np.full((steps, len(self.openings)), np.inf)
         for row, openings in enumerate(self.openings):
@@ -81,4 +79,4 @@ class JointTrellis(JointStates):
         )
         if np.isinf(totals).any():
             raise NoSolutionError("no errors on the edges of finite cost explain what was received")
-        return found.astype(field.dtype), states
+        return found.astype(self.field.dtype), states

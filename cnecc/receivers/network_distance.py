@@ -10,11 +10,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .. import _limits
 from .._limits.workers import check_cancelled
 from .._typing import Array
-from ..codes.code import ConvolutionalCode
 from .joint_states import JointStates
-from .processing import Processing
+from .output_code import OutputCode
 
 _FAR = 1 << 14
 
@@ -43,15 +43,19 @@ def _settled(errors: Array, step: Callable[[Array], Array]) -> Array:
     return errors
 
 
-def network_distance(processing: Processing, code: ConvolutionalCode) -> int:
-    states = JointStates(processing, code, np.ones(len(processing.network.edges)))
+def network_distance(output: OutputCode) -> int:
+    code = output.input_code
+    states = JointStates(output, np.ones(output.channel.edges))
+    size = 8 * len(states.rows) * len(states.digits)
+    _limits.check("memory", size, "the moves between the joint states take {} bytes")
     families = []
     for row in states.rows:
         check_cancelled()
         families.append(_lines(states, row))
     message, edges = families[: code.k], families[code.k :]
     leaving, following = states.time_step()
-    is_silent, nowhere = ~leaving.any(axis=1), np.full(len(leaving), _FAR, np.int16)
+    is_silent = ~leaving.any(axis=1)
+    nowhere = np.full(len(leaving), _FAR, np.int16)
 
     def in_silence(errors: Array) -> Array:
         after = nowhere.copy()

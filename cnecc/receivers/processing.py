@@ -1,39 +1,32 @@
-"""What a sink sees, and the processing that undoes the network there. No code is chosen yet."""
+"""The paper's processing matrix, which undoes the network at a sink."""
 
-from collections.abc import Mapping
-from contextlib import AbstractContextManager
-from functools import cached_property
 from typing import Any
 
 from .._errors import InputError, located
-from .._limits.budget import shared_by
 from .._limits.status import doing
 from .._typing import Array
 from ..algebra.matrix import PolynomialMatrix
 from ..algebra.polynomial import Polynomial
-from ..networks.network import Network, circuit_of
-from ..networks.patterns import ErrorPatterns
-from .shapes import Kinds
+from ..networks.channel import Channel
 
 
 class Processing:
-    transfer: PolynomialMatrix
-    """M_T"""
+    """`given` is the user's p_T, or None for the least that makes P_T a polynomial matrix."""
+
     function: Polynomial
     """p_T"""
     matrix: PolynomialMatrix
     """P_T = p_T·M_T⁻¹"""
 
-    def __init__(self, network: Network, sink: str, patterns: ErrorPatterns, given: Any) -> None:
-        """`given` is the user's p_T, or None for the least."""
-        self.network, self.sink, self.patterns = network, sink, patterns
-        doing(f"sink {sink}: its processing matrix")
-        self.transfer = network.transfer_matrix(sink)
-        adjugate, determinant = self.transfer.adjugate(), self.transfer.determinant()
+    def __init__(self, channel: Channel, given: Any = None) -> None:
+        doing(f"sink {channel.sink}: its processing matrix")
+        self._channel = channel
+        adjugate = channel.transfer.adjugate()
+        determinant = channel.transfer.determinant()
         self.function = least = determinant // adjugate.entries_gcd()
         if given is not None:
-            with located(f"the processing function of {sink}"):
-                self.function = Polynomial(given, network.field)
+            with located(f"the processing function of {channel.sink}"):
+                self.function = Polynomial(given, channel.field)
                 if not self.function or self.function % least:
                     raise InputError(
                         f"{self.function} is not a non-zero multiple of {least.monic()}, so P_T "
@@ -41,38 +34,12 @@ class Processing:
                     )
         self.matrix = adjugate * self.function // determinant
 
-    def images(self, processed: bool) -> Array:
-        """F_T or F_T·P_T, as [edge, power, column]."""
-        return circuit_of(self.network).images(self.sink, self.matrix if processed else None)
+    @property
+    def images(self) -> Array:
+        """F_T·P_T, as [edge, power, column]."""
+        return self._channel.images_after(self.matrix)
 
-    @cached_property
-    def t(self) -> int:
-        """t_T, the greatest weight of an error as it arrives."""
-        return self.patterns.heaviest(self.network.field, self.images(processed=False))
-
-    @cached_property
-    def t_processed(self) -> int:
-        """The same after P_T. The greatest over all sinks is t_s."""
-        doing(f"sink {self.sink}: its heaviest error")
-        return self.patterns.heaviest(self.network.field, self.images(processed=True))
-
-    @cached_property
-    def kinds(self) -> Kinds:
-        """The errors that the syndrome receiver must tell apart."""
-        return Kinds(self.network.field, self.images(processed=False), self.patterns)
-
-    def share(self) -> AbstractContextManager[None]:
-        """The part of a report's budget that one trellis of this sink may spend."""
-        return shared_by(2 * len(self.network.sinks))
-
-
-def process_all(
-    network: Network, patterns: ErrorPatterns, functions: Any = None
-) -> dict[str, Processing]:
-    """`functions` is one processing function for all sinks, or a map from some sinks to theirs."""
-    if not isinstance(functions, Mapping):
-        functions = dict.fromkeys(network.sinks, functions)
-    for sink in functions:
-        network.transfer_matrix(sink)
-    named = {str(sink): function for sink, function in functions.items()}
-    return {sink: Processing(network, sink, patterns, named.get(sink)) for sink in network.sinks}
+    @property
+    def spreads_errors(self) -> bool:
+        """Whether dividing by p_T carries a wrong symbol on. A monomial p_T does not."""
+        return self.function.weight > 1

@@ -29,10 +29,9 @@ class Rivals:
     """The search for codewords that are as near as the sent one, on a receiver's trellis."""
 
     def __init__(self, receiver: TrellisReceiver, arrivals: Arrivals | None = None) -> None:
-        self._receiver, processing = receiver, receiver.processing
-        self._network, self._sink = processing.network, processing.sink
-        self._arrivals = arrivals or Arrivals(processing, receiver.trellis)
-        self.spread = self._arrivals.spread
+        self._receiver = receiver
+        self._sink = receiver.sink.name
+        self._arrivals = arrivals or Arrivals(receiver.sink, receiver.trellis)
 
     @cached_property
     def _trellis(self) -> tuple[Array, Array, Array]:
@@ -46,7 +45,10 @@ class Rivals:
     def _rival(
         self, separation: int | None, spent: int = 0
     ) -> tuple[Automaton, list[tuple[int, int]] | None]:
-        """`spent` is the automaton moves of earlier tries, which share one budget with this."""
+        """The automaton, and a rival's path as (move, input) for each step, if there is a rival.
+
+        `spent` is the automaton moves of earlier tries, which share one budget with this.
+        """
         self._receiver.check()
         errors = f"errors {separation} apart" if separation else "one error"
         doing(f"sink {self._sink}: {errors} on the {self._receiver.trellis} trellis")
@@ -66,7 +68,7 @@ class Rivals:
         return automaton, path
 
     def is_safe(self, separation: int | None) -> bool:
-        """With None, whether one error alone is."""
+        """Whether errors that far apart have no rival; with None, whether one error has none."""
         return self._rival(separation)[1] is None
 
     def least_safe_separation(self) -> int | None:
@@ -81,13 +83,16 @@ class Rivals:
 
         if not is_safe(None):
             return None
-        unsafe, safe = 0, self.spread + 1
+        unsafe, safe = 0, self._arrivals.spread + 1
         while not is_safe(safe):
             unsafe, safe = safe, 2 * safe
         while safe - unsafe > 1:
             # Where images overlap the automaton grows fast, so go down there a step at a time.
             probe = (safe + unsafe) // 2 if unsafe else safe - 1
-            unsafe, safe = (unsafe, probe) if is_safe(probe) else (probe, safe)
+            if is_safe(probe):
+                safe = probe
+            else:
+                unsafe = probe
         return safe
 
     def witness(self, separation: int) -> Witness | None:
@@ -99,25 +104,28 @@ class Rivals:
                     return None
                 separation = least - 1
             automaton, path = self._rival(separation)
-        if path is None:
-            return None
-        network, receiver = self._network, self._receiver
-        field, encoder = network.field, receiver.encoder
+        return None if path is None else self._replay(automaton, path)
+
+    def _replay(self, automaton: Automaton, path: list[tuple[int, int]]) -> Witness:
+        """The rival's path as errors on the network, and as what the decoder makes of them."""
+        receiver = self._receiver
+        network = receiver.sink.network
+        field = network.field
+        encoder = receiver.encoder
         history = automaton.history(path[0][0])
-        start = (
-            len(history) + self._arrivals.lowest - receiver.delay
-        )  # of the detour, in the message
+        # Where the detour starts in the message, and by how much it must be put off to lie in it.
+        start = len(history) + self._arrivals.lowest - receiver.delay
         wait = max(receiver.divisor.delay - start, 0)
         errors = [
             (wait + time, network.edges[edge], value)
             for time, move in enumerate([*history, *(move for move, _ in path)])
             for edge, value in self._arrivals.images[1][automaton.cause(move)[1]]
         ]
-        length = wait + max(start, len(history)) + len(path) + self.spread
+        length = wait + max(start, len(history)) + len(path) + self._arrivals.spread
         inputs = np.zeros((1, receiver.word_length(length), encoder.k), field.dtype)
         for time, (_, u) in enumerate(path, wait + start):
             inputs[0, time] = u // field.order ** np.arange(encoder.k) % field.order
-        silence = np.zeros((1, length + receiver.overhead, network.n), field.dtype)
+        silence = np.zeros((1, length + receiver.output.overhead, network.n), field.dtype)
         circuit = circuit_of(network)
         received = circuit.transmit(silence, circuit.error_rows(errors))[self._sink]
         seen = receiver.word(received, length)

@@ -23,9 +23,9 @@ class Sorted(NamedTuple):
     starts: Array
     """The lowest power of each; the number of powers, where the sum is zero."""
     leading: Array
-    """Its first non-zero symbol."""
+    """The first non-zero symbol of each."""
     shared: Array
-    """The leading segments that its shape shares with the one before."""
+    """The leading segments that each shape shares with the one before."""
 
     @property
     def needs(self) -> Array:
@@ -45,7 +45,7 @@ class Kinds:
     """
 
     edges: Array
-    """Those that the errors lie on."""
+    """The edges that the errors lie on."""
     images: Array
     """Their rows of F_T, as [edge, power, column]."""
     slack: Array
@@ -57,14 +57,15 @@ class Kinds:
         places, self._all_values = patterns.up_to_scalars(field, images)
         self.edges = np.unique(places[self._all_values != 0])
         self._all_places = np.searchsorted(self.edges, places).astype(np.int32)
-        self.images, powers = images[self.edges], images.shape[1]
+        self.images = images[self.edges]
+        powers = images.shape[1]
         _, table = self._sort(self.images, self._all_places, self._all_values)
         table = table.keep(table.starts < powers)
         is_first = table.shared < powers
         by_start = np.lexsort([table.order, table.starts, np.cumsum(is_first)])
-        quickest, latest = by_start[is_first], by_start[np.roll(is_first, -1)]
         lightest_first = np.argsort(table.order[is_first])
-        quickest, latest = quickest[lightest_first], latest[lightest_first]
+        quickest = by_start[is_first][lightest_first]
+        latest = by_start[np.roll(is_first, -1)][lightest_first]
         self.slack = table.starts[latest] - table.starts[quickest]
         self._quickest, self._latest = table.order[quickest], table.order[latest]
         self.places, self.values = self._all_places[self._latest], self._all_values[self._latest]

@@ -13,15 +13,22 @@ import numpy as np
 
 from .._typing import Array
 from ..algebra.filters import Filter, fitted, from_segments, multiply
-from ..algebra.matrix import identity
+from ..algebra.matrix import PolynomialMatrix, identity
 from ..algebra.polynomial import monomial
 from ..algebra.rational import RationalMatrix
 from ..codes.code import ConvolutionalCode, encoder_of
 from ..codes.windows import Backlog, SlidingWindow
-from .interface import Receiver, SinkStream, in_periods, message_length
-from .processing import Processing
+from .erasures import fill_in
+from .interface import Receiver
+from .output_code import OutputCode
+from .sink import Sink
+from .streams import SinkStream, in_periods
 
 TRELLISES = ("input", "output")
+
+
+def other_than(trellis: str) -> str:
+    return "output" if trellis == "input" else "input"
 
 
 def _reached(marked: Array, taps: Array) -> Array:
@@ -34,40 +41,45 @@ def _reached(marked: Array, taps: Array) -> Array:
 
 
 class TrellisReceiver(Receiver):
-    """After its front matrix, if it has one, a sink sees w·z^delay·T·H plus the errors' images.
+    """After its `front` matrix, if it has one, a sink sees w·z^delay·T·G plus the errors' images.
 
-    w is the encoder's register input, and H is not catastrophic. The receiver finds w·T on the
-    trellis of H, and undoes T. That is a constant, unless the processing function is no monomial
+    w is the encoder's register input, and G is not catastrophic. The receiver finds w·T on the
+    trellis of G, and undoes T. That is a constant, unless the processing function is no monomial
     or the output generator is catastrophic; only then can one wrong decision spread.
     """
 
-    def __init__(self, processing: Processing, code: ConvolutionalCode, trellis: str) -> None:
-        super().__init__(processing, code)
-        field, own = code.field, encoder_of(code).numerator
-        self.trellis, self.front = trellis, processing.matrix if trellis == "input" else None
-        seen = own * processing.function if trellis == "input" else own @ processing.transfer
-        self.delay = seen.delay
-        seen //= monomial(field, self.delay)
+    trellis: str
+
+    def __init__(self, sink: Sink, output: OutputCode, trellis: str) -> None:
+        super().__init__(sink, output)
+        field = self.code.field
+        self.trellis = trellis
         if trellis == "input":
+            own = encoder_of(self.code).numerator
+            function = sink.processing.function
+            self.front: PolynomialMatrix | None = sink.processing.matrix
+            self.delay = own.delay + function.delay
             generator = own // monomial(field, own.delay)
-            row, column = np.argwhere(generator.coefficients[0])[0]
-            factor = identity(field, code.k) * (seen[row, column] // generator[row, column])
-        elif seen.minors_gcd().weight == 1:
-            generator, factor = seen, identity(field, code.k)
+            factor = identity(field, self.code.k) * (function // monomial(field, function.delay))
         else:
-            generator = seen.minimal_basic()
-            factor = seen @ generator.right_inverse()
+            self.front = None
+            self.delay = output.generator.delay
+            generator = output.generator // monomial(field, self.delay)
+            factor = identity(field, self.code.k)
+            if output.is_catastrophic:
+                factor = generator @ output.basic.right_inverse()
+                generator = output.basic
         self.trellis_code = ConvolutionalCode(RationalMatrix.read(generator, None))
         self.encoder = encoder_of(self.trellis_code)
-        self._extra = factor.degree
+        self._factor_degree = factor.degree
         adjugate = factor.adjugate()
         common = adjugate.entries_gcd()
-        self._undo = adjugate @ encoder_of(code).denominator // common
+        self._undo = adjugate @ output.feedback // common
         self.divisor = factor.determinant() // common
 
     @abstractmethod
     def path(self, words: Array) -> Array:
-        """The inputs of H that it takes each word, given as [frame, symbol], to come from."""
+        """The inputs of G that it takes each word, given as [frame, symbol], to come from."""
 
     def process(self) -> Filter:
         """From a received stream to the word on the trellis, a piece at a time."""
@@ -75,7 +87,7 @@ class TrellisReceiver(Receiver):
         return Filter(self.front or identity(field, self.code.n), monomial(field, self.delay))
 
     def undo(self) -> Filter:
-        """From the inputs of H to the message."""
+        """From the inputs of G to the message."""
         return Filter(self._undo, self.divisor)
 
     @property
@@ -91,7 +103,7 @@ class TrellisReceiver(Receiver):
         return self.process().operations + self.undo().operations
 
     def word_length(self, length: int) -> int:
-        return length + self._extra + self.encoder.memory
+        return length + self._factor_degree + self.encoder.memory
 
     def word(self, received: Array, length: int) -> Array:
         """The part of the processed stream that a message of that length bears on."""
@@ -111,14 +123,14 @@ class TrellisReceiver(Receiver):
         """The path ignores each symbol of the word that an erased one goes into. P_T makes many of
         one, so the input trellis first fills in the erasures that are not in doubt.
         """
-        filled = self.fill_in(received, erased)
+        filled = fill_in(self.output, received, erased)
         if self.front is not None:
             received = filled.received
             erased = _reached(filled.doubtful, self.front.coefficients != 0)
         blank = self.code.field.order
         word = self.word(received, length).astype(np.min_scalar_type(blank))
         word[fitted(erased[:, self.delay :], word.shape[1])] = blank
-        return self._from_word(word, length), filled.doubtful.any(axis=(1, 2))
+        return self._from_word(word, length), filled.doubtful_frames
 
     def decode_series(self, chunks: Iterable[Array], length: int, period: int) -> Iterator[Array]:
         """The stream is processed before it is cut, so an error that straddles two frames leaves
@@ -135,32 +147,25 @@ class TrellisReceiver(Receiver):
 
 class TrellisStream(SinkStream):
     def __init__(self, receiver: TrellisReceiver, window: SlidingWindow) -> None:
-        super().__init__(receiver.code)
-        self._receiver, self._window, self._undo = receiver, window, receiver.undo()
+        super().__init__(receiver.output)
+        self._receiver = receiver
+        self._window = window
         self._front = receiver.process()
-        self._word, self._message = Backlog(), Backlog()
-        self._steps = self._fed = self._sent = 0
-        lag = max(receiver.delay, receiver.overhead - receiver.word_length(0))
-        self.latency = max(lag + window.latency + receiver.divisor.delay, receiver.overhead)
+        self._undo = receiver.undo()
+        self._word = Backlog()
+        self._fed = 0  # the segments of the word that the window has had
+        lag = max(receiver.delay, self._overhead - receiver.word_length(0))
+        self.latency = max(lag + window.latency + receiver.divisor.delay, self._overhead)
 
-    def _process(self, values: Array, last: bool) -> Array:
+    def _decode(self, segments: Array, last: bool) -> Iterator[Array]:
         receiver = self._receiver
-        segments = self._whole_segments(values, receiver.code.n)
-        self._steps += segments.shape[1]
-        # Were the stream to end now, the message would be this long. Nothing beyond it may go on.
-        length = self._steps - receiver.overhead
         if last:
-            message_length(self._steps, receiver.overhead, None)
-            segments = fitted(
-                segments, segments.shape[1] + receiver.delay + receiver.word_length(0)
-            )
+            silence = receiver.delay + receiver.word_length(0)
+            segments = fitted(segments, segments.shape[1] + silence)
         self._word.add(self._front(segments))
-        word = self._word.take(receiver.word_length(length) - self._fed)
+        word = self._word.take(receiver.word_length(self._uses - self._overhead) - self._fed)
         self._fed += word.shape[1]
         inputs = self._window.push(word.reshape(1, -1), last)
-        self._message.add(
-            self._undo(fitted(inputs, inputs.shape[1] + last * receiver.divisor.delay))
-        )
-        message = self._message.take(length - self._sent)
-        self._sent += message.shape[1]
-        return message
+        if last:
+            inputs = fitted(inputs, inputs.shape[1] + receiver.divisor.delay)
+        yield self._undo(inputs)

@@ -3,19 +3,24 @@
 Its separation is exact, and `separation` has the proof.
 """
 
-from functools import cached_property
-
-from .._errors import LimitError
+from .._files.words import counted
 from .._typing import Array
 from ..codes.carrying import CarriedWindow
 from ..codes.decoding import nearest_path
 from ..codes.observations import SYMBOLS
-from .interface import UNKNOWN, Separation, SinkStream, Witness
+from .interface import Separation, Witness
+from .output_code import OutputCode
 from .separation import Rivals
+from .sink import Sink
+from .streams import SinkStream
 from .trellis import TrellisReceiver, TrellisStream
 
 
 class ViterbiReceiver(TrellisReceiver):
+    def __init__(self, sink: Sink, output: OutputCode, trellis: str) -> None:
+        super().__init__(sink, output, trellis)
+        self.name = trellis
+
     def path(self, words: Array) -> Array:
         return nearest_path(self.encoder, SYMBOLS, words, self.encoder.memory, 0)
 
@@ -24,19 +29,15 @@ class ViterbiReceiver(TrellisReceiver):
 
     @property
     def description(self) -> str:
-        return f"Viterbi on {self.states:,} state{'s' * (self.states > 1)}"
+        return f"Viterbi on {counted(self.states, 'state')}"
 
     @property
     def operations(self) -> int:
         return self.encoder.branch_count + self.filter_operations
 
-    @cached_property
-    def separation(self) -> Separation:
-        try:
-            with self.processing.share():
-                return Separation(Rivals(self).least_safe_separation(), "exact")
-        except LimitError:
-            return UNKNOWN
+    def prove(self) -> Separation:
+        with self.sink.share():
+            return Separation(Rivals(self).least_safe_separation(), "exact")
 
     def witness(self, separation: int) -> Witness | None:
         return Rivals(self).witness(separation)

@@ -14,19 +14,23 @@ from .._typing import Array
 from ..codes import distance
 from ..codes.observations import SYMBOLS
 from ..codes.windows import SlidingWindow
-from .interface import UNKNOWN, Separation, SinkStream, Witness
+from .arrivals import Arrivals
+from .interface import UNKNOWN, Separation, Witness
 from .separation import Rivals
+from .streams import SinkStream
 from .trellis import TrellisReceiver, TrellisStream
 
 
 class WindowReceiver(TrellisReceiver):
+    name = "window"
+
     @cached_property
     def window(self) -> int:
-        """The segments that it looks at: T_dfree, if H is basic."""
+        """The segments that it looks at: T_dfree, if the trellis's generator is basic."""
         return distance.time_to_reach(self.encoder, self.trellis_code.free_distance())
 
     def _sliding(self) -> SlidingWindow:
-        return SlidingWindow(self.encoder, SYMBOLS, 1, self.window - 1)
+        return SlidingWindow(self.encoder, SYMBOLS, block=1, lookahead=self.window - 1)
 
     def path(self, words: Array) -> Array:
         return self._sliding().push(words, last=True)
@@ -43,17 +47,13 @@ class WindowReceiver(TrellisReceiver):
     def operations(self) -> int:
         return self.window * self.encoder.branch_count + self.filter_operations
 
-    @cached_property
-    def separation(self) -> Separation:
-        weight = self.processing.t_processed if self.trellis == "input" else self.processing.t
-        try:
-            self.check()
-            with self.processing.share():
-                if self.trellis_code.free_distance() <= 2 * weight:
-                    return UNKNOWN
-                return Separation(self.window + Rivals(self).spread, "window")
-        except LimitError:
-            return UNKNOWN
+    def prove(self) -> Separation:
+        weight = self.sink.t_processed if self.trellis == "input" else self.sink.t
+        self.check()
+        with self.sink.share():
+            if self.trellis_code.free_distance() <= 2 * weight:
+                return UNKNOWN
+            return Separation(self.window + Arrivals(self.sink, self.trellis).spread, "window")
 
     def witness(self, separation: int) -> Witness | None:
         """Below its bound, errors that defeat Viterbi decoding on the same trellis."""
@@ -63,7 +63,7 @@ class WindowReceiver(TrellisReceiver):
         if witness := Rivals(self).witness(separation):
             return witness
         raise LimitError(
-            f"sink {self.processing.sink} has the window decoder, which is not proven safe at "
+            f"sink {self.sink.name} has the window decoder, which is not proven safe at "
             f"{separation}. Viterbi on its {self.trellis} trellis is: name that decoder, or raise "
             "CNECC_MAX_STEPS until the design takes it"
         )

@@ -1,1 +1,1 @@
-"""Monte Carlo runs: error models, error rates and their intervals."""
+"""Measuring error rates, on channels and receivers. It knows no design."""

@@ -22,19 +22,19 @@ class Point:
     symbols: int
     """The message symbols sent."""
     errors: int
-    """Those decoded wrongly."""
+    """The message symbols that were decoded wrongly."""
     error_rate: float
     """errors / symbols"""
     interval: tuple[float, float]
-    """That of `error_rate`."""
+    """The interval of `error_rate`."""
     frames: int
     """The frames sent."""
     frame_errors: int
-    """Those with a wrong symbol."""
+    """The frames with a wrong symbol."""
     frame_error_rate: float
     """frame_errors / frames"""
     frame_interval: tuple[float, float]
-    """That of `frame_error_rate`."""
+    """The interval of `frame_error_rate`."""
 
 
 @dataclass(frozen=True)

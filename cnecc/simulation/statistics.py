@@ -30,7 +30,8 @@ class Tally(NamedTuple):
 
 
 def _wilson(rate: float, trials: float) -> tuple[float, float]:
-    centre, scale = rate + _Z**2 / (2 * trials), 1 + _Z**2 / trials
+    centre = rate + _Z**2 / (2 * trials)
+    scale = 1 + _Z**2 / trials
     half = _Z * math.sqrt(rate * (1 - rate) / trials + _Z**2 / (4 * trials**2))
     return max((centre - half) / scale, 0), min((centre + half) / scale, 1)
 
@@ -47,7 +48,8 @@ def symbol_interval(tally: Tally, frame_symbols: int) -> tuple[float, float]:
     Errors come in bursts, but frames are independent. With no errors nothing is known of the
     bursts, and the only safe bound is that of the frames.
     """
-    frames, symbols = tally.frames, tally.frames * frame_symbols
+    frames = tally.frames
+    symbols = frames * frame_symbols
     rate = tally.errors / symbols
     if not tally.errors:
         return frame_interval(tally)

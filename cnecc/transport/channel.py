@@ -9,6 +9,7 @@ from .._typing import Array
 from ..algebra.filters import fitted, to_segments
 from ..construction.plan import Plan
 from ..networks.circuit import NO_ERRORS
+from ..networks.error_model import ErrorModel
 from ..networks.network import circuit_of
 from .symbols import CHUNK, read_symbols, stored
 
@@ -28,15 +29,11 @@ class ListedErrors:
         return np.asarray(errors - (first, 0, 0))
 
 
-def spaced_errors(plan: Plan, separation: int, rng: np.random.Generator) -> ErrorSource:
-    """An error on a whole random pattern of the design, at every multiple of the separation."""
-    network = plan.network
+def spaced_errors(errors: ErrorModel, separation: int, rng: np.random.Generator) -> ErrorSource:
+    """An error on a whole random pattern, at every multiple of the separation."""
 
     def source(first: int, uses: int) -> Array:
-        times = np.arange(-first % separation, uses, separation)
-        which, edges = plan.patterns.draw(rng, len(network.edges), len(times))
-        values = rng.integers(1, network.field.order, len(edges))
-        return np.column_stack([times[which], edges, values])
+        return errors.sample_patterns(rng, np.arange(-first % separation, uses, separation))
 
     return source
 
@@ -45,8 +42,10 @@ def transmit_bytes(
     plan: Plan, sink: str | None, sources: list[ErrorSource], file: IO[bytes]
 ) -> Iterator[bytes]:
     """By linearity each chunk can be sent alone, and what it leaves in flight added to the next."""
-    network, name, time = plan.network, plan.sink_name(sink), 0
+    network = plan.network
+    name = plan.sink_name(sink)
     circuit = circuit_of(network)
+    time = 0
     in_flight = np.zeros((1, circuit.depth, network.n), network.field.dtype)
     for symbols in read_symbols(file, network.field, CHUNK * network.n):
         words = to_segments(symbols, network.n, "the last chunk of the stream")
@@ -54,6 +53,7 @@ def transmit_bytes(
         errors = np.concatenate([NO_ERRORS, *(source(time, uses) for source in sources)])
         received = circuit.transmit(words, errors)[name]
         received = network.field.sums(received, fitted(in_flight, received.shape[1]))
-        in_flight, time = received[:, uses:], time + uses
+        in_flight = received[:, uses:]
+        time += uses
         yield stored(received[:, :uses])
     yield stored(in_flight)

@@ -18,9 +18,12 @@ from .symbols import CHUNK, salvage_segments, stored
 
 def encode_bytes(plan: Plan, file: IO[bytes]) -> Iterator[bytes]:
     frames = Frames(plan)
-    size, at_once, history = frames.capacity, CHUNK // frames.period + 1, 0
+    size = frames.capacity
+    at_once = CHUNK // frames.period + 1
+    history = 0
     for first in count(0, at_once):
-        block, packed = file.read(at_once * size), []
+        block = file.read(at_once * size)
+        packed = []
         for index, start in enumerate(range(0, len(block) + 1, size)[:at_once], first):
             packed.append(frames.pack(index, history, data := block[start : start + size]))
             history = zlib.crc32(data, history)
@@ -36,7 +39,9 @@ class Decoding:
     """
 
     def __init__(self, plan: Plan, receiver: Receiver, report: Callable[[str, str], None]) -> None:
-        self._frames, self._receiver, self._report = Frames(plan), receiver, report
+        self._frames = Frames(plan)
+        self._receiver = receiver
+        self._report = report
         self._unchecked = Backlog()  # what was received, until its frame is decoded
         self.uses = self.written = self.faults = self.sound_frames = 0
         self.corrected = 0
@@ -44,14 +49,16 @@ class Decoding:
         self._first_damaged: int | None = None
         self._suspect: Frame | None = None  # the latest frame, if it is damaged
         self._history: int | None = None  # what the next should have, if the latest is sound
-        self._ended, self._surplus = False, 0
+        self._ended = False
+        self._goes_on = False  # whether more than silence follows the file's end
 
     def __call__(self, file: IO[bytes]) -> Iterator[bytes]:
-        frames, index = self._frames, 0
-        for messages in self._receiver.decode_series(
-            self._read(file), frames.length, frames.period
-        ):
-            errors, output = self._errors(messages), []
+        frames = self._frames
+        batches = self._receiver.decode_series(self._read(file), frames.length, frames.period)
+        index = 0
+        for messages in batches:
+            errors = self._errors(messages)
+            output = []
             for frame, wrong in zip(frames.from_messages(messages), errors, strict=True):
                 output.append(self._take(index, frame, wrong))
                 index += 1
@@ -68,7 +75,7 @@ class Decoding:
 
     def _errors(self, messages: Array) -> list[int]:
         """For each frame, the symbols in which what arrived differs from what it would give."""
-        clean = multiply(self._frames.words(messages), self._receiver.processing.transfer)
+        clean = multiply(self._frames.words(messages), self._receiver.sink.channel.transfer)
         clean = clean[:, : self._frames.period].reshape(1, -1, clean.shape[2])
         arrived = self._unchecked.take(clean.shape[1])
         differs = fitted(arrived != clean[:, : arrived.shape[1]], clean.shape[1])
@@ -77,32 +84,37 @@ class Decoding:
     def _take(self, index: int, packed: bytes, wrong: int) -> bytes:
         """What can be written now. A damaged frame waits, since it is shorter if it is the last."""
         if self._ended:  # silence may follow a file, and nothing else
-            self._surplus += any(packed)
+            self._goes_on |= any(packed)
             return b""
         earlier = self._damaged(self._suspect.room) if self._suspect else b""
         frame = self._frames.unpack(index, packed)
         if not frame.sound:
-            self._suspect, self._history = frame, None
+            self._suspect = frame
+            self._history = None
             return earlier
         self._close_range()
         if self._history not in (None, frame.history):
             self._fault("mixed", f"the bytes from {self.written} on are of another file")
         data = frame.room[: frame.size]
-        self._suspect, self._history = None, zlib.crc32(data, frame.history)
-        self.corrected, self.sound_frames = self.corrected + wrong, self.sound_frames + 1
-        self.written, self._ended = self.written + frame.size, frame.size < len(frame.room)
+        self._suspect = None
+        self._history = zlib.crc32(data, frame.history)
+        self.corrected += wrong
+        self.sound_frames += 1
+        self.written += frame.size
+        self._ended = frame.size < len(frame.room)
         return earlier + data
 
     def _finish(self, uses: int) -> bytes:
         """`uses` were received from the start of the last frame on."""
-        last, arrived = self._suspect, self._frames.data_within(uses)
+        last = self._suspect
+        arrived = self._frames.data_within(uses)
         rest = self._damaged(last.room[: min(last.size, arrived)]) if last else b""
         self._close_range()
         if not self._ended:
             cut = self._suspect is None or uses < self._frames.period
             why = "the stream stops before the file ends" if cut else "the last frame is damaged"
             self._fault("missing", f"any bytes from {self.written} on, as {why}")
-        elif self._surplus:
+        elif self._goes_on:
             self._fault(
                 "left out", f"more data, which follows the file's end at byte {self.written}"
             )

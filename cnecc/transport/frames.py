@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._arithmetic import ceil_div
 from .._typing import Array
 from ..algebra.filters import fitted
 from ..codes.code import encoder_of
@@ -56,16 +57,16 @@ class Frames:
     """The network uses from its start to that of the next."""
 
     def __init__(self, plan: Plan) -> None:
-        self._code, self._k = plan.require_code(), plan.k
+        self._code = plan.require_code()
+        self._k = plan.k
         self._digits = digits = Digits.densest(plan.network.field)
         self._depth = circuit_of(plan.network).depth
-        spreads = (each.function.degree - each.function.delay for each in plan.processing.values())
-        gap = self._code.memory + max(self._depth, *spreads)
-        self.capacity = _UNIT * max(
-            -(-_GAPS * gap * plan.k * digits.group // (_UNIT * digits.size)), 1
-        )
-        self._groups = -(-(self.capacity + 3 * _NUMBER) // digits.group)
-        self.length = -(-self._groups * digits.size // plan.k)
+        functions = (sink.processing.function for sink in plan.sinks.values())
+        gap = self._code.memory + max(self._depth, *(p.degree - p.delay for p in functions))
+        units = ceil_div(_GAPS * gap * plan.k * digits.group, _UNIT * digits.size)
+        self.capacity = _UNIT * max(units, 1)
+        self._groups = ceil_div(self.capacity + 3 * _NUMBER, digits.group)
+        self.length = ceil_div(self._groups * digits.size, plan.k)
         self.period = self.length + gap
 
     def pack(self, index: int, history: int, data: bytes) -> bytes:

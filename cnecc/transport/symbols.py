@@ -9,6 +9,7 @@ from typing import IO
 
 import numpy as np
 
+from .._arithmetic import ceil_div
 from .._errors import InputError, warn
 from .._typing import Array
 from ..algebra.field import Field
@@ -22,13 +23,14 @@ class Digits:
     """
 
     def __init__(self, field: Field, group: int) -> None:
-        self._field, self.group = field, group
+        self._field = field
+        self.group = group
         self.size = next(size for size in count(1) if field.order**size >= 256**group)
         self._places = np.array([field.order**i for i in range(self.size)], np.uint64)
 
     @classmethod
     def densest(cls, field: Field) -> "Digits":
-        """With the group of 1 to 7 bytes that takes the fewest digits a byte; the least such."""
+        """Of the groups of 1 to 7 bytes, the least that takes the fewest digits a byte."""
         return min((cls(field, group) for group in range(1, 8)), key=lambda d: d.size / d.group)
 
     def of(self, data: Array) -> Array:
@@ -46,7 +48,7 @@ class Digits:
         return np.asarray(digits, self._field.dtype)
 
     def to_bytes(self, digits: Array) -> Array:
-        """The way back. Wrong digits may make too great a number; its low bytes are taken."""
+        """From digits to bytes. Where wrong ones make too great a number, its low bytes count."""
         numbers = (digits.reshape(-1, self.size) @ self._places).astype("<u8")
         data = numbers.view(np.uint8).reshape(-1, 8)[:, : self.group]
         return data.reshape(*digits.shape[:-1], -1)
@@ -62,7 +64,7 @@ def _checked(field: Field, symbols: Array, first: int) -> Array:
 
 
 def read_symbols(file: IO[bytes], field: Field, number: int) -> Iterator[Array]:
-    """So many at a time."""
+    """The file's symbols, `number` at a time."""
     kind = field.dtype.newbyteorder("<")
     for i, block in enumerate(read_blocks(file, number * kind.itemsize)):
         if len(block) % kind.itemsize:
@@ -76,7 +78,9 @@ def salvage_segments(file: IO[bytes], field: Field, n: int) -> Iterator[Array]:
     A last part of a segment is dropped. A value outside the field is one more wrong symbol, unless
     the stream begins with so many that it cannot be one over this field.
     """
-    kind, number, warned = field.dtype.newbyteorder("<"), -(-CHUNK // n) * n, False
+    kind = field.dtype.newbyteorder("<")
+    number = ceil_div(CHUNK, n) * n
+    warned = False
     for i, block in enumerate(read_blocks(file, number * kind.itemsize)):
         symbols = np.frombuffer(block, kind, len(block) // kind.itemsize // n * n)
         try:
@@ -87,7 +91,8 @@ def salvage_segments(file: IO[bytes], field: Field, n: int) -> Iterator[Array]:
                 raise
             if not warned:
                 warn(f"{error}; it and any like it are taken for errors")
-            symbols, warned = np.where(outside, 0, symbols).astype(field.dtype), True
+            warned = True
+            symbols = np.where(outside, 0, symbols).astype(field.dtype)
         yield symbols.reshape(1, -1, n)
 
 

@@ -18,7 +18,9 @@ from .symbols import CHUNK, Digits, read_blocks, read_symbols, stored
 
 
 def encode_bytes(plan: Plan, file: IO[bytes]) -> Iterator[bytes]:
-    digits, encoder, count = Digits(plan.network.field, 1), plan.require_code().stream_encoder(), 0
+    digits = Digits(plan.network.field, 1)
+    encoder = plan.require_code().stream_encoder()
+    count = 0
     for block in read_blocks(file, CHUNK):
         count += len(block) * digits.size
         yield stored(encoder.push(digits.of(np.frombuffer(block, np.uint8))))
@@ -34,7 +36,8 @@ def _message(receiver: Receiver, chunks: Iterator[Array]) -> Iterator[Array]:
 
 def decode_bytes(receiver: Receiver, file: IO[bytes]) -> Iterator[bytes]:
     field, k = receiver.code.field, receiver.code.k
-    digits, waiting = Digits(field, 1), Backlog()
+    digits = Digits(field, 1)
+    waiting = Backlog()
 
     def as_bytes(count: int) -> bytes:
         return digits.to_bytes(waiting.take(count - count % digits.size)).tobytes()

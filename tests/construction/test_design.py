@@ -1,6 +1,7 @@
 import json
 import pickle
 from concurrent.futures import ThreadPoolExecutor
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -175,3 +176,12 @@ def test_the_report_says_what_is_proven_of_its_code():
     rival = quiet_design(network, code="1+2z+2z^2, 2z, 1+2z+z^2")
     assert rival.separation < design.separation
     assert "proven " not in str(rival)
+
+
+@pytest.mark.parametrize(("name", "typed"), list(permutations(["Z\u00fcrich", "Zu\u0308rich"])))
+def test_a_sink_may_be_named_in_either_spelling(name, typed):
+    edges = {"a": ("s", name, [1, 0]), "b": ("s", name, [0, 1])}
+    design = cnecc.design(cnecc.Network(edges, "s", [name]))
+    received = design.network.transmit(design.encode([1, 0, 1]))[typed]
+    assert design.decode(received, typed).tolist() == [1, 0, 1]
+    assert design.sinks[typed].name == name

@@ -115,7 +115,7 @@ def test_safe_separations(butterfly, combination):
 
 def test_counterexamples_to_theorem_1(butterfly):
     network, silence = butterfly.network, np.zeros(20, int)
-    receiver = butterfly._plan.sink("T1").receiver("input")
+    receiver = butterfly._plan.receiver("T1", "input")
 
     received = network.transmit(butterfly.encode(silence), [(3, "e6", 1), (9, "e6", 1)])["T1"]
     seen = receiver.word(received.reshape(1, -1, 2), 20).ravel()

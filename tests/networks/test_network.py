@@ -9,6 +9,7 @@ from cnecc import InputError, Network, PolynomialMatrix
 from cnecc.algebra.filters import fitted, multiply
 from cnecc.algebra.matrix import from_coefficients, identity
 from cnecc.networks.patterns import ErrorPatterns
+from cnecc.networks.sampling import whole_patterns
 
 from helpers import random_network, spaced_errors
 
@@ -174,5 +175,5 @@ def test_patterns_drawn_together_are_those_drawn_one_by_one(most):
         else:
             edges = singly.choice(10, min(most, 10), replace=False)
         wanted += [(number, edge) for edge in edges]
-    assert list(zip(*patterns.draw(together, 10, 200), strict=True)) == wanted
+    assert list(zip(*whole_patterns(together, patterns, 200, 10), strict=True)) == wanted
     assert together.random() == singly.random()

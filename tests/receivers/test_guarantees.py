@@ -13,7 +13,7 @@ def replay(design, witness, message):
     """The distances from what the decoder sees to the sent path and to the rival's."""
     network, field = design.network, design.network.field
     receiver, length = (
-        design._plan.sink(witness.sink).receiver(witness.trellis),
+        design._plan.receiver(witness.sink, witness.trellis),
         len(message) // design.k,
     )
 
@@ -37,7 +37,7 @@ def test_the_safe_separation_is_safe_and_the_least(rng, q, n, k, trellis):
         design = quiet_design(network, k=k, trellis=trellis)
         sink, separation = design.sinks["T0"], design.separation
         assert sink.separation_on(trellis).kind == "exact"
-        bound = design._plan.sink("T0").receiver("window").separation.value
+        bound = design._plan.receiver("T0", "window").separation.value
         for spacing, decoder in ((separation, "auto"), (bound, "window")):
             for _ in range(8 if spacing else 0):
                 message = rng.integers(0, q, 60 * k)
@@ -60,7 +60,7 @@ def test_the_safe_separation_is_safe_and_the_least(rng, q, n, k, trellis):
             received = network.transmit(design.encode(witness.message), witness.errors)["T0"]
             assert design.decode(received).any()
         if (
-            design._plan.sink("T0").receiver(trellis).divisor.weight == 1
+            design._plan.receiver("T0", trellis).divisor.weight == 1
         ):  # else the rival's path is no message's
             message = rng.integers(0, q, len(witness.message), np.uint8)
             assert replay(design, witness, message) == [

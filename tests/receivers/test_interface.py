@@ -8,13 +8,13 @@ from numpy.testing import assert_array_equal
 
 import cnecc
 from cnecc.construction.design import plan_of
-from cnecc.receivers.sink import RECEIVERS
+from cnecc.receivers.choice import RECEIVERS, decoder_names
 from cnecc.receivers.viterbi import ViterbiReceiver
 
 from helpers import in_chunks, spaced_errors
 
 
-@pytest.mark.parametrize("name", RECEIVERS)
+@pytest.mark.parametrize("name", decoder_names())
 def test_a_stream_gives_out_each_symbol_within_its_latency(rng, butterfly, name):
     stream = butterfly.stream_decoder("T1", decoder=name, block=5, lookahead=12)
     received = butterfly.network.transmit(butterfly.encode(rng.integers(0, 2, 80)))["T1"]
@@ -22,7 +22,7 @@ def test_a_stream_gives_out_each_symbol_within_its_latency(rng, butterfly, name)
     assert max(np.arange(1, len(given) + 1) - given) == stream.latency
 
 
-@pytest.mark.parametrize("name", RECEIVERS)
+@pytest.mark.parametrize("name", decoder_names())
 def test_a_default_stream_holds_back_little(rng, butterfly, name):
     message, stream = rng.integers(0, 2, 900), butterfly.stream_decoder("T1", decoder=name)
     errors = spaced_errors(rng, butterfly.network, 30, 900)
@@ -34,7 +34,7 @@ def test_a_default_stream_holds_back_little(rng, butterfly, name):
 
 
 def test_costs(butterfly):
-    costs = {name: plan_of(butterfly).sink("T1").receiver(name).cost for name in RECEIVERS}
+    costs = {name: plan_of(butterfly).receiver("T1", name).cost for name in decoder_names()}
     operations = [costs[name].operations for name in ("input", "output", "window")]
     assert operations == [8 + 3 + 1, 64 + 2 + 1, 6 * 8 + 3 + 1]  # branches, P_T or I, and undoing
     assert costs["auto"] == costs["input"]
@@ -43,11 +43,11 @@ def test_costs(butterfly):
         assert cost.latency == butterfly.stream_decoder("T1", decoder=name).latency
 
 
-@pytest.mark.parametrize("name", RECEIVERS)
+@pytest.mark.parametrize("name", decoder_names())
 @pytest.mark.parametrize("length", [1, 9])
 def test_frames_in_a_series_keep_the_separation_across_their_ends(rng, butterfly, name, length):
-    receiver = pickle.loads(pickle.dumps(plan_of(butterfly).sink("T1").receiver(name)))
-    messages, period = rng.integers(0, 2, (150, length)), length + receiver.overhead
+    receiver = pickle.loads(pickle.dumps(plan_of(butterfly).receiver("T1", name)))
+    messages, period = rng.integers(0, 2, (150, length)), length + receiver.output.overhead
     sent = np.pad(butterfly.encode(messages), ((0, 0), (0, 8))).ravel()
     errors = spaced_errors(rng, butterfly.network, receiver.separation.value or 30, 150 * period)
     received = butterfly.network.transmit(sent, errors)["T1"].reshape(1, -1, 2)
@@ -70,9 +70,21 @@ def test_a_new_decoder_is_one_row(butterfly, monkeypatch):
         def path(self, words):
             return 1 - super().path(words)
 
-    monkeypatch.setitem(RECEIVERS, "contrary", lambda s: Contrary(s.processing, s.code, "input"))
+    monkeypatch.setitem(RECEIVERS, "contrary", lambda s: Contrary(s.sink, s.output, "input"))
     design = cnecc.design("butterfly")
     received = design.network.transmit(design.encode([1, 0, 0]))["T1"]
     assert design.decode(received, "T1", decoder="contrary").tolist() == [0, 1, 1]
     result = cnecc.simulate("butterfly", design.code, 0, symbols=100, decoder="contrary")
     assert [point.error_rate for point in result.points] == [1, 1]
+
+
+@pytest.mark.parametrize("name", ["output", "network", "syndrome"])
+def test_only_the_input_trellis_needs_a_processing_matrix(monkeypatch, name):
+    def errors(decoder):
+        result = cnecc.simulate("butterfly", "1+z^2, 1+z+z^2", 0, symbols=100, decoder=decoder)
+        return [point.errors for point in result.points]
+
+    monkeypatch.setattr("cnecc.receivers.sink.Processing", None)
+    assert errors(name) == [0, 0]
+    with pytest.raises(TypeError):
+        errors("input")

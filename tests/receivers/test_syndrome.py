@@ -10,7 +10,7 @@ from numpy.testing import assert_array_equal
 import cnecc
 from cnecc.algebra.filters import multiply
 from cnecc.construction.design import plan_of
-from cnecc.construction.syndrome_search import Syndromes
+from cnecc.construction.syndrome_objective import Syndromes
 
 from helpers import SKEWED, in_chunks, quiet_design, random_code, random_network, spaced_errors
 
@@ -58,13 +58,13 @@ def test_the_bound_is_that_of_its_definition(rng, q, errors):
         design = by_syndromes(network, errors, code=code)
         checks = (code.generator @ network.transfer_matrix("T0")).null_space()
         assert design.separation == bound_from_the_definition(design, "T0", checks)
-        quick = Syndromes(plan_of(design).processing["T0"])
+        quick = Syndromes(plan_of(design).sinks["T0"])
         at_source = code.parity_check().transpose().coefficients
         for most in (None, *range(1, 16)):
             wanted = design.separation if (design.separation or 99) <= (most or 98) else None
             assert quick.separation(at_source, most) == wanted
         if design.separation:
-            assert design.separation >= plan_of(design).processing["T0"].kinds.floor(n - code.k)
+            assert design.separation >= plan_of(design).sinks["T0"].kinds.floor(n - code.k)
         seen.add(design.separation)
     assert len(seen) > 2
 
@@ -110,7 +110,7 @@ def test_given_patterns_and_recursive_codes(rng, q):
         ]
         code = random_code(rng, q, [3, 2][: 1 + trial % 2], 4)
         design = by_syndromes(network, patterns=sets, code=code.systematic() if trial % 3 else code)
-        quick = Syndromes(plan_of(design).processing["T0"])
+        quick = Syndromes(plan_of(design).sinks["T0"])
         assert quick.separation(code.parity_check().transpose().coefficients) == design.separation
         if design.separation:
             message = rng.integers(0, q, 200 * code.k)
@@ -135,7 +135,7 @@ def test_no_other_basis_or_delays_of_the_checks_do_better(rng):
         sets = [[edge] for edge in network.edges if not trial % 4 or rng.random() < 0.4] or [[]]
         design = by_syndromes(network, patterns=sets, code=code)
         checks = (code.generator @ network.transfer_matrix("T0")).null_space()
-        if design.separation and len(plan_of(design).processing["T0"].kinds):
+        if design.separation and len(plan_of(design).sinks["T0"].kinds):
             changes = (
                 cnecc.PolynomialMatrix(f"z^{a}, 0; 0, z^{b}") @ cnecc.PolynomialMatrix(basis)
                 for a, b in [(0, 0), (0, 1), (1, 0), (0, 2), (2, 0)]

@@ -8,8 +8,8 @@ from numpy.testing import assert_array_equal
 
 import cnecc
 from cnecc import InputError, simulate
-from cnecc.construction.simulate import Channel
-from cnecc.simulation.models import make_model
+from cnecc.networks.error_model import ErrorModel
+from cnecc.networks.network import channel_of
 from cnecc.simulation.statistics import Tally, symbol_interval
 
 from helpers import random_network, run_python
@@ -50,18 +50,18 @@ def test_the_network_decoder_makes_fewer_errors():
 def test_the_fast_path_is_transmit(rng, q):
     network = random_network(rng, q)
     words = rng.integers(0, q, (1, 300, 2), np.uint8)
-    errors = make_model(network, "paper", None).sample(rng, 0.3, 300)
+    errors = ErrorModel.of(network).sample(rng, 0.3, 300)
     walked = network.transmit(words.ravel(), [(t, network.edges[e], v) for t, e, v in errors])
     for sink in network.sinks:
         assert_array_equal(
-            Channel.to(network, sink).carry(words, np.pad(errors, ((0, 0), (1, 0)))).ravel(),
+            channel_of(network, sink).carry(words, np.pad(errors, ((0, 0), (1, 0)))).ravel(),
             walked[sink],
         )
 
 
 def test_the_papers_model(rng):
     network, uses = cnecc.read_network("combination"), 400_000
-    errors = make_model(network, "paper", None).sample(rng, 0.3, uses)
+    errors = ErrorModel.of(network).sample(rng, 0.3, uses)
     assert len(np.unique(errors[:, :2], axis=0)) == len(errors)
     sizes = np.bincount(np.bincount(errors[:, 0]))
     assert sizes[1:5] / uses == pytest.approx(0.3 ** np.arange(1, 5), rel=0.05)
@@ -70,7 +70,11 @@ def test_the_papers_model(rng):
 
 
 def test_independent_errors(rng):
-    errors = make_model(BUTTERFLY, None, {"e1": 0.4, "e2": 0, "e3": 1}).sample(rng, 0.1, 100_000)
+    errors = (
+        ErrorModel.of(BUTTERFLY)
+        .with_law(None, {"e1": 0.4, "e2": 0, "e3": 1})
+        .sample(rng, 0.1, 100_000)
+    )
     assert np.bincount(errors[:, 1]) / 100_000 == pytest.approx([0.4, 0, 1] + [0.1] * 7, rel=0.04)
 
 

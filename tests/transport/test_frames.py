@@ -67,7 +67,7 @@ def test_the_guarantee_covers_a_file(rng):
         word = np.frombuffer(b"".join(framed.encode_bytes(plan, io.BytesIO(data))), np.uint8)
         errors = spaced_errors(rng, network, design.separation, len(word) // network.n + 40)
         for sink, received in network.transmit(word, errors).items():
-            decoding = framed.Decoding(plan, plan.sink(sink).receiver(), print)
+            decoding = framed.Decoding(plan, plan.receiver(sink), print)
             assert b"".join(decoding(io.BytesIO(received.tobytes()))) == data
             assert not decoding.faults
 
@@ -76,7 +76,7 @@ def test_the_guarantee_covers_a_file(rng):
 @pytest.mark.parametrize("decoder", ["auto", "network"])
 def test_memory_does_not_grow_with_the_file(rng, decoder, stream_format):
     plan = plan_of(cnecc.design("butterfly", stream_format=stream_format))
-    receiver = plan.sink("T1").receiver(decoder)
+    receiver = plan.receiver("T1", decoder)
 
     def peak(size):
         data, encode = rng.bytes(size), (unframed, framed)[stream_format - 1].encode_bytes

@@ -19,7 +19,7 @@ class SinkDesign:
     """
 
     name: str
-    """That of its node."""
+    """The name of its node."""
     transfer: PolynomialMatrix
     """M_T"""
     processing_function: Polynomial
@@ -28,9 +28,12 @@ class SinkDesign:
     """P_T = p_T·M_T⁻¹"""
 
     def __init__(self, plan: Plan, name: str) -> None:
-        own = plan.processing[name]
-        self._plan, self.name, self.transfer = plan, name, own.transfer
-        self.processing_function, self.processing = own.function, own.matrix
+        self._plan = plan
+        self.name = name
+        sink = plan.sinks[name]
+        self.transfer = sink.channel.transfer
+        self.processing_function = sink.processing.function
+        self.processing = sink.processing.matrix
 
     def __repr__(self) -> str:
         return f"<sink {self.name}: M_T = [{self.transfer}], t_T = {self.t}>"
@@ -38,7 +41,7 @@ class SinkDesign:
     @property
     def t(self) -> int:
         """t_T, the greatest weight of an error as it arrives."""
-        return self._plan.processing[self.name].t
+        return self._plan.sinks[self.name].t
 
     @property
     def output_code(self) -> ConvolutionalCode | None:
@@ -62,7 +65,7 @@ class SinkDesign:
 
     @property
     def trellis(self) -> str | None:
-        """The one that it decodes on: "input" or "output", or None for the syndrome receiver."""
+        """The trellis that this sink decodes on, "input" or "output"; None if it needs none."""
         return self._plan.trellis(self.name)
 
     @property
@@ -89,4 +92,4 @@ class SinkDesign:
 
     def to_dict(self) -> dict[str, Any]:
         """This sink's part of the design's JSON."""
-        return report_data.sink_as_dict(self._plan, self.name)
+        return report_data.sink_as_dict(self._plan, self.name, self._plan.runs)
