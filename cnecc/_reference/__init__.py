@@ -1,4 +1,7 @@
-"""The kernels of `cnecc._core` in plain Python: short, direct, and there to check them."""
+"""The kernels of `cnecc._core` in plain Python, to learn them from and to check them by.
+
+Each file has the name of the .pyx file whose twin it is.
+"""
 
 from .automaton import error_automaton
 from .bcjr import Bcjr

@@ -13,25 +13,27 @@ from .field import Field
 def error_automaton(
     field: Field, images: Array, separation: int, most_moves: int
 ) -> tuple[Array, Array, Array]:
-    """Its (first_move, moves, segments). Raises OutOfSteps if it has more than `most_moves`.
+    """The automaton's (first_move, moves, segments). Raises OutOfSteps past `most_moves`.
 
     `images` is [image, power, column], and the first is zero. Errors come `separation` or more
     apart; with 0 there is one at most. The moves of state a, from first_move[a] on, are one for
     each image that may strike there. Each is a row (next state, index of the arriving segment).
     """
-    width, rows = images.shape[2], images.reshape(len(images), -1).tolist()
+    width = images.shape[2]
+    rows = images.reshape(len(images), -1).tolist()
     states = [(tuple(rows[0]), 0)]
-    number = {states[0]: 0}
+    numbers = {states[0]: 0}
     segments: dict[tuple[int, ...], int] = {}
     first_move, moves = [0], []
-    for pending, wait in states:
+    for pending, wait in states:  # the list grows as new states are met
+        idle_wait = wait - 1 if wait > 0 else wait  # a wait of -1 never ends
         for image, row in enumerate(rows[:1] if wait else rows):
-            total = tuple(map(field.add, pending, row)) if image else pending
-            after = total[width:] + (0,) * width, separation - 1 if image else wait - (wait > 0)
-            if after not in number:
-                number[after] = len(states)
+            total = tuple(map(field.add, pending, row))
+            after = total[width:] + (0,) * width, separation - 1 if image else idle_wait
+            if after not in numbers:
+                numbers[after] = len(states)
                 states.append(after)
-            moves.append((number[after], segments.setdefault(total[:width], len(segments))))
+            moves.append((numbers[after], segments.setdefault(total[:width], len(segments))))
         if len(moves) > most_moves:
             raise OutOfSteps
         first_move.append(len(moves))

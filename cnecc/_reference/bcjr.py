@@ -1,29 +1,20 @@
 """The algorithm of Bahl, Cocke, Jelinek and Raviv (1974), on the logarithms of probabilities."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from .._typing import Array
+from .viterbi import ANY, Branches
 
 
-class Bcjr:
-    """The arguments are those of a `Trellis`. Branch r into state s also stands for the message
-    segment whose digits in base q make up message[s, r]; with feedback that is not its input.
+@dataclass
+class Bcjr(Branches):
+    """Branch r into state s stands for the message segment whose digits in base q make up
+    message[s, r]. With feedback, that is not the branch's input.
     """
 
-    def __init__(
-        self,
-        q: int,
-        k: int,
-        memory: int,
-        source: Array,
-        inputs: Array,
-        label: Array,
-        outputs: Array,
-        message: Array,
-    ) -> None:
-        self.q, self.k, self.n = q, k, outputs.shape[1]
-        self._source, self._inputs, self._sent = source, inputs, outputs[label]
-        self._message = message
+    message: Array
 
     def posteriors(
         self, received: Array, tail: int, start: int, end: int, memory_limit: int
@@ -45,31 +36,38 @@ class Bcjr:
         return soft.reshape(len(frames), -1), np.array([-total for _, total in found])
 
     def _frame(self, logs: Array, tail: int, start: int, end: int) -> tuple[Array, float]:
-        steps, source = len(logs), self._source
-        states, add = np.arange(len(source)), np.logaddexp
+        """From logs[step, output, value] to the posteriors' logarithms, and the frame's total."""
+        steps = len(logs)
+        states = np.arange(len(self.source))
+        add = np.logaddexp  # of probabilities; `+` multiplies them
 
         def gamma(t: int) -> Array:
-            """Each branch's likelihood."""
-            chances = logs[t, np.arange(self.n), self._sent].sum(axis=2)
-            return np.where((self._inputs != 0) & (t >= steps - tail), -np.inf, chances)
+            """The likelihood of each branch at step t."""
+            chances: Array = logs[t, np.arange(self.n), self.outputs].sum(axis=1)[self.label]
+            return np.where(self.inputs == 0, chances, -np.inf) if t >= steps - tail else chances
 
-        def scaled(row: Array) -> tuple[Array, float]:
-            return (row - row.max() if row.max() > -np.inf else row), row.max()
-
-        alphas, total = [np.where((states == start) | (start < 0), 0, -np.inf)], 0.0
+        # alphas[t][s] is the likelihood of all paths into state s, and beta[s] of all out of it.
+        alphas = [np.where((states == start) | (start == ANY), 0, -np.inf)]
+        total = 0.0
         for t in range(steps):
-            alpha, scale = scaled(add.reduce(alphas[t][source] + gamma(t), axis=1))
-            alphas.append(alpha)
-            total += scale
-        beta = np.where((states == end) | (end < 0), 0, -np.inf)
+            alpha = add.reduce(alphas[t][self.source] + gamma(t), axis=1)
+            alphas.append(_scaled(alpha))
+            total += alpha.max()
+        beta = np.where((states == end) | (end == ANY), 0, -np.inf)
         total += add.reduce(alphas[steps] + beta)
+
         posteriors = np.full((steps, self.k, self.q), -np.inf)
         for t in reversed(range(steps)):
             onwards = gamma(t) + beta[:, None]
             for j in range(self.k):
-                symbols = self._message // self.q**j % self.q
-                add.at(posteriors[t, j], symbols, alphas[t][source] + onwards)
+                symbols = self.message // self.q**j % self.q
+                add.at(posteriors[t, j], symbols, alphas[t][self.source] + onwards)
             beta = np.full(len(states), -np.inf)
-            add.at(beta, source, onwards)
-            beta, _ = scaled(beta)
+            add.at(beta, self.source, onwards)
+            beta = _scaled(beta)
         return (posteriors - add.reduce(posteriors, axis=2, keepdims=True))[: steps - tail], total
+
+
+def _scaled(row: Array) -> Array:
+    """The row with its greatest value at 0, so that a long frame loses no precision."""
+    return row - row.max() if row.max() > -np.inf else row

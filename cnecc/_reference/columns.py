@@ -16,17 +16,20 @@ def column_distances(
     branches: int,
     memory_limit: int,
 ) -> list[int]:
-    """At most `count` column distances, none above `cap`, up to the first of cap or d_free."""
-    encoder = Encoder(field, degrees, branches)
+    """At most `count` column distances, none above `cap`, up to the first of cap or d_free.
+
+    Row i of `outputs` is what a 1 in place i of the registers adds to the segment that is sent.
+    """
+    encoder = Encoder(field, degrees, outputs, branches)
     lightest = {encoder.zero: 0}
     distances: list[int] = []
     while True:
         reached: dict[State, int] = {}
         for state, weight in lightest.items():
-            for after, places in encoder.branches(state):
-                total = weight + encoder.weight(places, outputs)
-                if (distances or any(places)) and total < reached.get(after, cap):
-                    reached[after] = total
+            for after, places, more in encoder.branches(state):
+                has_departed = len(distances) > 0 or any(places)
+                if has_departed and weight + more < reached.get(after, cap):
+                    reached[after] = weight + more
         lightest = reached
         distances.append(min(lightest.values(), default=cap))
         if distances[-1] == lightest.get(encoder.zero, cap) or len(distances) >= count:

@@ -1,7 +1,5 @@
 """Viterbi decoding over the joint states of a code and a network."""
 
-import math
-
 import numpy as np
 
 from .._typing import Array
@@ -28,28 +26,28 @@ def explain(
     state, wins.
     """
     rows, q, states = before.shape
-    sources = before.transpose(0, 2, 1).tolist()
     coefficients = np.zeros((*received.shape[:2], rows), np.uint16)
-    totals, passed = np.zeros(len(received)), np.zeros(len(received), np.int32)
+    totals = np.zeros(len(received))
+    passed = np.zeros(len(received), np.int32)
     for frame, segments in enumerate((received @ q ** np.arange(received.shape[2])).tolist()):
-        metrics = [0.0 if s == start else math.inf for s in range(states)]
+        metrics = np.where(np.arange(states) == start, 0, np.inf)
         chosen = {}
         for t, y in enumerate(segments):
-            for row, cost in enumerate(costs[t].tolist()):
-                offers = [
-                    [metrics[s] + (cost if c else 0) for c, s in enumerate(options)]
-                    for options in sources[row]
-                ]
-                metrics = [min(offer) for offer in offers]
-                chosen[t, row] = [offer.index(min(offer)) for offer in offers]
-            metrics = [metrics[s] if s >= 0 else math.inf for s in origin[y].tolist()]
-        state = metrics.index(min(metrics)) if end == -1 else end
+            for row, cost in enumerate(costs[t]):
+                offers = metrics[before[row]]  # [c, state]
+                offers[1:] += cost
+                chosen[t, row] = offers.argmin(axis=0)
+                metrics = offers.min(axis=0)
+            metrics = np.where(origin[y] >= 0, metrics[origin[y]], np.inf)
+        state = metrics.argmin() if end == -1 else end
         totals[frame] = metrics[state]
-        for t in reversed(range(len(segments) if metrics[state] < math.inf else 0)):
+        if metrics[state] == np.inf:
+            continue
+        for t in reversed(range(len(segments))):
             if t + 1 == watched:
                 passed[frame] = state
             state = origin[segments[t], state]
             for row in reversed(range(rows)):
                 coefficients[frame, t, row] = c = chosen[t, row][state]
-                state = sources[row][state][c]
+                state = before[row, c, state]
     return coefficients[:, :, :kept], totals, passed

@@ -9,10 +9,11 @@ from itertools import pairwise
 import numpy as np
 
 from .._typing import Array
-from .field import Field
+from .field import Field, add_into
 
 
 def _kernels(starts: Array, feeders: Array, coefficients: Array) -> list[list[tuple[int, int]]]:
+    """For each edge, its (feeder, coefficient) pairs."""
     pairs = list(zip(feeders.tolist(), coefficients.tolist(), strict=True))
     return [pairs[a:b] for a, b in pairwise(starts.tolist())]
 
@@ -56,8 +57,6 @@ def propagate_back(
 ) -> None:
     """Turns B(z), given as [edge, power, column], into (I − z^delay·K)⁻¹·B(z), in place."""
     for edge, kernel in reversed(list(enumerate(_kernels(starts, feeders, coefficients)))):
-        for power, j in np.argwhere(rows[edge, : rows.shape[1] - delay]).tolist():
+        for power in np.flatnonzero(rows[edge, : rows.shape[1] - delay].any(axis=1)):
             for feeder, coefficient in kernel:
-                place = feeder, power + delay, j
-                term = field.mul(coefficient, int(rows[edge, power, j]))
-                rows[place] = field.add(int(rows[place]), term)
+                add_into(field, rows[feeder, power + delay], coefficient, rows[edge, power])

@@ -3,9 +3,10 @@
 import numpy as np
 
 from .._typing import Array
-from .field import Field
+from .field import Field, plus_multiple, scaled
 
 _LONG_AGO = -(1 << 30)
+_NEED, _LENGTH, _EARLIEST, _LATEST = range(4)  # the columns of `facts`
 
 
 def peel(
@@ -34,28 +35,33 @@ def peel(
     time at which an error may come, and the troubles so far.
     """
     span, width = shapes.shape[1:]
-    steps, found = syndrome.shape[1] - reach + 1, []
-    known = {tuple(shapes[i, :need].ravel().tolist()): i for i, need in enumerate(facts[:, 0])}
+    steps = syndrome.shape[1] - reach + 1
+    known = {tuple(shapes[i, :need].ravel().tolist()): i for i, need in enumerate(facts[:, _NEED])}
+    found = []
     for frame in range(len(syndrome)):
-        raw, added = syndrome[frame].ravel().tolist(), pending[frame].ravel().tolist()
+        raw = syndrome[frame].ravel().tolist()
+        added = pending[frame].ravel().tolist()
         quiet, lost, allowed, troubles = state[frame].tolist()
         for step in range(steps):
             ahead = raw[step * width : (step + reach) * width]
             quiet = 0 if any(ahead[:width]) else quiet + 1
             if lost and quiet >= calm:
-                added, lost = [0] * len(added), False
+                added = [0] * len(added)
+                lost = False
             left = list(map(field.add, ahead, added))
-            if leading := next(filter(None, left[:width]), 0):
-                seen = tuple(field.mul(x, field.inv(leading)) for x in left)
+            if any(left[:width]):
+                leading = next(x for x in left if x)
+                seen = tuple(scaled(field, field.inv(leading), left))
                 starts = (seen[: need * width] for need in range(1, reach + 1))
                 which = next((known[start] for start in starts if start in known), None)
-                if which is None or allowed > step - facts[which, 2]:
-                    lost, troubles, allowed = True, troubles + 1, _LONG_AGO
+                if which is None or allowed > step - facts[which, _EARLIEST]:
+                    lost = True
+                    troubles += 1
+                    allowed = _LONG_AGO
                 if which is not None:
-                    allowed = max(allowed, step - int(facts[which, 3])) + separation
+                    allowed = max(allowed, step - int(facts[which, _LATEST])) + separation
                     value = field.neg(leading)
-                    more = (field.mul(value, x) for x in shapes[which].ravel().tolist())
-                    added = list(map(field.add, added, more))
+                    added = plus_multiple(field, added, value, shapes[which].ravel().tolist())
                     found.append((frame, step, which, value))
             added = added[width:] + [0] * width
         pending[frame] = np.reshape(added, (span, width))

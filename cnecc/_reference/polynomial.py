@@ -5,7 +5,7 @@ from itertools import zip_longest
 from operator import index
 from typing import Any, Self
 
-from .field import Field
+from .field import Field, plus_multiple
 
 
 class Poly:
@@ -76,20 +76,21 @@ class Poly:
         factor = self._operand(other).coefficients
         product = [0] * (len(self.coefficients) + len(factor))
         for i, a in enumerate(self.coefficients):
-            for j, b in enumerate(factor):
-                product[i + j] = self.field.add(product[i + j], self.field.mul(a, b))
+            part = slice(i, i + len(factor))
+            product[part] = plus_multiple(self.field, product[part], a, factor)
         return self._like(product)
 
     def __divmod__(self, other: Self | int) -> tuple[Self, Self]:
-        field, divisor = self.field, self._operand(other).coefficients
+        divisor = self._operand(other).coefficients
         if not divisor:
             raise ZeroDivisionError("division by the zero polynomial")
-        rest, scale = list(self.coefficients), field.inv(divisor[-1])
+        rest = list(self.coefficients)
+        scale = self.field.inv(divisor[-1])
         quotient = [0] * (len(rest) - len(divisor) + 1)
         for i in reversed(range(len(quotient))):
-            quotient[i] = field.mul(rest[i + len(divisor) - 1], scale)
-            for j, b in enumerate(divisor):
-                rest[i + j] = field.add(rest[i + j], field.neg(field.mul(quotient[i], b)))
+            part = slice(i, i + len(divisor))
+            quotient[i] = self.field.mul(rest[part][-1], scale)
+            rest[part] = plus_multiple(self.field, rest[part], self.field.neg(quotient[i]), divisor)
         return self._like(quotient), self._like(rest)
 
     def __floordiv__(self, other: Self | int) -> Self:
@@ -99,7 +100,7 @@ class Poly:
         return divmod(self, other)[1]
 
     def gcd(self, other: Self) -> Self:
-        """The monic greatest common divisor; that of 0 and 0 is 0."""
+        """The monic greatest common divisor, or 0 if both polynomials are 0."""
         a, b = self, self._operand(other)
         while b:
             a, b = b, a % b

@@ -12,12 +12,13 @@ def quantize(values: Array, bits: int) -> tuple[Array, Array]:
 
     Few values may round to 0, and nowhere far more than round to the other small levels.
     """
-    levels, faithful = np.zeros(values.shape, np.int16), np.zeros(len(values), bool)
-    for i, row in enumerate(values.tolist()):
-        top = max(map(abs, row), default=0)
-        if all(map(math.isfinite, row)) and 2.0**-959 <= top < 2.0**959:
-            levels[i] = [round(x * 2.0 ** (bits - math.frexp(top)[1])) for x in row]
-            lost = (levels[i] == 0) & (values[i] != 0)
+    levels = np.zeros(values.shape, np.int16)
+    faithful = np.zeros(len(values), bool)
+    for i, row in enumerate(values.astype(float)):
+        top = abs(row).max(initial=0)
+        if 2.0**-959 <= top < 2.0**959:  # which a NaN is not
+            levels[i] = np.rint(row * 2.0 ** (bits - math.frexp(top)[1]))
+            lost = (levels[i] == 0) & (row != 0)
             small = (levels[i] != 0) & (abs(levels[i]) < 32)
             parts = [slice(None), *(slice(j, j + 64) for j in range(0, len(row), 64))]
             even = all(lost[part].sum() <= 3 + small[part].sum() // 8 for part in parts)

@@ -1,8 +1,8 @@
 """The search for generators with no pruning at all: every candidate is measured in full."""
 
-import sys
 from collections.abc import Sequence
 from itertools import product
+from sys import maxsize
 
 import numpy as np
 
@@ -47,7 +47,7 @@ class Scan:
     ) -> tuple[list[int], int, int] | None:
         """The next wanted generator as (choices, d_free, T_dfree); None at a pause or the end.
 
-        Its first column distances must be `profile`, or greater in lexicographic order.
+        The generator's first column distances must be `profile`, or later in lexicographic order.
         """
         choice = next(self._choices, None)
         if choice is None:
@@ -57,8 +57,9 @@ class Scan:
         outputs = np.stack([tile[i] for tile, i in zip(self._tiles, choice, strict=True)], axis=1)
         if not self._is_minimal_basic(outputs):
             return None
-        unbounded = [sys.maxsize] * 4
-        distances = column_distances(self._field, self._degrees, outputs, *unbounded)
+        distances = column_distances(
+            self._field, self._degrees, outputs, maxsize, maxsize, maxsize, maxsize
+        )
         d_free = distances[-1]
         t_dfree = distances.index(d_free) + 1
         if distances + [d_free] * len(profile) < list(profile):
@@ -66,12 +67,12 @@ class Scan:
         return (list(choice), d_free, t_dfree) if t_dfree <= limits[d_free] else None
 
     def _is_minimal_basic(self, outputs: Array) -> bool:
-        """Just then only the idle encoder can send zeros for ever, and only by staying idle."""
-        encoder = Encoder(self._field, self._degrees, sys.maxsize)
+        """Whether only the zero state can send zeros for ever, and only by staying where it is."""
+        encoder = Encoder(self._field, self._degrees, outputs, maxsize)
         symbols = range(self._field.order)
         states = set(product(*(product(symbols, repeat=degree) for degree in self._degrees)))
         silent = {
-            state: [to for to, x in encoder.branches(state) if not encoder.weight(x, outputs)]
+            state: [after for after, _, weight in encoder.branches(state) if weight == 0]
             for state in states
         }
         for _ in range(sum(self._degrees)):

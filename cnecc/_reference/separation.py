@@ -25,21 +25,23 @@ def find_rival(
     (next state, error segment). The two segments together cost cost[error, sent]. A detour starts
     in any automaton state, and runs from the zero encoder state until it is next there.
     """
-    targets, labels, steps, costs = (table.tolist() for table in (target, label, moves, cost))
+    targets, labels, arrivals, costs = (table.tolist() for table in (target, label, moves, cost))
     totals: dict[tuple[int, int], float] = {(at, 0): 0 for at in range(len(first_move) - 1)}
     paths: dict[tuple[int, int], Path] = {pair: [] for pair in totals}
-    queue, waiting = deque(totals), set(totals)
+    queue = deque(totals)
+    waiting = set(totals)
     while queue:  # Bellman–Ford: a cycle of negative cost is followed until it pays for the return
         at, state = here = queue.popleft()
         waiting.remove(here)
         total, path = totals[here], paths[here]
         for move in range(first_move[at], first_move[at + 1]):
-            for u in range(state == 0, target.shape[1]):
+            onward, error = arrivals[move]
+            for u in range(1 if state == 0 else 0, target.shape[1]):
                 branches -= 1
                 if branches < 0:
                     raise OutOfSteps
-                there = steps[move][0], targets[state][u]
-                extended = total + costs[steps[move][1]][labels[state][u]]
+                there = onward, targets[state][u]
+                extended = total + costs[error][labels[state][u]]
                 if there[1] == 0 and extended <= 0:
                     return [*path, (move, u)]
                 if there[1] != 0 and extended < totals.get(there, math.inf):

@@ -1,11 +1,11 @@
 """The free distance and the distance spectrum, by following paths in order of weight."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import count
 
 from .._typing import Array
-from .field import Field
+from .field import Field, weight_of
 from .statespace import Encoder, State
 
 
@@ -23,31 +23,30 @@ def spectrum(
     Row i of `outputs` and of `inputs` is what a 1 in place i of the registers adds to the segment
     sent and to the segment of the message. With `inputs` None, input weights are left at 0.
     """
-    encoder = Encoder(field, degrees, branches)
-    paths: dict[int, dict[State, tuple[int, int]]] = defaultdict(dict)
+    encoder = Encoder(field, degrees, outputs, branches)
+    input_taps = [] if inputs is None else inputs.T.tolist()
+    # For each weight and state: the number of paths that wait there, and their input weight in all.
+    paths: dict[int, Counter[State]] = defaultdict(Counter)
+    spent: dict[int, Counter[State]] = defaultdict(Counter)
 
-    def extend(state: State, weight: int, number: int, spent: int) -> None:
-        for after, places in encoder.branches(state):
+    def extend(state: State, weight: int, number: int, input_weight: int) -> None:
+        for after, places, more in encoder.branches(state):
             if any(places):
-                layer = paths[weight + encoder.weight(places, outputs)]
-                more = 0 if inputs is None else encoder.weight(places, inputs)
-                old_number, old_spent = layer.get(after, (0, 0))
-                layer[after] = (old_number + number, old_spent + spent + number * more)
+                paths[weight + more][after] += number
+                added = number * weight_of(field, places, input_taps)
+                spent[weight + more][after] += input_weight + added
 
     extend(encoder.zero, 0, 1, 0)
-    events: list[int] = []
+    detours: list[int] = []
     input_weights: list[int] = []
     for weight in count():
-        ended = spent_on_them = 0
-        while paths[weight]:
-            state, (number, spent) = paths[weight].popitem()
-            if state == encoder.zero:
-                ended, spent_on_them = ended + number, spent_on_them + spent
-            else:
-                extend(state, weight, number, spent)
-        if events or ended:
-            events.append(ended)
-            input_weights.append(spent_on_them)
-        if len(events) == terms:
+        # A branch of weight 0 adds to this very weight, so one round may not empty it.
+        while unfinished := paths[weight].keys() - {encoder.zero}:
+            for state in unfinished:
+                extend(state, weight, paths[weight].pop(state), spent[weight].pop(state))
+        if detours or paths[weight]:
+            detours.append(paths[weight][encoder.zero])
+            input_weights.append(spent[weight][encoder.zero])
+        if len(detours) == terms:
             break
-    return weight + 1 - terms, events, input_weights
+    return weight + 1 - terms, detours, input_weights

@@ -21,7 +21,8 @@ class Stages:
     """
 
     def __init__(self, field: Field, sources: Array, entries: Array, exits: Array) -> None:
-        self._field, self._sources = field, sources.tolist()
+        self._field = field
+        self._sources = sources.tolist()
         self._entries, self._exits = entries.tolist(), exits.tolist()
 
     def advance(self, received: Array, metrics: Array, departs: bool) -> None:
@@ -35,11 +36,13 @@ class Stages:
     def trace(self, received: Array, metrics: Array, state: int) -> tuple[Array, Array]:
         """The symbols of a cheapest path into that last state, and its state before each segment.
 
-        Of equal ones it takes, from the end back, the least symbols and states.
+        Of equal paths it takes, from the end back, the least symbols and states.
         """
-        word, states = np.empty(received.shape[:2], np.uint16), np.empty(len(received), np.intp)
+        word = np.empty(received.shape[:2], np.uint16)
+        states = np.empty(len(received), np.intp)
         for t, segment in reversed(list(enumerate(received.tolist()))):
-            stages, place = self._segment(segment, metrics[t], False), self._exits[state]
+            stages = self._segment(segment, metrics[t], departs=False)
+            place = self._exits[state]
             for j in reversed(range(len(segment))):
                 _, word[t, j], place = min(self._branches(stages[j], j, segment[j], place))
             entering = (s for s, entry in enumerate(self._entries) if entry == place)
@@ -54,16 +57,18 @@ class Stages:
             stages[0][place] = min(stages[0][place], metric)
         for j, symbol in enumerate(seen):
             after = [min(self._branches(stages[j], j, symbol, place))[0] for place in places]
-            for c in range(1, self._field.order) if departs else ():
-                after[c] = min(after[c], 1)
+            if departs:
+                for c in range(1, self._field.order):
+                    after[c] = min(after[c], 1)
             stages.append(after)
         return stages
 
     def _branches(
         self, before: list[float], j: int, seen: list[float], place: int
     ) -> Iterator[tuple[float, int, int]]:
-        """Into that place: the metric that each brings, its symbol, and the place it leaves."""
-        field, c = self._field, place % self._field.order
+        """For each branch into the place: its metric, its symbol, and the place it leaves."""
+        field = self._field
+        c = place % field.order
         for value in range(field.order):
             source = self._sources[j][place - c + field.add(c, field.neg(value))]
             cost = seen[value] if len(seen) > 1 else seen[0] not in (value, field.order)

@@ -3,18 +3,17 @@
 import numpy as np
 
 from .._typing import Array
-from .field import Field, dot
+from .field import Field, add_into, dot
 
 
 def convolve(field: Field, x: Array, taps: Array) -> Array:
     """x(z)·G(z), where taps[d] is the matrix of the coefficients of z^d."""
-    y = np.zeros((len(x), x.shape[1] + len(taps) - 1, taps.shape[2]), int).tolist()
-    terms = [(d, i, j, int(taps[d, i, j])) for d, i, j in np.argwhere(taps).tolist()]
-    for frame, out in zip(x.tolist(), y, strict=True):
-        for t, segment in enumerate(frame):
-            for d, i, j, tap in terms:
-                out[t + d][j] = field.add(out[t + d][j], field.mul(segment[i], tap))
-    return np.array(y, x.dtype).reshape(len(x), x.shape[1] + len(taps) - 1, taps.shape[2])
+    frames, length, _ = x.shape
+    y = np.zeros((frames, length + len(taps) - 1, taps.shape[2]), x.dtype)
+    for frame in range(frames):
+        for d, i, j in np.argwhere(taps).tolist():
+            add_into(field, y[frame, d : d + length, j], taps[d, i, j], x[frame, :, i])
+    return y
 
 
 def deconvolve(field: Field, x: Array, divisor: Array, start: int) -> None:
@@ -31,7 +30,5 @@ def deconvolve(field: Field, x: Array, divisor: Array, start: int) -> None:
 def add_images(field: Field, x: Array, images: Array, errors: Array) -> None:
     """Adds value·z^time·images[edge] to x[frame] for each error (frame, time, edge, value)."""
     for frame, time, edge, value in errors.tolist():
-        for d, j in np.argwhere(images[edge]).tolist():
-            if time + d < x.shape[1]:
-                term = field.mul(value, int(images[edge, d, j]))
-                x[frame, time + d, j] = field.add(int(x[frame, time + d, j]), term)
+        struck = x[frame, time : time + images.shape[1]]
+        add_into(field, struck, value, images[edge, : len(struck)])

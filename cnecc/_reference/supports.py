@@ -4,7 +4,7 @@ from itertools import combinations
 
 from .._errors import OutOfSteps
 from .._typing import Array
-from .field import Field, dot
+from .field import Field, dot, plus_multiple
 
 Vector = list[int]
 
@@ -16,7 +16,7 @@ def _rank(field: Field, vectors: list[Vector]) -> int:
         at = next(i for i, x in enumerate(top) if x)
         for i, vector in enumerate(vectors):
             scale = field.neg(field.mul(vector[at], field.inv(top[at])))
-            vectors[i] = [dot(field, (1, scale), pair) for pair in zip(vector, top, strict=True)]
+            vectors[i] = plus_multiple(field, vector, scale, top)
         rank += 1
     return rank
 
@@ -30,16 +30,18 @@ def support_distances(
     the present segment, and then the state after it. Symbol j adds a multiple of symbols[j], and
     the state times `carry` is the register for the next segment.
     """
-    n, checks = len(symbols), symbols.shape[1] - len(carry)
+    checks = symbols.shape[1] - len(carry)
+    columns = carry.T.tolist()
 
     def has_word(effects: list[Vector], weight: int) -> bool:
-        """Whether a symbol of the first segment is cancelled by so many later ones, less one."""
+        """Whether weight − 1 later symbols can cancel some symbol of the first segment."""
         nonlocal steps
-        for first in range(n):
-            for others in map(list, combinations(effects[first + 1 :], weight - 1)):
-                if (steps := steps - 1) < 0:
+        for first in range(len(symbols)):
+            for others in combinations(effects[first + 1 :], weight - 1):
+                steps -= 1
+                if steps < 0:
                     raise OutOfSteps
-                if _rank(field, [*others, effects[first]]) == _rank(field, others):
+                if _rank(field, [*others, effects[first]]) == _rank(field, list(others)):
                     return True
         return False
 
@@ -47,7 +49,7 @@ def support_distances(
     distances: list[int] = []
     weight = 1
     while True:
-        passed, columns = len(distances) * checks, carry.T.tolist()
+        passed = len(distances) * checks
         effects = [e[:passed] + [dot(field, e[passed:], c) for c in columns] for e in effects]
         effects += [[0] * passed + row for row in symbols.tolist()]
         on_checks = [effect[: passed + checks] for effect in effects]

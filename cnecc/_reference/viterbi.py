@@ -1,32 +1,40 @@
-"""The Viterbi algorithm, a frame and a state at a time."""
+"""The Viterbi algorithm, a frame and a step at a time."""
 
-import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from .._typing import Array
 
-SYMBOLS, LLRS, COSTS = range(3)
+SYMBOLS, LLRS, COSTS = range(3)  # the kinds of received value
+ANY = -1  # as a start or end state
+Path = list[tuple[int, int]]  # for each step, its input and the state after it
 
 
-class Trellis:
+@dataclass
+class Branches:
     """Branch r into state s leaves source[s, r], takes the input segment whose digits in base q
-    make up inputs[s, r], and sends outputs[label[s, r]].
+    make up inputs[s, r], and sends outputs[label[s, r]]. Any state leads to any other in `memory`
+    steps.
     """
 
-    def __init__(
-        self,
-        q: int,
-        k: int,
-        memory: int,
-        source: Array,
-        inputs: Array,
-        label: Array,
-        outputs: Array,
-    ) -> None:
-        self.q, self.k, self.n = q, k, outputs.shape[1]
-        self._branches = np.stack([source, inputs, label], axis=2).tolist()
-        self._outputs = outputs.tolist()
+    q: int
+    k: int
+    memory: int
+    source: Array
+    inputs: Array
+    label: Array
+    outputs: Array
+
+    @property
+    def n(self) -> int:
+        return len(self.outputs[0])
+
+
+class Trellis(Branches):
+    def width(self, kind: int) -> int:
+        """The number of received values in a step."""
+        return self.n * self.q if kind == COSTS else self.n
 
     def decode(
         self,
@@ -47,17 +55,17 @@ class Trellis:
         returns, if asked, what the cheapest path into each final state costs. The inputs go into
         `out` if it is given.
         """
-        frames, width = len(received), self.n * (self.q if kind == COSTS else 1)
-        steps = received.shape[1] // width
-        shape = frames, (steps - tail) * self.k
-        message = np.zeros(shape, np.min_scalar_type(self.q - 1)) if out is None else out
-        totals = np.zeros((frames, len(self._branches)))
+        frames = len(received)
+        length = received.shape[1] // self.width(kind) - tail
+        if out is None:
+            out = np.zeros((frames, length * self.k), np.min_scalar_type(self.q - 1))
+        totals = np.zeros((frames, len(self.source)))
         starts, ends = np.broadcast_to(start, frames), np.broadcast_to(end, frames)
-        for i, frame in enumerate(received.tolist()):
-            metrics, choices = self.forward(frame, kind, tail, starts[i])
-            path = self.survivor(choices, metrics.index(min(metrics)) if ends[i] == -1 else ends[i])
-            message[i], totals[i] = self.inputs(path[: steps - tail]), metrics
-        return message, totals if with_totals else totals[:, :0]
+        for i, frame in enumerate(received):
+            totals[i], choices = self.forward(frame, kind, tail, starts[i])
+            last = totals[i].argmin() if ends[i] == ANY else ends[i]
+            out[i] = self.symbols(self.survivor(choices, int(last))[:length])
+        return out, totals if with_totals else totals[:, :0]
 
     def decode_cycles(self, received: Array, kind: int, peak: int, memory_limit: int) -> Array:
         """The inputs along a cheapest path that ends where it began, for each row of `received`.
@@ -65,55 +73,52 @@ class Trellis:
         The cheapest path into a state from anywhere bounds the cheapest cycle through it from
         below. So states are tried in order of that bound, until it reaches the best cycle found.
         """
-        message, bounds = self.decode(received, kind, peak, 0, -1, -1, memory_limit, True)
-        for i, frame in enumerate(received.tolist()):
-            best = math.inf
+        message, bounds = self.decode(received, kind, peak, 0, ANY, ANY, memory_limit, True)
+        for i, frame in enumerate(received):
+            best = np.inf
             for state in np.argsort(bounds[i], kind="stable").tolist():
                 if bounds[i, state] >= best:
                     break
                 metrics, choices = self.forward(frame, kind, 0, state)
                 if metrics[state] < best:
-                    best, message[i] = metrics[state], self.inputs(self.survivor(choices, state))
+                    best = metrics[state]
+                    message[i] = self.symbols(self.survivor(choices, state))
         return message
 
-    def _symbol_costs(self, frame: list[int], kind: int) -> list[list[int]]:
-        q = self.q
+    def _symbol_costs(self, frame: Array, kind: int) -> Array:
+        """[step, output, value]: what it costs to have sent that value."""
+        whole_steps = len(frame) - len(frame) % self.width(kind)
+        seen = frame[:whole_steps, None].astype(int)
         if kind == SYMBOLS:  # q itself marks an erasure
-            return [[int(y not in (a, q)) for a in range(q)] for y in frame]
-        if kind == LLRS:
-            return [[max(-llr, 0), max(llr, 0)] for llr in frame]
-        return [frame[i : i + q] for i in range(0, len(frame), q)]
+            seen = (seen != np.arange(self.q)) & (seen != self.q)
+        elif kind == LLRS:
+            seen = np.maximum(seen * [-1, 1], 0)
+        return seen.reshape(-1, self.n, self.q)
 
-    def forward(
-        self, frame: list[int], kind: int, tail: int, start: int
-    ) -> tuple[list[float], list[list[int]]]:
+    def forward(self, frame: Array, kind: int, tail: int, start: int) -> tuple[Array, list[Array]]:
         """What the cheapest path into each state costs, and at each step which branch it takes."""
         costs = self._symbol_costs(frame, kind)
-        steps = len(costs) // self.n
-        metrics = [0 if start in (-1, s) else math.inf for s in range(len(self._branches))]
+        metrics = np.where((np.arange(len(self.source)) == start) | (start == ANY), 0, np.inf)
         choices = []
-        for t in range(steps):
-            price = [sum(costs[t * self.n + j][a] for j, a in enumerate(v)) for v in self._outputs]
-            offers = [
-                [
-                    math.inf if u and t >= steps - tail else metrics[source] + price[label]
-                    for source, u, label in incoming
-                ]
-                for incoming in self._branches
-            ]
-            metrics = [min(offer) for offer in offers]
-            choices.append([offer.index(min(offer)) for offer in offers])
+        for t, step_costs in enumerate(costs):
+            prices = step_costs[np.arange(self.n), self.outputs].sum(axis=1)
+            offers = metrics[self.source] + prices[self.label]  # [state, branch]
+            if t >= len(costs) - tail:
+                offers[self.inputs != 0] = np.inf
+            choices.append(offers.argmin(axis=1))  # the first of the cheapest
+            metrics = offers.min(axis=1)
         return metrics, choices
 
-    def survivor(self, choices: list[list[int]], state: int) -> list[tuple[int, int]]:
-        """The path into that state: for each step, its input and the state after it."""
+    def survivor(self, choices: list[Array], state: int) -> Path:
+        """The cheapest path into that state."""
         path = []
         for choice in reversed(choices):
-            source, u, _ = self._branches[state][choice[state]]
-            path.append((u, state))
-            state = source
+            branch = state, choice[state]
+            path.append((int(self.inputs[branch]), state))
+            state = int(self.source[branch])
         return path[::-1]
 
-    def inputs(self, path: list[tuple[int, int]]) -> Array:
+    def symbols(self, path: Path) -> Array:
+        """The input symbols along the path."""
         digits = [u // self.q**j % self.q for u, _ in path for j in range(self.k)]
         return np.array(digits, np.min_scalar_type(self.q - 1))

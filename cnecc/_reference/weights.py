@@ -4,7 +4,7 @@ from itertools import combinations, product
 
 from .._errors import OutOfSteps
 from .._typing import Array
-from .field import Field, dot
+from .field import Field, weight_of
 
 
 def heaviest(field: Field, rows: Array, most: int, budget: int) -> int:
@@ -20,5 +20,5 @@ def heaviest(field: Field, rows: Array, most: int, budget: int) -> int:
                 budget -= len(columns)
                 if budget < 0:
                     raise OutOfSteps
-                best = max(best, sum(dot(field, (1, *others), c) != 0 for c in columns))
+                best = max(best, weight_of(field, (1, *others), columns))
     return best
