@@ -22,7 +22,15 @@ SOURCES = [*(CORE / subject / "compiled.pyx" for subject in SUBJECTS), RUNTIME] 
 SANITIZE = os.environ.get("CNECC_SANITIZE") == "1"
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if SANITIZE else []
 BUILD = Path("build/core")
-CYTHON_LOCK = threading.Lock()
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": SANITIZE,
+    "initializedcheck": SANITIZE,
+    "wraparound": False,
+    "cdivision": True,
+    "auto_pickle": False,
+}
+CYTHON_LOCK = threading.Lock()  # Cython's compiler has global state
 
 
 def module_name(source: Path) -> str:
@@ -38,14 +46,7 @@ def c_file(source: Path) -> str:
             build_dir=str(BUILD),
             force=True,
             shared_utility_qualified_name=module_name(RUNTIME),
-            compiler_directives={
-                "language_level": 3,
-                "boundscheck": SANITIZE,
-                "initializedcheck": SANITIZE,
-                "wraparound": False,
-                "cdivision": True,
-                "auto_pickle": False,
-            },
+            compiler_directives=DIRECTIVES,
         )
     return extension.sources[0]
 
@@ -54,7 +55,8 @@ def ingredients(source: Path) -> list[Path]:
     """Every file on which the source's object file can depend."""
     if source in VECTOR:
         return [source, *CORE.glob("vector/*.h")]
-    return [*source.parent.glob("*.pyx"), *CORE.glob("*/*.pxd"), *CORE.glob("vector/*.h")]
+    headers = CORE / "vector/simd.h", CORE / "vector/packed.h"
+    return [*source.parent.glob("*.pyx"), *CORE.glob("*/*.pxd"), *headers]
 
 
 class BuildCore(build_ext):
@@ -93,14 +95,16 @@ class BuildCore(build_ext):
         if self.compiler.compiler_type == "msvc":
             return []
         if SANITIZE:
-            return ["-O1", "-g1", "-fno-wrapv", "-Wno-sign-compare", *SANITIZERS]
+            level = "-O1" if source in VECTOR else "-O0"
+            return [level, "-g1", "-fno-wrapv", "-Wno-sign-compare", *SANITIZERS]
         return ["-O3" if source in VECTOR else "-O2", "-g0", "-Wno-sign-compare"]
 
     def object_file(self, source: Path) -> str:
-        tools = [source, sys.version, sysconfig.get_config_var("EXT_SUFFIX"), Cython.__version__]
-        tools += [self.plat_name, getattr(self.compiler, "compiler_so", None), self.flags(source)]
-        digest = hashlib.sha256(repr(tools).encode())
-        for path in [Path("setup.py"), *sorted(ingredients(source))]:
+        python = sys.version, sysconfig.get_config_var("EXT_SUFFIX"), self.plat_name
+        command = getattr(self.compiler, "compiler_so", None), self.flags(source)
+        recipe = source, python, command, Cython.__version__, DIRECTIVES
+        digest = hashlib.sha256(repr(recipe).encode())
+        for path in sorted(ingredients(source)):
             digest.update(path.read_bytes())
         kept = BUILD / (digest.hexdigest()[:20] + self.compiler.obj_extension)
         if self.force or not kept.exists():

@@ -45,7 +45,7 @@ cdef class Lanes(Owner):
     cdef Buffer decisions
     cdef const char *received
     cdef size_t count, period         # of the lanes, and of the steps between normalisations
-    cdef size_t frames, states, steps, tail, row_bytes, work
+    cdef size_t frames, states, steps, tail, row_bytes, frame_bytes, work
     cdef uint32_t *path
     cdef uint32_t state[CN_VECTOR]    # how far back each lane's survivor has been followed
     cdef uint8_t *targets[CN_VECTOR]  # where each lane's step 0 belongs in the message
@@ -63,6 +63,7 @@ cdef class Lanes(Owner):
         self.states = t.states
         self.steps = <size_t> received.shape[1] // width
         self.row_bytes = width * self.v.size
+        self.frame_bytes = <size_t> received.shape[1] * self.v.size
         per_state = (t.radix - 1) * self.loops.mask_bytes
         if self.v.rounds:
             per_state = max(per_state, self.loops.vector_bytes // t.round + 1)
@@ -128,7 +129,7 @@ cdef class Lanes(Owner):
         cdef size_t i
         cdef int64_t start = ANY if step else self.batch.starts[frame]
         for i in range(lane, self.count if lane == 0 else lane + 1):  # idle lanes copy lane 0
-            self.v.rows[i] = self.received + (frame * self.steps + step) * self.row_bytes
+            self.v.rows[i] = self.received + frame * self.frame_bytes + step * self.row_bytes
         self.targets[lane] = self.batch.message + self.trellis.input_bytes * (
             frame * (self.steps - self.tail) + step)
         if start == ANY:

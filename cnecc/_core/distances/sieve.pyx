@@ -22,6 +22,8 @@ cdef class Sieve(Owner):
     cdef uint8_t *weights  # its bytes
     cdef uint8_t *front    # as `sieve` in vector/distance_loops.h has it
     cdef uint8_t *need
+    cdef uint64_t *multiples  # [row][c][probe], where tabulated[row][c]
+    cdef uint8_t *tabulated
     cdef uint32_t *passed
     cdef const uint8_t **chosen
 
@@ -35,6 +37,8 @@ cdef class Sieve(Owner):
         self.probes = PROBES if n == 2 else 2 * PROBES
         self.table = np.full((n, size, self.probes), 255, "u1")
         self.weights = <uint8_t *> self.keep(self.table, "u1")
+        self.multiples = <uint64_t *> self.zeros(8 * k * q * self.probes)
+        self.tabulated = <uint8_t *> self.zeros(k * q)
         self.need = <uint8_t *> self.zeros(self.probes)
         self.passed = <uint32_t *> self.zeros((size + 1) * sizeof(uint32_t))
         self.chosen = <const uint8_t **> self.zeros(n * sizeof(uint8_t *))
@@ -45,34 +49,34 @@ cdef class Sieve(Owner):
     cdef inline uint8_t *column(self, size_t tile, size_t column) noexcept nogil:
         return self.weights + (tile * self.size + column) * self.probes
 
-    cdef uint64_t *probe_multiples(self) except NULL:
-        """[row][c][probe]: c times that row of each probe, packed."""
-        cdef size_t q = self.field.order, k = self.k, u, c, rest, place
-        cdef uint64_t *multiples = <uint64_t *> self.zeros(8 * k * q * self.probes)
-        for u in range(self.probes):
-            rest = u // k * q + 1
-            place = u % k
-            while rest and place < self.span * k:
-                for c in range(q):
-                    multiples[(place % k * q + c) * self.probes + u] |= (
-                        self.field.spread[mul(self.field, c, rest % q)]
-                        << place // k * self.field.packing.symbol_bits)
-                rest //= q
-                place += 1
-        return multiples
+    cdef const uint64_t *multiple(self, size_t row, size_t c) noexcept nogil:
+        """c times that row of each probe, packed. Of a large field, few c are ever asked for."""
+        cdef size_t q = self.field.order, k = self.k, u, rest, place
+        cdef uint64_t *terms = self.multiples + (row * q + c) * self.probes
+        if c and not self.tabulated[row * q + c]:
+            self.tabulated[row * q + c] = True
+            for u in range(self.probes):
+                rest = u // k * q + 1
+                place = u % k
+                while rest and place < self.span * k:
+                    if place % k == row:
+                        terms[u] |= (self.field.spread[mul(self.field, c, rest % q)]
+                                     << place // k * self.field.packing.symbol_bits)
+                    rest //= q
+                    place += 1
+        return terms
 
     cdef weigh(self, const uint16_t[:, :, ::1] tiles, const int64_t *sizes):
         cdef size_t j
-        cdef const uint64_t *multiples = self.probe_multiples()
         if self.span:
             with nogil:
                 for j in range(self.n):
-                    self.weigh_tile(j, &tiles[j, 0, 0], sizes[j], tiles.shape[2], multiples)
+                    self.weigh_tile(j, &tiles[j, 0, 0], sizes[j], tiles.shape[2])
         front = self.table[self.n - 1, :, :32].reshape(-1, 32, 32).transpose(0, 2, 1)
         self.front = <uint8_t *> self.keep(front, "u1")
 
-    cdef void weigh_tile(self, size_t tile, const uint16_t *taps, size_t count, size_t places,
-                         const uint64_t *multiples) noexcept nogil:
+    cdef void weigh_tile(self, size_t tile, const uint16_t *taps, size_t count,
+                         size_t places) noexcept nogil:
         """Each column's products are the last one's, corrected where the two columns differ."""
         cdef const cn_packing *packing = &self.field.packing
         cdef uint64_t words[2 * PROBES]
@@ -89,11 +93,11 @@ cdef class Sieve(Owner):
                         if terms:
                             loops().weigh(NULL, words, terms, shift, probes, self.counted, packing)
                         change = add(self.field, taps[0], neg(self.field, before))
-                        terms = multiples + (i * self.field.order + change) * probes
+                        terms = self.multiple(i, change)
                         shift = power * packing.symbol_bits
                     taps += 1
-            loops().weigh(self.column(tile, c), words, terms if terms else multiples, shift, probes,
-                          self.counted, packing)
+            loops().weigh(self.column(tile, c), words, terms if terms else self.multiples, shift,
+                          probes, self.counted, packing)
 
     cdef size_t sift(self, const int64_t *choice, size_t count, size_t floor) noexcept nogil:
         """Lists in `passed` the last columns with which every probe weighs `floor` or more."""

@@ -2,6 +2,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "hints.h"
 #include "simd.h"
 
 #if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
@@ -20,11 +21,6 @@
 
 #define NAME "avx2"
 #define BYTES 32
-#ifdef _MSC_VER
-#define INLINE static __forceinline
-#else
-#define INLINE static inline __attribute__((always_inline))
-#endif
 
 typedef __m256i vec;
 typedef uint32_t mask; /* a bit for each byte */

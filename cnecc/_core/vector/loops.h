@@ -1,18 +1,4 @@
 /* Every vector loop, in the operations of the file that includes this one. */
-#if defined(__GNUC__) && !defined(__clang__)
-#define UNROLLED _Pragma("GCC unroll 16")
-#else
-#define UNROLLED
-#endif
-
-/* Keeps one version of a loop in a function of its own. The time to compile a function grows
-   faster than its size. */
-#ifdef _MSC_VER
-#define APART static __declspec(noinline)
-#else
-#define APART static __attribute__((noinline))
-#endif
-
 #include "algebra_loops.h"
 #include "distance_loops.h"
 #include "dive_loops.h"

@@ -2,15 +2,14 @@
 #include <math.h>
 #include <string.h>
 
+#include "hints.h"
 #include "simd.h"
 
 #define NAME "portable"
 #define BYTES 16
 #ifdef _MSC_VER
-#define INLINE static __forceinline
 #define WHOLE
 #else
-#define INLINE static inline __attribute__((always_inline))
 /* Unrolled early, such a loop would be sixteen scalar statements and no longer one instruction. */
 #define WHOLE _Pragma("GCC unroll 1")
 #endif

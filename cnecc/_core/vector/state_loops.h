@@ -61,8 +61,8 @@ INLINE void price_segments(const cn_states *v, const uint32_t *prices, vec *cost
 }
 
 /* The vector of costs for each label, at any n. */
-INLINE void price_labels(const cn_states *v, const uint32_t *prices, vec *costs, int size) {
-    const size_t n = v->n;
+INLINE void price_labels(const cn_states *v, const uint32_t *prices, vec *costs, size_t n,
+                         int size) {
     const uint8_t *bit = v->sent;
     vec *own = costs + v->labels;
     for (size_t j = 0; j < n; j++) price_output(v, prices, n, j, own + 2 * j);
@@ -104,7 +104,9 @@ INLINE void advance_tile(cn_states *owner, size_t steps, uint8_t *decisions, siz
     UNROLLED for (size_t i = 0; i < 2 * few; i++) at[i] = v->places[i];
     for (const uint32_t *prices = v->prices; steps--; prices += n) {
         const char *costs = way == LOOKED_UP ? (const char *)v->hard + *prices : (char *)priced;
-        if (way == ANY_WIDTH) price_labels(v, prices, priced, size);
+        /* Only in wide vectors are the butterflies quick enough for a constant n to show. */
+        if (way == ANY_WIDTH && n == 4 && BYTES == 32) price_labels(v, prices, priced, 4, size);
+        else if (way == ANY_WIDTH) price_labels(v, prices, priced, n, size);
         else if (way != LOOKED_UP) price_segments(v, prices, priced, n, size);
 #define PAIR(low, high, to, places) \
     (way == LOOKED_UP \
