@@ -1,3 +1,5 @@
+import compileall
+import os
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +24,10 @@ def pytest_configure(config):
             f"the compiled core is not under test: {Path(cnecc.__file__).parent} runs in plain "
             "Python. Install the project as the README says, and leave CNECC_BACKEND unset."
         )
+    if not hasattr(config, "workerinput"):
+        # Under PYTHONDONTWRITEBYTECODE, each process that a test starts would compile it anew.
+        compileall.compile_dir(Path(cnecc.__file__).parent, quiet=2)
+    os.environ.setdefault("NUMBA_OPT", "0")  # galois takes longer to compile than to run here
 
 
 def pytest_report_header():

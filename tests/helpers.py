@@ -10,6 +10,7 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import cnecc
 from cnecc import _reference
@@ -62,6 +63,41 @@ SKEWED = cnecc.Network(  # two paths of unequal length add up, so det M_T has th
     "s",
     ["T"],
 )
+
+
+def with_fills(cases):
+    """Each (q, ...) with each of the FILLS. Over large fields plain pytest takes only the runs."""
+    return [
+        pytest.param(*case, fill, marks=pytest.mark.exhaustive)
+        if case[0] > 100 and fill != "runs"
+        else (*case, fill)
+        for case in cases
+        for fill in FILLS
+    ]
+
+
+def on_each_backend(work):
+    """Its results on each instruction set, so that a test finds what it expects only once."""
+    from cnecc import _core
+
+    results = []
+    try:
+        for name in _core.instruction_sets():
+            _core.use_instruction_set(name)
+            results.append(work())
+    finally:
+        _core.use_instruction_set(cnecc.backend())
+    return results
+
+
+def assert_on_each_backend(work, expected):
+    for result in on_each_backend(work):
+        np.testing.assert_equal(result, expected)
+
+
+def assert_on_each_layout(work, expected):
+    """On each instruction set as well."""
+    assert_on_each_backend(partial(on_each_layout, work), [expected] * 3)
 
 
 def on_each_layout(work):

@@ -3,18 +3,24 @@
 import numpy as np
 import pytest
 
-from cnecc import _reference
+from cnecc import _core, _reference
 from cnecc._errors import OutOfMemory
 
-from helpers import FILLS, TYPE_CHANGES, extreme, random_code
+from helpers import (
+    TYPE_CHANGES,
+    extreme,
+    on_each_backend,
+    random_code,
+    trellis_tables,
+    with_fills,
+)
 
 
-def both(core, code):
+def both(code):
     encoder = code._encoder
-    b = encoder.branches()
     message = encoder._numbered(encoder._taps(encoder.denominator, encoder._branch_places))
-    tables = code.field.order, code.k, code.memory, b.source, b.inputs, b.label, b.outputs, message
-    return core.Bcjr(*tables), _reference.Bcjr(*tables)
+    tables = *trellis_tables(code), message
+    return _core.Bcjr(*tables), _reference.Bcjr(*tables)
 
 
 def soft(rng, q, word, scales):
@@ -27,36 +33,29 @@ def soft(rng, q, word, scales):
 
 
 def compare(kernels, received, tail, start=0, end=-1, memory=1 << 30):
-    ours, twins = (each.posteriors(received, tail, start, end, memory) for each in kernels)
-    np.testing.assert_allclose(ours[1], twins[1], rtol=1e-9, atol=1e-9)
-    possible = twins[1] < np.inf
+    arguments = received, tail, start, end, memory
+    posteriors, totals = kernels[1].posteriors(*arguments)
+    possible = totals < np.inf
     assert possible.any()
-    np.testing.assert_allclose(ours[0][possible], twins[0][possible], rtol=1e-9, atol=1e-9)
+    for ours in on_each_backend(lambda: kernels[0].posteriors(*arguments)):
+        np.testing.assert_allclose(ours[1], totals, rtol=1e-9, atol=1e-9)
+        np.testing.assert_allclose(ours[0][possible], posteriors[possible], rtol=1e-9, atol=1e-9)
 
 
-@pytest.mark.parametrize("fill", FILLS)
-@pytest.mark.parametrize(
-    ("q", "degrees", "n"),
-    [
-        (2, [0], 2),
-        (2, [1], 2),
-        (2, [6], 2),
-        (2, [3], 2),
-        (2, [5], 3),
-        (2, [3], 5),
-        (2, [3, 0], 3),
-        (3, [2], 2),
-        (4, [1, 1], 3),
-    ]
-    + [(q, [int(q < 300)], 2) for q in TYPE_CHANGES],
-)
-def test_on_every_backend(core, rng, q, degrees, n, fill):
+SHAPES = [
+    (2, [0], 2), (2, [1], 2), (2, [6], 2), (2, [3], 2), (2, [5], 3), (2, [3], 5), (2, [3, 0], 3),
+    (3, [2], 2), (4, [1, 1], 3), *((q, [int(q < 300)], 2) for q in TYPE_CHANGES),
+]  # fmt: skip
+
+
+@pytest.mark.parametrize(("q", "degrees", "n", "fill"), with_fills(SHAPES))
+def test_on_every_backend(rng, q, degrees, n, fill):
     """The scales pass from frames in lanes to frames on logarithms, and leave lanes idle."""
     code = random_code(rng, q, degrees, n)
     code = code.systematic() if fill == "runs" else code
     scales = [1, 500, 0.1, 3, 0, 1e6, 8, 15, 30] if q < 100 else [1, 500, 0.1]
     word = code.encode(extreme(rng, q, (len(scales), code.k * (24 if q < 100 else 3)), fill))
-    kernels, received = both(core, code), soft(rng, q, word, scales)
+    kernels, received = both(code), soft(rng, q, word, scales)
     compare(kernels, received, code.memory)
     compare(kernels, received, 0, -1)
     last = code._encoder.branch_count // q**code.k - 1
@@ -64,25 +63,25 @@ def test_on_every_backend(core, rng, q, degrees, n, fill):
 
 
 @pytest.mark.parametrize("steps", [63, 64, 65, 400])
-def test_in_blocks(core, rng, steps):
+def test_in_blocks(rng, steps):
     code = random_code(rng, 2, [4], 2)
     received = soft(rng, 2, code.encode(rng.integers(0, 2, (3, steps - 4))), [2, 900, 9])
-    compare(both(core, code), received, 4, memory=40_000 if steps > 100 else 20_000)
+    compare(both(code), received, 4, memory=40_000 if steps > 100 else 20_000)
     with pytest.raises(OutOfMemory):
-        both(core, code)[0].posteriors(received, 4, 0, -1, 2000)
+        both(code)[0].posteriors(received, 4, 0, -1, 2000)
 
 
-def test_where_probabilities_give_out(core, rng):
+def test_where_probabilities_give_out(rng):
     """Random signs make every path unlikely, which is the worst for underflow."""
     code = random_code(rng, 2, [3], 2)
     received = rng.choice([-1.0, 1.0], (60, 80)) * np.geomspace(20, 400, 60)[:, None]
-    compare(both(core, code), received, 3)
+    compare(both(code), received, 3)
 
 
-def test_frames_that_no_path_fits(core, rng):
+def test_frames_that_no_path_fits(rng):
     code = random_code(rng, 2, [3], 2)
     received = rng.choice([-np.inf, np.inf, 1.0, -2.0], (40, 16), p=[0.2, 0.2, 0.3, 0.3])
-    kernels = both(core, code)
+    kernels = both(code)
     compare(kernels, received, 3)
     assert (kernels[0].posteriors(received, 3, 0, -1, 1 << 30)[1] == np.inf).any()
     assert kernels[0].posteriors(np.ones((1, 2)), 0, 1, 1, 1 << 30)[1] == np.inf

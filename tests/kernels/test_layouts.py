@@ -9,10 +9,19 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal, assert_equal
 
-from cnecc import ConvolutionalCode, _reference
+from cnecc import ConvolutionalCode, _core, _reference
 from cnecc.codes.observations import LLRS, SYMBOLS
 
-from helpers import FILLS, extreme, noisy, on_each_layout, random_code, trellises
+from helpers import (
+    FILLS,
+    assert_on_each_backend,
+    assert_on_each_layout,
+    extreme,
+    noisy,
+    on_each_layout,
+    random_code,
+    trellises,
+)
 
 MEMORY = 1 << 30
 PEAKS = [0, 1, 4, 127, 256, 1 << 14, 1 << 22]  # 0 for hard symbols
@@ -31,7 +40,7 @@ def assert_all_equal(results):
     assert_equal(results[1:], results[:1] * (len(results) - 1))
 
 
-@pytest.mark.parametrize("memory", range(1, 13))
+@pytest.mark.parametrize("memory", [*range(1, 12), pytest.param(12, marks=pytest.mark.exhaustive)])
 @pytest.mark.parametrize("n", [2, 3, 4, 7])
 def test_both_layouts_agree_at_every_size_of_register_and_metric(core, rng, memory, n):
     trellis, states = trellises(core, random_code(rng, 2, (memory,), n, True))[0], 1 << memory
@@ -81,12 +90,12 @@ def test_long_frames_are_written_out_as_their_survivors_merge(core, rng, generat
     ("q", "degrees", "n"), [(2, (1,), 2), (2, (3,), 3), (2, (6,), 3), (3, (2,), 2)]
 )
 @pytest.mark.parametrize("fill", FILLS)
-def test_cycles_match_the_twin(core, rng, q, degrees, n, fill):
-    ours, theirs = trellises(core, random_code(rng, q, degrees, n, True))
+def test_cycles_match_the_twin(rng, q, degrees, n, fill):
+    ours, theirs = trellises(_core, random_code(rng, q, degrees, n, True))
     for steps, peak in [(2, 0), (9, 0), (14, 4), (11, 256)]:
         given = values(rng, (2, steps * n), fill, peak if q == 2 else 0)
-        found = on_each_layout(partial(ours.decode_cycles, *given, MEMORY))
-        assert_array_equal(found, [theirs.decode_cycles(*given, MEMORY)] * 3)
+        expected = theirs.decode_cycles(*given, MEMORY)
+        assert_on_each_layout(partial(ours.decode_cycles, *given, MEMORY), expected)
 
 
 @pytest.mark.parametrize(
@@ -94,22 +103,20 @@ def test_cycles_match_the_twin(core, rng, q, degrees, n, fill):
     [*((2, (m,), 2) for m in (0, 1, 3, 5, 6, 7)), (2, (2,), 5), (2, (0, 2), 3), (3, (2,), 2)],
 )
 @pytest.mark.parametrize("peak", [0, 3, 256, 1 << 20])
-def test_survivors_match_the_twin(core, rng, q, degrees, n, peak):
+def test_survivors_match_the_twin(rng, q, degrees, n, peak):
+    def pushed(kernels, trellis, rule, chunks):
+        stream = kernels.Survivors(trellis, *rule)
+        return [(stream.push(x), stream.state, stream.waiting, stream.values()) for x in chunks]
+
     code = random_code(rng, q, degrees, n, True)
+    ours, theirs = trellises(_core, code)
     for fill, (block, lookahead) in zip(FILLS, [(0, 40), (0, 3), (1, 6), (9, 25)], strict=True):
         received, kind, most = values(rng, 70 * n, fill, peak if q == 2 else 0)
         start = int(rng.integers(q ** sum(degrees)))
         rule = kind, most, start, block, lookahead, code.memory * int(rng.integers(2))
-        ours, theirs = (
-            x.Survivors(t, *rule)
-            for x, t in zip((core, _reference), trellises(core, code), strict=True)
-        )
-        for chunk in np.split(received, n * np.sort([1, 2, *rng.integers(70, size=6)])):
-            assert_array_equal(ours.push(chunk), theirs.push(chunk))
-            assert_equal(
-                (ours.state, ours.waiting, ours.values()),
-                (theirs.state, theirs.waiting, theirs.values()),
-            )
+        chunks = np.split(received, n * np.sort([1, 2, *rng.integers(70, size=6)]))
+        expected = pushed(_reference, theirs, rule, chunks)
+        assert_on_each_backend(partial(pushed, _core, ours, rule, chunks), expected)
 
 
 @pytest.mark.parametrize("q", [127, 128, 256, 257])

@@ -1,15 +1,26 @@
 """The other kernels where a symbol or a weight changes type, on input full of 0 and q − 1."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal, assert_equal
 
 import cnecc
-from cnecc import _reference
+from cnecc import _core, _reference
 from cnecc.algebra.field import as_field
 from cnecc.algebra.matrix import from_coefficients
 
-from helpers import FILLS, TYPE_CHANGES, all_messages, extreme, plain_field
+from helpers import (
+    FILLS,
+    TYPE_CHANGES,
+    all_messages,
+    assert_on_each_backend,
+    extreme,
+    on_each_backend,
+    plain_field,
+    with_fills,
+)
 
 BUDGET = 1 << 24, 1 << 30
 every_fill = pytest.mark.parametrize("fill", FILLS)
@@ -26,7 +37,7 @@ def extreme_code(rng, q, degree, n, fill):
 
 
 @every_order
-def test_field_operations(core, rng, q):
+def test_field_operations(rng, q):
     field, twin = as_field(q), plain_field(q)
     values = [0, 1, 2, q // 2, q - 2, q - 1, *rng.integers(0, q, 6).tolist()]
     a, b = np.array(np.meshgrid(values, values), field.dtype).reshape(2, -1)
@@ -39,7 +50,7 @@ def test_field_operations(core, rng, q):
 
 @pytest.mark.parametrize("q", [2, 3, 5, 7, 11, 13, 17, *TYPE_CHANGES])
 @every_fill
-def test_polynomials(core, rng, q, fill):
+def test_polynomials(rng, q, fill):
     """Over small primes the sums of a product stay in bytes, unreduced for as long as they fit."""
     field = as_field(q)
     a, b = ([*extreme(rng, q, size, fill).tolist(), q - 1] for size in (300, 140))
@@ -49,10 +60,11 @@ def test_polynomials(core, rng, q, fill):
         return [each.coefficients for each in found], x.evaluate(q - 1)
 
     expected = results(_reference.Poly(field, a), _reference.Poly(field, b))
-    assert results(cnecc.Polynomial(a, q), cnecc.Polynomial(b, q)) == expected
-    ones = cnecc.Polynomial([1] * 300, q) * cnecc.Polynomial([q - 1] * 300, q)
+    for found in on_each_backend(lambda: results(cnecc.Polynomial(a, q), cnecc.Polynomial(b, q))):
+        assert found == expected
+    ones, tops = cnecc.Polynomial([1] * 300, q), cnecc.Polynomial([q - 1] * 300, q)
     counts = np.minimum(np.arange(1, 600), np.arange(599, 0, -1)) % field.characteristic
-    assert ones.coefficients == tuple(field.products(counts, q - 1))
+    assert_on_each_backend(lambda: (ones * tops).coefficients, field.products(counts, q - 1))
 
 
 @every_order
@@ -81,27 +93,33 @@ def test_a_recursive_encoder_against_its_definition(core, rng, q, fill):
     assert code.encode(message, termination="truncated").tolist() == expected
 
 
-@pytest.mark.parametrize(
-    ("q", "degree", "n", "length"),
-    [*((q, 1, 4, 2) if q < 300 else (q, 0, 9, 1) for q in TYPE_CHANGES),
-     *((2, 2, n, 10) for n in (63, 64, 65, 85, 86, 127, 128, 255, 256, 257)), (3, 1, 256, 6),
-     (256, 0, 257, 1), (2, 6, 8, 14), (2, 6, 9, 14)],
-)  # fmt: skip
-@every_fill
-def test_distances_against_brute_force(core, rng, q, degree, n, length, fill):
+SHAPES = [
+    *((q, 1, 4, 2) if q < 300 else (q, 0, 9, 1) for q in TYPE_CHANGES),
+    *((2, 2, n, 10) for n in (63, 64, 65, 85, 86, 127, 128, 255, 256, 257)),
+    (3, 1, 256, 6), (256, 0, 257, 1), (2, 6, 8, 14), (2, 6, 9, 14),
+]  # fmt: skip
+
+
+@pytest.mark.parametrize(("q", "degree", "n", "length", "fill"), with_fills(SHAPES))
+def test_distances_against_brute_force(rng, q, degree, n, length, fill):
     code = extreme_code(rng, q, degree, n, fill)
     messages = all_messages(q, length)
     words = code.encode(messages[messages[:, 0] != 0])
     weights = np.count_nonzero(words.reshape(len(words), -1, n), axis=2).cumsum(axis=1)
-    assert code.column_distances(length) == weights.min(axis=0)[:length].tolist()
-    assert code.free_distance() == weights[:, -1].min()
+
+    def distances():
+        fresh = cnecc.ConvolutionalCode(code.generator)
+        return fresh.column_distances(length), fresh.free_distance()
+
+    assert_on_each_backend(distances, (weights.min(axis=0)[:length], weights[:, -1].min()))
     encoder = code._encoder
     common = encoder.field, encoder.degrees, encoder.places(encoder.numerator)
     if q < 200 or not degree:  # the twins take seconds for more
         spectrum = (*common, encoder.places(encoder.denominator), 1, *BUDGET)
-        assert core.spectrum(*spectrum) == _reference.spectrum(*spectrum)
+        assert _core.spectrum(*spectrum) == _reference.spectrum(*spectrum)
         columns = (*common, 999, 3, *BUDGET)
-        assert core.column_distances(*columns) == _reference.column_distances(*columns)
+        expected = _reference.column_distances(*columns)
+        assert_on_each_backend(partial(_core.column_distances, *columns), expected)
 
 
 @every_order
@@ -120,7 +138,12 @@ def test_repeating_each_output_multiplies_the_distances(core, copies):
     assert (code.free_distance(), code.t_dfree()) == (10 * copies, 26)
 
 
-def test_registers_that_fill_a_word(core):
+def test_a_count_of_paths_past_64_bits_is_a_limit():
+    with pytest.raises(cnecc.LimitError, match=r"paths passed 2\^64"):
+        cnecc.ConvolutionalCode("1+z^2, 1+z+z^2").spectrum(70)
+
+
+def test_registers_that_fill_a_word():
     assert cnecc.ConvolutionalCode("1, 1+z^63").free_distance() == 3
     with pytest.raises(cnecc.LimitError, match="64 bits"):
         cnecc.ConvolutionalCode("1, 1+z^64").free_distance()
@@ -137,7 +160,7 @@ def test_a_path_longer_than_a_vector(core, q):
     [(127, 1, 2), (128, 1, 2), *((q, 0, 3) for q in TYPE_CHANGES),
      *((2, 2, n) for n in (32, 33, 84, 85, 86, 255, 256))],
 )  # fmt: skip
-def test_scan(core, rng, q, degree, n):
+def test_scan(rng, q, degree, n):
     """The sieve holds weights in bytes, and the d_free wanted passes 255."""
     tiles = [np.full((1, degree + 1), q - 1, np.uint16)] * (n - 2)
     tiles += [np.array([[q - 1] + [0] * degree], np.uint16)]
@@ -153,15 +176,15 @@ def test_scan(core, rng, q, degree, n):
     every = finds(_reference, 1)
     best = max(d_free for _, d_free, _ in every)
     for floor in (1, best):
-        assert finds(core, floor) == [find for find in every if find[1] >= floor]
+        wanted = [find for find in every if find[1] >= floor]
+        assert_on_each_backend(partial(finds, _core, floor), wanted)
 
 
-@every_order
-@every_fill
-def test_heaviest(core, rng, q, fill):
+@pytest.mark.parametrize(("q", "fill"), with_fills(zip(TYPE_CHANGES)))
+def test_heaviest(rng, q, fill):
     rows = extreme(rng, q, (4, 257) if q < 300 else (2, 4), fill)
     arguments = as_field(q), rows, 2, 10**9
-    assert core.heaviest(*arguments) == _reference.heaviest(*arguments)
+    assert _core.heaviest(*arguments) == _reference.heaviest(*arguments)
 
 
 @every_order
@@ -188,7 +211,7 @@ def test_networks(core, rng, q, fill):
 
 @every_order
 @pytest.mark.parametrize(("start", "end"), [(0, 0), (2, -1), (1, 2)])
-def test_explain(core, rng, q, start, end):
+def test_explain(rng, q, start, end):
     """Only the coefficients near q − 1 move the state, so they must be stored whole."""
     before = np.tile(np.arange(3, dtype=np.int32), (2, q, 1))
     before[0, q - 1], before[1, q - 2] = [1, 2, 0], [2, 0, 1]
@@ -198,21 +221,21 @@ def test_explain(core, rng, q, start, end):
         rng.integers(0, 3, (2, 4, 1)).astype(as_field(q).dtype),
     )
     arguments = before, origin, costs, received, start, end, 2, 3
-    found = core.explain(*arguments)
+    found = _core.explain(*arguments)
     assert_equal(found, _reference.explain(*arguments))
     assert found[0].max() >= q - 2
     all_tied = before, origin, 0 * costs, received, start, end, 2, 3
-    assert_equal(core.explain(*all_tied), _reference.explain(*all_tied))
+    assert_equal(_core.explain(*all_tied), _reference.explain(*all_tied))
 
 
 @pytest.mark.parametrize("scale", [1, 127, 128, 255, 256, 65536])
-def test_find_rival(core, rng, scale):
+def test_find_rival(rng, scale):
     target, outcomes = np.array([[0, 1], [2, 3], [0, 1], [2, 3]]), set()
     for _ in range(40):
         label, moves = rng.integers(4, size=(4, 2)), rng.integers(3, size=(6, 2))
         cost = (scale * rng.choice([-1, 0, 1, 2], (3, 4), p=[0.1, 0.1, 0.4, 0.4])).astype(np.int32)
         arguments = target, label, np.array([0, 2, 4, 6]), moves, cost, *BUDGET
-        path = core.find_rival(*arguments)
+        path = _core.find_rival(*arguments)
         assert path == _reference.find_rival(*arguments)
         outcomes.add(path is None)
     assert outcomes == {False, True}

@@ -1,15 +1,16 @@
 """Each compiled path against the plain twin, and the twin against galois."""
 
-import galois
+from functools import partial
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cnecc import _reference
+from cnecc import _core, _reference
 from cnecc.algebra.field import as_field
 
-from helpers import plain_field
+from helpers import on_each_backend, plain_field
 
 ORDERS = [2, 3, 4, 9, 13, 17, 127, 243, 251, 256, 257, 59049, 65521, 65536]
 
@@ -23,13 +24,13 @@ def results(kernels, field, a, b, x):
 @pytest.mark.parametrize("order", ORDERS)
 @settings(max_examples=12)
 @given(seed=st.integers(0, 2**32), data=st.data())
-def test_arithmetic_matches_the_twin(core, order, seed, data):
+def test_arithmetic_matches_the_twin(order, seed, data):
     rng, longest = np.random.default_rng(seed), 200 if as_field(order).degree == 1 else 8
     a, b = (rng.integers(0, order, data.draw(st.integers(0, longest))).tolist() for _ in "ab")
     x = int(rng.integers(order))
-    assert results(core, as_field(order), a, b, x) == results(
-        _reference, plain_field(order), a, b, x
-    )
+    expected = results(_reference, plain_field(order), a, b, x)
+    for found in on_each_backend(lambda: results(_core, as_field(order), a, b, x)):
+        assert found == expected
 
 
 @pytest.mark.parametrize("order", ORDERS)
@@ -46,7 +47,9 @@ def test_long_polynomials_obey_the_ring_laws(core, rng, order, lengths):
 
 
 @pytest.mark.parametrize("order", [2, 3, 9, 256, 65521, 65536])
-def test_arithmetic_matches_galois(core, rng, order):
+def test_arithmetic_matches_galois(rng, order):
+    import galois
+
     GF = galois.GF(order, compile="python-calculate")
     for lengths in [(40, 17), (3, 70), (1, 1)]:
         a, b = ([*rng.integers(0, order, n).tolist(), int(rng.integers(1, order))] for n in lengths)
@@ -61,13 +64,13 @@ def test_arithmetic_matches_galois(core, rng, order):
             galois.gcd(p * r, r * r),
             *divmod(p, r),
         ]
-        found, value, *_ = results(core, as_field(order), a, b, x)
-        assert found == [tuple(np.trim_zeros(e.coeffs[::-1].tolist(), "b")) for e in expected]
-        assert value == p(x)
+        expected = [tuple(np.trim_zeros(e.coeffs[::-1].tolist(), "b")) for e in expected], p(x)
+        for found in on_each_backend(partial(results, _core, as_field(order), a, b, x)):
+            assert found[:2] == expected
 
 
 @pytest.mark.parametrize("order", [2, 7, 8, 27, 256])
-def test_field_tables_match_the_twin(core, order):
+def test_field_tables_match_the_twin(order):
     field, twin = as_field(order), plain_field(order)
     assert field.powers() == twin.powers()
     assert sorted(field.powers()) == list(range(1, order))
@@ -76,13 +79,13 @@ def test_field_tables_match_the_twin(core, order):
     ]
 
 
-def test_misuse_raises(core):
+def test_misuse_raises():
     field = as_field(3)
     with pytest.raises(ZeroDivisionError):
-        divmod(core.Poly(field, [1]), core.Poly(field, []))
+        divmod(_core.Poly(field, [1]), _core.Poly(field, []))
     with pytest.raises(ValueError, match="not in GF"):
-        core.Poly(field, [3])
+        _core.Poly(field, [3])
     with pytest.raises(TypeError):
-        core.Poly(field, [1]) * core.Poly(as_field(2), [1])
+        _core.Poly(field, [1]) * _core.Poly(as_field(2), [1])
     with pytest.raises(TypeError):
-        -core.Poly.__new__(core.Poly)
+        -_core.Poly.__new__(_core.Poly)

@@ -7,10 +7,17 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 import cnecc
-from cnecc import _reference
+from cnecc import _core, _reference
 from cnecc.codes.observations import COSTS, LLRS, SYMBOLS
 
-from helpers import noisy, on_each_layout, random_code, trellises
+from helpers import (
+    assert_on_each_backend,
+    assert_on_each_layout,
+    noisy,
+    on_each_layout,
+    random_code,
+    trellises,
+)
 
 MEMORY = 1 << 30
 SHAPES = [  # q, row degrees, n
@@ -20,16 +27,15 @@ SHAPES = [  # q, row degrees, n
 ]  # fmt: skip
 
 
-def assert_same(core, code, *arguments):
-    ours, theirs = trellises(core, code)
-    found = on_each_layout(lambda: ours.decode(*arguments))
-    np.testing.assert_equal(found, [theirs.decode(*arguments)] * 3)
+def assert_same(code, *arguments):
+    ours, theirs = trellises(_core, code)
+    assert_on_each_layout(lambda: ours.decode(*arguments), theirs.decode(*arguments))
 
 
 @pytest.mark.parametrize(("q", "degrees", "n"), SHAPES)
 @settings(max_examples=8)
 @given(seed=st.integers(0, 2**32))
-def test_noisy_batches_match_the_twin(core, q, degrees, n, seed):
+def test_noisy_batches_match_the_twin(q, degrees, n, seed):
     rng = np.random.default_rng(seed)
     code = random_code(rng, q, degrees, n, catastrophic=True)
     frames, length = [(1, 110), (5, 50), (35, 9)][rng.integers(3)] if q < 256 else (3, 2)
@@ -51,7 +57,7 @@ def test_noisy_batches_match_the_twin(core, q, degrees, n, seed):
         (0, rng.integers(states, size=frames), rng.integers(states, size=frames)),
         (code.memory // 2, rng.integers(states, size=frames), -1),
     ][rng.integers(4)]
-    assert_same(core, code, received, kind, peak, tail, start, end, MEMORY, bool(rng.integers(2)))
+    assert_same(code, received, kind, peak, tail, start, end, MEMORY, bool(rng.integers(2)))
 
 
 @pytest.mark.parametrize(
@@ -62,9 +68,7 @@ def test_noisy_batches_match_the_twin(core, q, degrees, n, seed):
 @pytest.mark.parametrize(
     ("memory", "with_totals"), [(MEMORY, False), (MEMORY, True), (20_000, True)]
 )
-def test_a_frame_cut_into_pieces_matches_the_twin(
-    core, rng, generator, q, noise, memory, with_totals
-):
+def test_a_frame_cut_into_pieces_matches_the_twin(rng, generator, q, noise, memory, with_totals):
     """The catastrophic code and the periodic input keep survivors from merging at the seams."""
     code = cnecc.ConvolutionalCode(generator, q)
     word = code.encode(rng.integers(0, q, (1, 2500 * code.k)))
@@ -72,7 +76,7 @@ def test_a_frame_cut_into_pieces_matches_the_twin(
         received = np.resize(np.array([1, 0, 0, 0, 1, 1], np.uint8), word.shape)
     else:
         received = noisy(rng, word, q, noise)
-    assert_same(core, code, received, SYMBOLS, 1, code.memory, 0, 0, memory, with_totals)
+    assert_same(code, received, SYMBOLS, 1, code.memory, 0, 0, memory, with_totals)
 
 
 @pytest.mark.parametrize(("q", "degrees", "n"), [(2, (4,), 2), (3, (2,), 2), (2, (1, 2), 3)])
@@ -92,14 +96,14 @@ def test_too_little_memory_changes_nothing(core, rng, q, degrees, n, length, mem
 
 @pytest.mark.parametrize("memory", [2, 6, 8, 10, 11])
 @pytest.mark.parametrize("peak", [1, 256])
-def test_extreme_input_cannot_overflow_the_tags(core, rng, memory, peak):
+def test_extreme_input_cannot_overflow_the_tags(rng, memory, peak):
     code = random_code(rng, 2, (memory,), 2)
     word = code.encode(rng.integers(0, 2, (1, 90)))
     word[:, 40:140] = rng.integers(0, 2, 100)
     received, kind = (
         (word, SYMBOLS) if peak == 1 else (np.where(word, -peak, peak).astype(np.int16), LLRS)
     )
-    assert_same(core, code, received, kind, peak, memory, 0, 0, MEMORY, False)
+    assert_same(code, received, kind, peak, memory, 0, 0, MEMORY, False)
 
 
 @given(seed=st.integers(0, 2**32), length=st.integers(0, 100), bits=st.sampled_from([8, 14]))
@@ -115,8 +119,8 @@ def test_quantize_matches_the_twin(core, seed, length, bits):
 
 
 @given(seed=st.integers(0, 2**32), tiny=st.integers(0, 12), spread=st.sampled_from([12, 80, 700]))
-def test_quantize_judges_clusters_as_the_twin_does(core, seed, tiny, spread):
+def test_quantize_judges_clusters_as_the_twin_does(seed, tiny, spread):
     rng = np.random.default_rng(seed)
     values = rng.normal(rng.uniform(0, 4, (20, 1)), 1, (20, 750))
     values[:, 50 + rng.choice(spread, tiny)] *= rng.choice([0, 1e-4], tiny, p=[0.3, 0.7])
-    assert_array_equal(core.quantize(values, 8)[1], _reference.quantize(values, 8)[1])
+    assert_on_each_backend(lambda: _core.quantize(values, 8)[1], _reference.quantize(values, 8)[1])
