@@ -24,5 +24,5 @@ _LOWER_TERMS = {
 
 
 def conway_polynomial(p: int, degree: int) -> list[int]:
-    """Its coefficients in rising powers, for a degree of 2 or more."""
+    """The coefficients in rising powers, for a degree of 2 or more."""
     return [*(_LOWER_TERMS[p**degree] // p**i % p for i in range(degree)), 1]

@@ -20,7 +20,8 @@ def bareiss(rows: list[list[Polynomial]], width: int) -> tuple[int, Polynomial]:
     Dividing by the previous pivot is exact and keeps every entry a minor, so degrees grow only
     linearly. A non-singular [M | I] ends as [det(M)·I | adj(M)].
     """
-    rank, previous = 0, monomial(rows[0][0].field, 0)
+    rank = 0
+    previous = monomial(rows[0][0].field, 0)
     for j in range(width):
         found = next((i for i in range(rank, len(rows)) if rows[i][j]), None)
         if found is None:
@@ -34,7 +35,8 @@ def bareiss(rows: list[list[Polynomial]], width: int) -> tuple[int, Polynomial]:
                     (top[j] * a - row[j] * b) // previous if a or b else a
                     for a, b in zip(row, top, strict=True)
                 ]
-        rank, previous = rank + 1, top[j]
+        rank += 1
+        previous = top[j]
     return rank, previous
 
 
@@ -61,7 +63,8 @@ def popov(given: Rows) -> Rows:
     def pivot(row: Sequence[Polynomial]) -> tuple[int, int]:
         return max((entry.degree, j) for j, entry in enumerate(row))
 
-    rows, changed = list(given), True
+    rows = list(given)
+    changed = True
     while changed:
         changed = False
         for a, b in permutations(range(len(rows)), 2):

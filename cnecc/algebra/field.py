@@ -4,9 +4,9 @@ import math
 import re
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import product
+from itertools import count, product
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -26,13 +26,13 @@ class Field(kernels.Field):
     """
 
     modulus: str | None = None
-    """Its polynomial, such as "x^8+x^4+x^3+x+1", if that is not the default."""
+    """The field's polynomial, such as "x^8+x^4+x^3+x+1", if that is not the default."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         return field_modulo, (self.order, self.modulus)
 
     def __repr__(self) -> str:
-        return f"GF({self.order})" + f" modulo {self.modulus}" * bool(self.modulus)
+        return f"GF({self.order}) modulo {self.modulus}" if self.modulus else f"GF({self.order})"
 
     @property
     def galois(self) -> Any:
@@ -48,6 +48,7 @@ class Field(kernels.Field):
 
     @cached_property
     def _tables(self) -> tuple[Array, Array]:
+        """Powers and logarithms. The logarithm of 0 is so large that any sum with it finds a 0."""
         powers = np.array(self.powers(), self.dtype)
         logarithms = np.full(self.order, 2 * len(powers), np.int32)
         logarithms[powers] = np.arange(len(powers))
@@ -77,7 +78,7 @@ class Field(kernels.Field):
         return self.sums(a, self.products(b, self.neg(1)))
 
     def matrix_product(self, a: Array, b: Array) -> Array:
-        """Of two matrices of elements."""
+        """a·b, for two matrices of elements."""
         rows = np.ascontiguousarray(a[None], self.dtype)
         return np.asarray(kernels.convolve(self, rows, np.ascontiguousarray(b[None], np.uint16))[0])
 
@@ -94,7 +95,8 @@ class Field(kernels.Field):
         rows = rows.astype(self.dtype)
         pivots: list[int] = []
         while (columns := np.flatnonzero(rows[len(pivots) :].any(axis=0))).size:
-            top, column = len(pivots), int(columns[0])
+            top = len(pivots)
+            column = int(columns[0])
             first = top + int(np.flatnonzero(rows[top:, column])[0])
             pivot = self.products(rows[first], self.inverses(rows[first, column]))
             rows[first] = rows[top]
@@ -115,12 +117,11 @@ class Field(kernels.Field):
         if is_galois(values) and as_field(type(values)) is not self:
             raise InputError(f"{name} is over {as_field(type(values))}, not {self}")
         array = numeric(values, name)
-        if array.dtype.kind == "f" and (array != np.rint(array)).any():
-            bad = array != np.rint(array)
+        if array.dtype.kind == "f" and (bad := array != np.rint(array)).any():
             raise InputError(f"{_first(name, array, bad)} is not a whole number{advice}")
         if array.size and array.dtype.kind != "b":
             negative = array.dtype.kind != "u" and array.min() < 0
-            if negative or int(min(array.max().item(), self.order)) == self.order:
+            if negative or array.max().item() >= self.order:
                 bad = (array < 0) | (array > self.order - 1)
                 raise InputError(
                     f"{_first(name, array, bad)} is outside {self}, whose symbols are 0 to "
@@ -139,7 +140,7 @@ FieldLike: TypeAlias = int | Field | type
 
 def numeric(values: Any, name: str) -> Array:
     """The values as a plain array of real numbers with at least one axis."""
-    if hasattr(values, "_mask") and np.any(getattr(values, "_mask", False)):
+    if hasattr(values, "_mask") and np.any(values.mask):
         raise InputError(f"{name} is a masked array; a decoder takes the mask as `erasures`")
     try:
         array = np.asarray(values)
@@ -171,11 +172,7 @@ def prime_factors(number: int) -> list[int]:
 
 def prime_powers(least: int = 2) -> Iterator[int]:
     """The orders of all finite fields from `least` up."""
-    order = max(least, 2)
-    while True:
-        if len(set(prime_factors(order))) == 1:
-            yield order
-        order += 1
+    return (order for order in count(max(least, 2)) if len(set(prime_factors(order))) == 1)
 
 
 def _modulus(p: int, degree: int) -> list[int]:
@@ -204,27 +201,39 @@ def as_field(field: Any) -> Field:
                 raise InputError(f"the field's order is {order}; the largest is {LARGEST_ORDER}")
             factors = prime_factors(order)
             if len(set(factors)) > 1:
-                product = "·".join(map(str, factors))
-                raise InputError(f"there is no GF({order}): {product} is not a prime power")
+                written = "·".join(map(str, factors))
+                raise InputError(f"there is no GF({order}): {written} is not a prime power")
             _FIELDS[order] = Field(factors[0], _modulus(factors[0], len(factors)))
         return _FIELDS[order]
 
 
 def _modulus_digits(given: object, p: int, degree: int) -> list[int]:
-    """In rising powers, from text such as "x^2+2x+2", or from the number with those digits."""
+    """The coefficients in rising powers, of text such as "x^2+2x+2" or of a number in base p."""
     if not isinstance(given, str):
         number = integer(given, "the modulus")
     elif re.fullmatch(r"0x[0-9a-fA-F]{1,8}", text := given.replace(" ", "").replace("*", "")):
         number = int(text, 16)
     else:
         terms = [re.fullmatch(r"(\d{0,5})(x(?:\^(\d\d?))?)?", t) for t in text.split("+")]
-        powers = {int(t[3] or bool(t[2])): int(t[1] or 1) for t in terms if t and t[0]}
+        powers = {int(t[3] or 1) if t[2] else 0: int(t[1] or 1) for t in terms if t and t[0]}
         if len(powers) < len(terms) or max(powers.values()) >= p:
             raise InputError(f"the modulus {quoted(given)} is no polynomial in x over GF({p})")
         number = sum(c * p**i for i, c in powers.items())
     if number // p**degree != 1:
         raise InputError(f"the modulus {quoted(given)} must be monic, and of degree {degree}")
     return [number // p**i % p for i in range(degree + 1)]
+
+
+def format_terms(coefficients: Sequence[int], variable: str) -> list[str]:
+    """A polynomial's non-zero terms as text, in rising powers."""
+    terms = []
+    for i, coefficient in enumerate(coefficients):
+        if coefficient and i == 0:
+            terms.append(str(coefficient))
+        elif coefficient:
+            power = variable if i == 1 else f"{variable}^{i}"
+            terms.append(power if coefficient == 1 else f"{coefficient}{power}")
+    return terms
 
 
 def field_modulo(order: object, modulus: object) -> Field:
@@ -236,10 +245,10 @@ def field_modulo(order: object, modulus: object) -> Field:
     digits = _modulus_digits(modulus, p, degree)
     if degree == 1 or digits == _modulus(p, degree):
         return usual
-    terms = reversed([(c, "x" * bool(i) + f"^{i}" * (i > 1)) for i, c in enumerate(digits) if c])
-    text = "+".join(f"{c if c > 1 or not x else ''}{x}" for c, x in terms)
-    prime, key = as_field(p), (p, *digits)
+    text = "+".join(reversed(format_terms(digits, "x")))
+    key = (p, *digits)
     if key not in _FIELDS:
+        prime = as_field(p)
         whole = kernels.Poly(prime, digits)
         divisors = (d for i in range(1, degree // 2 + 1) for d in product(range(p), repeat=i))
         if not all(whole % kernels.Poly(prime, [*lower, 1]) for lower in divisors):

@@ -3,8 +3,6 @@
 Inside the package a batch of streams is an array [frame, time, symbol].
 """
 
-from typing import Any
-
 import numpy as np
 
 from .._backend import kernels
@@ -47,14 +45,14 @@ class Filter:
 
     def __init__(self, matrix: PolynomialMatrix, divisor: Polynomial | None = None) -> None:
         self._matrix = matrix
-        self._skip = divisor.delay if divisor else 0
+        self._skip = divisor.delay if divisor else 0  # the segments still to be dropped
         self._divisor = np.array(divisor.coefficients[self._skip :] if divisor else [1], np.uint16)
-        self._inputs: Any = None
-        self._outputs: Any = None
+        self._inputs: Array | None = None  # the last few, on which the next piece depends
+        self._outputs: Array | None = None
 
     @property
     def operations(self) -> int:
-        """Its multiplications for each segment."""
+        """The multiplications that each segment takes."""
         feedback = np.count_nonzero(self._divisor[1:]) * self._matrix.shape[1]
         return int(np.count_nonzero(self._matrix.coefficients) + feedback)
 

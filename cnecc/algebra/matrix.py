@@ -85,7 +85,7 @@ class PolynomialMatrix:
 
     @property
     def field(self) -> Field:
-        """That of its coefficients."""
+        """The field of the coefficients."""
         return self.rows[0][0].field
 
     @property
@@ -200,7 +200,7 @@ class PolynomialMatrix:
         return self.shape[0]
 
     def determinant(self) -> Polynomial:
-        """Of a square matrix."""
+        """The determinant of a square matrix."""
         rank, last_pivot = elimination.bareiss([list(row) for row in self.rows], self._side())
         return last_pivot if rank == self._side() else last_pivot * 0
 
@@ -241,7 +241,8 @@ class PolynomialMatrix:
 
     def minimal_basic(self) -> "PolynomialMatrix":
         """A basic matrix with the same row space and the least degree; itself if it is one."""
-        basic, divisor = self, self.minors_gcd()
+        basic = self
+        divisor = self.minors_gcd()
         if self.shape[0] == 1 and divisor:
             return self // divisor if divisor.degree else self
         if divisor.degree or self.shape[0] > self.shape[1]:
@@ -251,7 +252,7 @@ class PolynomialMatrix:
         return basic if sum(basic.row_degrees) == sum(reduced.row_degrees) else reduced
 
     def right_inverse(self) -> "PolynomialMatrix":
-        """A polynomial matrix H with G·H = I. Just the basic matrices have one."""
+        """A polynomial matrix H with G·H = I. A matrix has one if and only if it is basic."""
         lower, transform = self._triangular
         if (determinant := lower.determinant()).degree:
             raise InputError(
@@ -265,7 +266,9 @@ class PolynomialMatrix:
         >>> print(PolynomialMatrix("1, z; z, z^2").null_space())
         z, 1
         """
-        rank, n = self.rank(), self.shape[1]
+        n = self.shape[1]
+        echelon = [list(row) for row in self.rows]
+        rank, _ = elimination.bareiss(echelon, n)
         if rank == n:
             raise InputError(
                 f"the null space of {quoted(str(self))} is zero, as its columns are independent; "
@@ -274,8 +277,6 @@ class PolynomialMatrix:
         if rank == 0:
             return identity(self.field, n)
         if rank < self.shape[0]:
-            echelon = [list(row) for row in self.rows]
-            elimination.bareiss(echelon, n)
             return from_rows(echelon[:rank]).null_space()
         return from_rows(elimination.popov(self._triangular[1].transpose().rows[rank:]))
 
@@ -295,9 +296,9 @@ def from_coefficients(field: Field, coefficients: Array) -> PolynomialMatrix:
 
 def delays(field: Field, powers: Sequence[int]) -> PolynomialMatrix:
     """The diagonal matrix that delays each stream by its own number of steps."""
-    zero, size = trusted(field, []), len(powers)
+    zero = trusted(field, [])
     return from_rows(
-        [monomial(field, power) if i == j else zero for j in range(size)]
+        [monomial(field, power) if i == j else zero for j in range(len(powers))]
         for i, power in enumerate(powers)
     )
 

@@ -26,11 +26,13 @@ class Polynomial(kernels.Poly):
 
     __slots__ = ()
     field: Field
-    """That of its coefficients."""
+    """The field of the coefficients."""
 
     def __init__(self, value: Any, field: FieldLike | None = None) -> None:
         own = field_of(value)
-        field = as_field((own or 2) if field is None else field)
+        if field is None:
+            field = own or 2
+        field = as_field(field)
         if own not in (None, field):
             raise InputError(f"{quoted(value)} is over {own}, not {field}")
         if isinstance(value, str):
@@ -39,9 +41,9 @@ class Polynomial(kernels.Poly):
             value = value.coefficients
         elif is_galois(value, "Poly"):
             value = value.coeffs[::-1]
-        coefficients = field.array(
-            [value] if isinstance(value, Integral) else value, "coefficients"
-        )
+        elif isinstance(value, Integral):
+            value = [value]
+        coefficients = field.array(value, "coefficients")
         if coefficients.ndim != 1:
             raise InputError(f"a polynomial's coefficients are a flat list, not {quoted(value)}")
         _limits.check("degree", len(coefficients) - 1, "the degree is {}")
@@ -119,8 +121,8 @@ def trusted(field: Field, coefficients: Any) -> Polynomial:
     return polynomial
 
 
-def monomial(field: Field, power: int, coefficient: int = 1) -> Polynomial:
-    return trusted(field, [0] * power + [coefficient])
+def monomial(field: Field, power: int) -> Polynomial:
+    return trusted(field, [0] * power + [1])
 
 
 def _parsed(text: str, field: Field) -> Polynomial:

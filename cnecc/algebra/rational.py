@@ -12,9 +12,11 @@ from .polynomial import Polynomial
 
 
 def _lowest_terms(top: Polynomial, bottom: Polynomial) -> Fraction:
+    """The fraction with no common factor, and with 1 as its denominator's lowest coefficient."""
     common = top.gcd(bottom)
-    common *= (bottom // common).coefficients[(bottom // common).delay]
-    return top // common, bottom // common
+    top, bottom = top // common, bottom // common
+    lowest = bottom.coefficients[bottom.delay]
+    return top // lowest, bottom // lowest
 
 
 def _lcm(a: Polynomial, b: Polynomial) -> Polynomial:
@@ -59,7 +61,8 @@ class RationalMatrix:
         for top, bottom in (entry for row in rows for entry in row):
             if bottom.delay:
                 raise InputError(f"({top})/({bottom}) is not realizable: it divides by z")
-        cleared, k, n = list(map(_over_one_denominator, rows)), len(rows), len(rows[0])
+        k, n = len(rows), len(rows[0])
+        cleared = list(map(_over_one_denominator, rows))
         units = identity(rows[0][0][0].field, k).rows
         both = from_rows(
             [*(common * e for e in unit), *tops]

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from .. import _limits
 from .._errors import InputError, LimitError, located, quoted
-from .field import Field
+from .field import Field, format_terms
 from .names import Doubt, Meanings, meanings_of
 from .tokens import CLOSING, Token, number, rows_of, tokenize
 
@@ -19,14 +19,7 @@ _LONGEST_ADVICE = 1000  # characters
 
 
 def format_polynomial(coefficients: Sequence[int]) -> str:
-    terms = []
-    for power, coefficient in enumerate(coefficients):
-        if coefficient and power == 0:
-            terms.append(str(coefficient))
-        elif coefficient:
-            variable = "z" if power == 1 else f"z^{power}"
-            terms.append(variable if coefficient == 1 else f"{coefficient}{variable}")
-    return "+".join(terms) or "0"
+    return "+".join(format_terms(coefficients, "z")) or "0"
 
 
 def _format_fraction(top: list[int], bottom: list[int]) -> str:

@@ -9,19 +9,19 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from .. import _limits
+from .._arithmetic import ceil_div
 from .._errors import InputError, integer, quoted
 from ..algebra.field import FieldLike, as_field
 
 RateLike: TypeAlias = str | tuple[int, int] | Fraction
+_RATE = re.compile(r"\s*(\d{1,9})\s*/\s*(\d{1,9})\s*")
 
 
 def read_rate(rate: RateLike) -> tuple[int, int]:
     """(k, n) from "k/n" or a pair. "2/4" stays as it is."""
     if isinstance(rate, Fraction):
         rate = rate.numerator, rate.denominator
-    elif isinstance(rate, str) and (
-        match := re.fullmatch(r"\s*(\d{1,9})\s*/\s*(\d{1,9})\s*", rate)
-    ):
+    elif isinstance(rate, str) and (match := _RATE.fullmatch(rate)):
         rate = int(match[1]), int(match[2])
     if not isinstance(rate, tuple | list) or len(rate) != 2:
         raise InputError(f"a rate is written k/n, as in 1/2, not {quoted(rate)}")
@@ -34,7 +34,8 @@ def read_rate(rate: RateLike) -> tuple[int, int]:
 
 def singleton_bound(rate: RateLike, degree: int) -> int:
     """The generalized Singleton bound (n − k)(⌊δ/k⌋ + 1) + δ + 1, over any field."""
-    (k, n), degree = read_rate(rate), integer(degree, "the degree")
+    k, n = read_rate(rate)
+    degree = integer(degree, "the degree")
     return (n - k) * (degree // k + 1) + degree + 1
 
 
@@ -45,14 +46,15 @@ def t_dfree_bound(d_free: int, degree: int) -> int:
 
 def _subcodes(rate: RateLike, degree: int) -> list[tuple[int, int]]:
     """(length, dimension) of the block codes, as far as one can give the least bound."""
-    (k, n), degree = read_rate(rate), integer(degree, "the degree")
+    k, n = read_rate(rate)
+    degree = integer(degree, "the degree")
     first = degree // k + 1
     count = singleton_bound(rate, degree).bit_length() + 2
     return [(n * length, k * length - degree) for length in range(first, first + count)]
 
 
 def heller_bound(rate: RateLike, degree: int, field: FieldLike = 2) -> int:
-    """The least mean weight of the non-zero words of those block codes.
+    """The least mean weight of the non-zero words of a block code of short codewords.
 
     >>> heller_bound("1/2", 6), griesmer_bound("1/2", 6), singleton_bound("1/2", 6)
     (10, 10, 14)
@@ -65,9 +67,10 @@ def heller_bound(rate: RateLike, degree: int, field: FieldLike = 2) -> int:
 
 
 def griesmer_bound(rate: RateLike, degree: int, field: FieldLike = 2) -> int:
-    """The greatest d with Σ ⌈d/q^i⌉ ≤ length, over i below the dimension, for all of them."""
-    q, distance = as_field(field).order, heller_bound(rate, degree, field)
+    """The greatest d with Σ ⌈d/q^i⌉ ≤ length, over i below the dimension, in each block code."""
+    q = as_field(field).order
+    distance = heller_bound(rate, degree, field)
     for length, dimension in _subcodes(rate, degree):
-        while sum(-(-distance // q**i) for i in range(dimension)) > length:
+        while sum(ceil_div(distance, q**i) for i in range(dimension)) > length:
             distance -= 1
     return distance

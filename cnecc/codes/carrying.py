@@ -12,17 +12,18 @@ from .observations import SYMBOLS, integer_costs
 from .realization import Realization
 from .windows import DEFAULT_BLOCK, SlidingWindow, ample_lookahead
 
-_PIECE, _PIECE_BYTES = 1 << 15, 1 << 22  # the most segments at once, and bytes of their decisions
-_MERGE_PER_DELAY = 5  # with less lookahead than this for each delay element, they seldom have
-_BULK = 4096  # segments, from which on pieces side by side beat one pass a branch at a time
+_PIECE = 1 << 15  # the most segments at once
+_PIECE_BYTES = 1 << 22  # and the most bytes of their decisions
+_MERGE_PER_DELAY = 5  # survivors seldom merge in less lookahead than this for each delay element
+_BULK = 4096  # segments; from so many on, pieces side by side beat one pass a branch at a time
 
 
 class CarriedWindow(SlidingWindow):
-    """With a `block` it decides just as its base does. With none, each push gives all that the
-    survivors agree on, which no later symbol can change; and it holds back `lookahead` at most.
+    """With a `block` it decides just as `SlidingWindow` does. With none it is *eager*: each push
+    gives all that the survivors agree on, and it holds back `lookahead` segments at most.
 
-    Where the decisions would not fit in memory, it decides in blocks of a few lookaheads, by the
-    base's way, which can make more passes.
+    Where the decisions would not fit in memory, it falls back on `SlidingWindow`, in blocks of a
+    few lookaheads.
     """
 
     def __init__(
@@ -35,8 +36,10 @@ class CarriedWindow(SlidingWindow):
         start: str = "zero",
     ) -> None:
         super().__init__(encoder, kind, block, lookahead, termination, start)
-        q, degree = encoder.field.order, sum(encoder.degrees)
-        in_vectors, ample = q**encoder.k == 2 and degree > 0, ample_lookahead(degree)
+        q = encoder.field.order
+        degree = encoder.degree
+        ample = ample_lookahead(degree)
+        in_vectors = q**encoder.k == 2 and degree > 0
         step_bytes = max(q**degree // 4, 8) if in_vectors else 2 * q**degree
         piece = min(max(_PIECE_BYTES // step_bytes, ample), _PIECE)
         self._piece = piece * encoder.n  # the symbols that the survivors take at once
@@ -73,7 +76,8 @@ class CarriedWindow(SlidingWindow):
         return np.concatenate([self._nothing, *decided], axis=1)
 
     def _all_but_the_lookahead(self, values: Array) -> list[Array]:
-        encoder, decided = self._encoder, []
+        encoder = self._encoder
+        decided = []
         self._backlog.add(values)
         while (count := min(self._backlog.length // encoder.n - self.latency, DEFAULT_BLOCK)) > 0:
             window = self._backlog.peek((count + self.latency) * encoder.n)
@@ -88,8 +92,8 @@ class CarriedWindow(SlidingWindow):
         encoder = self._encoder
         self._backlog.add(values)
         # An unknown start is decided first, and on a whole lookahead.
-        is_open = self.start != 0 and self._recent is None
-        if self._backlog.length <= self.latency * encoder.n * (is_open or not self._is_eager):
+        must_wait = not self._is_eager or (self.start != 0 and self._recent is None)
+        if self._backlog.length <= (self.latency * encoder.n if must_wait else 0):
             return self._nothing
         window = self._backlog.peek(self._backlog.length)
         ((_, (levels,), peak),) = integer_costs(encoder, self._kind, window)
@@ -104,8 +108,9 @@ class CarriedWindow(SlidingWindow):
             block = 0 if self._is_eager else self._block
             first = window[:, : (self._block + self._lookahead) * encoder.n]
             start = int(encoder.state_after(self._known_inputs(first, 0))[0])
-            rule = block, self._lookahead, self.tail
-            self._survivors = kernels.Survivors(encoder.trellis, self._kind, peak, start, *rule)
+            self._survivors = kernels.Survivors(
+                encoder.trellis, self._kind, peak, start, block, self._lookahead, self.tail
+            )
             self._peak = peak
         w = self._survivors.push(levels)
         self._backlog.take(window.shape[1] if self._kind == SYMBOLS else w.shape[1] * encoder.n)

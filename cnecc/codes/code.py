@@ -8,25 +8,21 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._errors import InputError, LimitError, integer, one_of, warn
+from .._errors import InputError, LimitError, integer, one_of
 from .._files.display import latex_formula
 from .._limits.budget import costly_property
-from .._limits.workers import worker_count
 from .._typing import Array
 from ..algebra.field import Field, FieldLike, as_argument, numeric
-from ..algebra.filters import from_segments, to_segments
 from ..algebra.matrix import PolynomialMatrix, from_rows
 from ..algebra.rational import RationalMatrix
-from . import decoding, distance, encoding, octal, posteriors, streaming, union_bound
+from . import distance, frames, octal, posteriors, streaming, union_bound
 from .bounds import read_rate
-from .carrying import CarriedWindow
 from .distance import Spectrum
-from .misreading import misreading
-from .observations import COSTS, LLRS, SYMBOLS, Observations
+from .frames import Framing
+from .observations import Observations
 from .realization import Realization
 from .sending import Sending
 from .streaming import StreamDecoder, StreamEncoder
-from .windows import SymbolWindow
 
 
 class ConvolutionalCode:
@@ -157,7 +153,7 @@ class ConvolutionalCode:
     @property
     def degree(self) -> int:
         """δ, the sum of the Forney indices. A minimal encoder has q^δ states."""
-        return sum(self._minimal.degrees)
+        return self._minimal.degree
 
     @property
     def is_recursive(self) -> bool:
@@ -172,7 +168,7 @@ class ConvolutionalCode:
     @property
     def is_minimal(self) -> bool:
         """Whether this generator's shift registers add up to the degree, the least that any can."""
-        return sum(self.row_degrees) == self.degree
+        return self._encoder.degree == self.degree
 
     @cached_property
     def is_catastrophic(self) -> bool:
@@ -242,7 +238,7 @@ class ConvolutionalCode:
         return self._t_dfree
 
     def column_distances(self, count: int) -> list[int]:
-        """The least weights of such paths after 1, 2, ..., `count` segments."""
+        """The least weight of a path that leaves the zero state, after 1 to `count` segments."""
         return distance.column_distances(self._minimal, integer(count, "count"))
 
     def spectrum(self, terms: int) -> Spectrum:
@@ -290,11 +286,6 @@ class ConvolutionalCode:
 
     # Encoding and decoding
 
-    def _sending(self, puncture: Any, invert: Any) -> Sending | None:
-        if puncture is None and invert is None:
-            return None
-        return Sending(self.field, self.n, puncture, invert)
-
     def encode(
         self,
         message: Any,
@@ -310,13 +301,8 @@ class ConvolutionalCode:
         period, with 1 for the symbols that are sent; or it is flat, and runs along the stream.
         `invert` has a 1 for each output of a binary code that is sent inverted.
         """
-        one_of(termination, "termination", encoding.TERMINATIONS)
-        symbols, sending = self.field.array(message, "message"), self._sending(puncture, invert)
-        segments = encoding.encode(
-            self._encoder, to_segments(symbols, self.k, "message"), termination
-        )
-        sent = sending.send(segments)[:, None] if sending else segments
-        return self.field.like(from_segments(sent, symbols.shape[:-1]), message)
+        framing = Framing(self._encoder, termination, puncture, invert)
+        return self.field.like(framing.encode(self.field.array(message, "message")), message)
 
     def decode(
         self,
@@ -339,9 +325,8 @@ class ConvolutionalCode:
             if (message := self._plain_call(given, termination, False)) is not None:
                 return message
         seen = Observations.hard(self.field, received, erasures)
-        return self.field.like(
-            self._decode(seen, termination, self._sending(puncture, invert), workers), received
-        )
+        framing = Framing(self._encoder, termination, puncture, invert)
+        return self.field.like(framing.decode(seen, workers), received)
 
     def decode_soft(
         self,
@@ -369,9 +354,9 @@ class ConvolutionalCode:
                 return found
         seen = Observations.soft(self.field, llr, erasures)
         seen.refuse_hard_bits()
-        sending = self._sending(puncture, invert)
-        message = self._decode(seen, termination, sending, workers, precise)
-        self._warn_of_levels(seen, termination, sending)
+        framing = Framing(self._encoder, termination, puncture, invert)
+        message = framing.decode(seen, workers, precise)
+        framing.warn_of_levels(seen)
         return message
 
     def posteriors(
@@ -397,55 +382,20 @@ class ConvolutionalCode:
         >>> ConvolutionalCode("1, 1/(1+z)").posteriors(llr).round(3)
         array([-0.478, -0.615,  1.03 ])
         """
-        one_of(termination, "termination", encoding.TERMINATIONS)
-        seen, count = Observations.soft(self.field, llr, erasures), worker_count(workers)
+        seen = Observations.soft(self.field, llr, erasures)
         seen.refuse_hard_bits()
-        sending = self._sending(puncture, invert)
-        found = posteriors.posteriors(self._encoder, seen, termination, sending, count)
-        self._warn_of_levels(seen, termination, sending)
+        framing = Framing(self._encoder, termination, puncture, invert)
+        found = posteriors.posteriors(framing, seen, workers)
+        framing.warn_of_levels(seen)
         return found
 
-    def _warn_of_levels(
-        self, seen: Observations, termination: str, sending: Sending | None
-    ) -> None:
-        start = decoding.ANY if termination == "tail-biting" else 0
-        tail = encoding.tail_length(self._encoder, termination)
-        if advice := misreading(self._encoder, seen, sending, start, tail):
-            warn(advice)
-
     def _plain_call(self, values: Any, termination: str, soft: bool) -> Array | None:
-        """The kernel takes this method's place once there is one. Its absence is not kept, since
-        that may be owed to a limit.
-        """
-        kernel = decoding.plain_call(self._encoder)
+        """`frames.plain_call`, which then replaces this method, unless a limit rules it out."""
+        kernel = frames.plain_call(self._encoder)
         if kernel is None:
             return None
         vars(self)["_plain_call"] = kernel
         return kernel(values, termination, soft)
-
-    def _decode(
-        self,
-        seen: Observations,
-        termination: str,
-        sending: Sending | None,
-        workers: int | None,
-        precise: bool = False,
-    ) -> Array:
-        one_of(termination, "termination", encoding.TERMINATIONS)
-        count = worker_count(workers)
-        message = decoding.decode(self._encoder, seen, termination, sending, count, precise)
-        if caveat := self._caveat_on_ends(termination):
-            warn(caveat)
-        return from_segments(message, seen.batch)
-
-    def _caveat_on_ends(self, termination: str, start: str = "zero") -> str | None:
-        if termination == "truncated" and not self._encoder.shows_inputs_at_once:
-            unseen = "G(0) has too low a rank to show the last symbols of a message with no tail"
-        elif start == "unknown" and not self._encoder.shows_its_state:
-            unseen = "it may not show the first symbols of a stream from an unknown start"
-        else:
-            return None
-        return f"decoding [{self}] takes a guess: {unseen}; its minimal_basic() has no such fault"
 
     def stream_encoder(
         self, *, puncture: Any = None, invert: Any = None, termination: str = "zero-tail"
@@ -455,7 +405,7 @@ class ConvolutionalCode:
         `termination` is "zero-tail", or "truncated" for no tail.
         """
         one_of(termination, "stream termination", streaming.TERMINATIONS)
-        return StreamEncoder(self._encoder, self._sending(puncture, invert), termination)
+        return StreamEncoder(Framing(self._encoder, termination, puncture, invert))
 
     def stream_decoder(
         self,
@@ -484,12 +434,8 @@ class ConvolutionalCode:
             raise InputError(
                 f"{self} is catastrophic, so from an unknown start several messages give one stream"
             )
-        kind = SYMBOLS if not soft else LLRS if self.field.order == 2 else COSTS
-        if caveat := self._caveat_on_ends(termination, start):
-            warn(caveat)
-        way = SymbolWindow if decoding.goes_by_symbols(self._encoder, kind) else CarriedWindow
-        window = way(self._encoder, kind, block, lookahead, termination, start)
-        return StreamDecoder(self._encoder, window, kind, self._sending(puncture, invert))
+        framing = Framing(self._encoder, termination, puncture, invert)
+        return StreamDecoder(framing, soft=soft, block=block, lookahead=lookahead, start=start)
 
 
 def encoder_of(code: ConvolutionalCode) -> Realization:
@@ -499,5 +445,6 @@ def encoder_of(code: ConvolutionalCode) -> Realization:
 
 def remember_distances(code: ConvolutionalCode, d_free: int, t_dfree: int) -> None:
     """Saves computing them again, where a search has found them for a minimal basic generator."""
-    code._minimal, code.is_catastrophic = encoder_of(code), False  # noqa: SLF001
-    code._d_free, code._t_dfree = d_free, t_dfree  # noqa: SLF001
+    vars(code).update(
+        _minimal=encoder_of(code), is_catastrophic=False, _d_free=d_free, _t_dfree=t_dfree
+    )

@@ -1,8 +1,7 @@
 """Distances, by the cheapest of three ways.
 
 The encoder's states have q^k branches each, which is too many at a high rate or over a large field.
-The syndrome former takes a symbol at a time. A search over the supports of words takes no values at
-all.
+The syndrome former takes a symbol at a time. A search over the supports of words tries no values.
 """
 
 import math
@@ -16,6 +15,7 @@ from functools import partial
 import numpy as np
 
 from .. import _limits
+from .._arithmetic import ceil_div
 from .._backend import kernels
 from .._errors import LimitError, OutOfSteps
 from .._limits.budget import budgeted
@@ -47,28 +47,29 @@ def _outputs(encoder: Realization) -> Array:
 def _search(encoder: Realization, what: str, terms: int, with_inputs: bool) -> Spectrum:
     outputs = _outputs(encoder)
     inputs = encoder.places(encoder.denominator) if with_inputs else None
-    with budgeted(what) as budget:
-        found = kernels.spectrum(encoder.field, encoder.degrees, outputs, inputs, terms, *budget)
+    field = encoder.field
+    with budgeted(what) as (steps, memory):
+        found = kernels.spectrum(field, encoder.degrees, outputs, inputs, terms, steps, memory)
     return Spectrum(*found)
 
 
 def _supports_cost(k: int, n: int, degree: int, d_free: int) -> int:
-    """Roughly, for a code with that d_free and about the least T_dfree."""
-    segments = -((1 - d_free) // (n - k)) + 1
+    """The rough work of going by supports, at that d_free and about the least T_dfree."""
+    segments = ceil_div(d_free - 1, n - k) + 1
     supports = math.comb(n * segments, min(d_free - 1, n * segments // 2)) // segments
     return supports * (degree + n - k) ** 2 // segments
 
 
 def supports_are_cheaper(q: int, k: int, n: int, degree: int, d_free: int) -> bool:
-    """Than a walk over the encoder's states."""
+    """Whether going by supports takes less work than a walk over the encoder's states."""
     return bool(_supports_cost(k, n, degree, d_free) < q ** (degree + k))
 
 
 def _by_supports(encoder: Realization, what: str, cap: int, count: int) -> list[int]:
     former = encoder.syndrome_former
-    with budgeted(what) as budget:
+    with budgeted(what) as (steps, memory):
         return kernels.support_distances(
-            encoder.field, former.symbols, former.carry, cap, count, *budget
+            encoder.field, former.symbols, former.carry, cap, count, steps, memory
         )
 
 
@@ -87,22 +88,22 @@ def _by_symbols(encoder: Realization, what: str, cap: int, count: int) -> list[i
 def _cheapest(
     encoder: Realization,
     what: str,
-    count: int,
-    states: float,
     by_states: Callable[[], list[int]],
+    count: int = sys.maxsize,
     d_free: int | None = None,
+    exponent: float = 1,
 ) -> list[int]:
     """At most `count` column distances of a minimal basic encoder, up to the first that is d_free.
 
-    `by_states` goes through so many of its states, as a power of their number. Where the way that
-    looks the cheapest runs out of steps, the next is tried, if it has a chance.
+    `by_states` visits the number of states to the power `exponent`. Where the way that looks the
+    cheapest runs out of steps, the next is tried, if it has a chance.
     """
-    q, k, n, degree = encoder.field.order, encoder.k, encoder.n, sum(encoder.degrees)
+    q, k, n, degree = encoder.field.order, encoder.k, encoder.n, encoder.degree
     if q**k <= 4:
         return by_states()
     cap = min(d_free or griesmer_bound((k, n), degree, encoder.field), (n - k) * count + 1)
     ways: list[tuple[int, Callable[[], list[int]]]] = [
-        (q ** (k + math.ceil(states * degree)), by_states),
+        (q ** (k + math.ceil(exponent * degree)), by_states),
         (_supports_cost(k, n, degree, cap), partial(_by_supports, encoder, what, cap, count)),
     ]
     if (size := n * q ** (degree + n - k)) <= _limits.limit("trellis_branches"):
@@ -123,11 +124,8 @@ def free_distance_by_states(encoder: Realization) -> int:
 
 def free_distance(encoder: Realization) -> int:
     """d_free of a minimal basic encoder, by the cheapest way."""
-
-    def by_states() -> list[int]:
-        return [free_distance_by_states(encoder)]
-
-    return _cheapest(encoder, "d_free", sys.maxsize, 1 / 2, by_states)[-1]
+    found = _cheapest(encoder, "d_free", lambda: [free_distance_by_states(encoder)], exponent=1 / 2)
+    return found[-1]
 
 
 def spectrum(encoder: Realization, terms: int) -> Spectrum:
@@ -137,9 +135,9 @@ def spectrum(encoder: Realization, terms: int) -> Spectrum:
 
 def _capped(encoder: Realization, what: str, cap: int, count: int) -> list[int]:
     outputs = _outputs(encoder)
-    with budgeted(what) as budget:
+    with budgeted(what) as (steps, memory):
         return kernels.column_distances(
-            encoder.field, encoder.degrees, outputs, cap, count, *budget
+            encoder.field, encoder.degrees, outputs, cap, count, steps, memory
         )
 
 
@@ -151,11 +149,11 @@ def time_to_reach(encoder: Realization, d_free: int) -> int:
 def t_dfree(encoder: Realization, d_free: int) -> int:
     """`time_to_reach`, for a minimal basic encoder."""
     by_states = partial(_capped, encoder, "T_dfree", d_free, sys.maxsize)
-    return _cheapest(encoder, "T_dfree", sys.maxsize, 1, by_states, d_free).index(d_free) + 1
+    return _cheapest(encoder, "T_dfree", by_states, d_free=d_free).index(d_free) + 1
 
 
 def column_distances(encoder: Realization, count: int) -> list[int]:
-    """For a minimal basic encoder."""
+    """The first `count` column distances of a minimal basic encoder."""
 
     def by_states() -> list[int]:
         """Raises the cap only as far as needed, since the work grows exponentially with it."""
@@ -165,7 +163,7 @@ def column_distances(encoder: Realization, count: int) -> list[int]:
         return found
 
     _limits.check("degree", count, "{} column distances are asked for")
-    found = _cheapest(encoder, "a column distance", count, 1, by_states) if count else []
+    found = _cheapest(encoder, "a column distance", by_states, count) if count else []
     return (found + found[-1:] * count)[:count]
 
 
@@ -175,7 +173,8 @@ def slope(encoder: Realization) -> Fraction:
     Bellman–Ford on weights less the best mean so far either settles, or closes a better cycle.
     """
     branches = encoder.branches()
-    source, states = branches.source.astype(np.intp), np.arange(len(branches.source))
+    source = branches.source.astype(np.intp)
+    states = np.arange(len(source))
     weights = np.count_nonzero(branches.outputs, axis=1)[branches.label]
     weights[0, 0] = encoder.n + 1
     best = Fraction(encoder.n + 1)
@@ -188,7 +187,7 @@ def slope(encoder: Realization) -> Fraction:
         potential = np.where(improved, offers.min(axis=1), potential)
         choice = np.where(improved, offers.argmin(axis=1), choice)
         parent = far = np.where(potential < 0, source[states, choice], states)
-        for _ in range(len(states).bit_length()):
+        for _ in range(len(states).bit_length()):  # so many doublings end on a cycle of parents
             far = far[far]
         if (potential[far] < 0).any():
             cycle = [int(far[np.argmin(potential[far])])]

@@ -17,12 +17,14 @@ def tail_length(encoder: Realization, termination: str) -> int:
 
 
 def encode(encoder: Realization, message: Array, termination: str) -> Array:
-    length, plain = message.shape[1], encoder.generator.is_polynomial
+    """The codewords of messages, both as [frame, time, symbol]."""
+    length = message.shape[1]
+    has_feedback = not encoder.generator.is_polynomial
     if termination == "tail-biting":
-        w = message if plain or not length else _cyclic_feedback(encoder, message)
+        w = _cyclic_feedback(encoder, message) if has_feedback and length else message
         return multiply_cyclically(w, encoder.numerator)
-    word = multiply(message if plain else encoder.feedback()(message), encoder.numerator)
-    return fitted(word, length + tail_length(encoder, termination))
+    w = encoder.feedback()(message) if has_feedback else message
+    return fitted(multiply(w, encoder.numerator), length + tail_length(encoder, termination))
 
 
 def multiply_cyclically(streams: Array, matrix: PolynomialMatrix) -> Array:
@@ -35,8 +37,9 @@ def multiply_cyclically(streams: Array, matrix: PolynomialMatrix) -> Array:
 
 def _cyclic_feedback(encoder: Realization, message: Array) -> Array:
     """The w with w·D = u modulo z^L − 1."""
-    field, length = encoder.field, message.shape[1]
-    divisor, cycle = encoder.denominator.determinant(), monomial(field, length) - 1
+    length = message.shape[1]
+    divisor = encoder.denominator.determinant()
+    cycle = monomial(encoder.field, length) - 1
     if divisor.gcd(cycle).degree:
         raise InputError(
             f"this encoder cannot bite its tail in {length} segments, as its feedback {divisor} "
@@ -45,16 +48,20 @@ def _cyclic_feedback(encoder: Realization, message: Array) -> Array:
     inverse = _inverse_modulo(cycle, divisor)
     w = multiply_cyclically(message, encoder.denominator.adjugate())
     for frame, row in np.ndindex(len(w), encoder.k):
-        stream = trusted(field, w[frame, :, row].tolist())
+        stream = trusted(encoder.field, w[frame, :, row].tolist())
         # Adding the right multiple of z^L − 1 makes the division exact.
         quotient = (stream - cycle * (stream * inverse % divisor)) // divisor
-        w[frame, :, row] = (*quotient.coefficients, *[0] * (length - 1 - quotient.degree))
+        w[frame, :, row] = 0
+        w[frame, : quotient.degree + 1, row] = quotient.coefficients
     return w
 
 
 def _inverse_modulo(a: Polynomial, modulus: Polynomial) -> Polynomial:
-    (r0, s0), (r1, s1) = (modulus, a * 0), (a % modulus, monomial(a.field, 0))
+    """By Euclid's algorithm, in which each remainder r is s·a modulo the modulus."""
+    r0, r1 = modulus, a % modulus
+    s0, s1 = a * 0, monomial(a.field, 0)
     while r1:
         quotient = r0 // r1
-        (r0, s0), (r1, s1) = (r1, s1), (r0 - quotient * r1, s0 - quotient * s1)
+        r0, r1 = r1, r0 - quotient * r1
+        s0, s1 = s1, s0 - quotient * s1
     return s0 // r0

@@ -1,11 +1,9 @@
 """MDS convolutional codes, after Smarandache, Gluesing-Luerssen and Rosenthal (2001)."""
 
-import math
-from fractions import Fraction
-
 import numpy as np
 
 from .. import _limits
+from .._arithmetic import ceil_div
 from .._errors import NoSolutionError, integer
 from ..algebra.field import LARGEST_ORDER, FieldLike, as_field, prime_powers
 from ..algebra.matrix import from_coefficients
@@ -28,10 +26,11 @@ def mds_code(rate: RateLike, degree: int, field: FieldLike | None = None) -> Con
     >>> mds_code("1/2", 2)
     ConvolutionalCode('10+3z+2z^2, 4+2z+z^2', field=11)
     """
-    (k, n), degree = read_rate(rate), integer(degree, "the degree")
+    k, n = read_rate(rate)
+    degree = integer(degree, "the degree")
     roots = singleton_bound(rate, degree) - 1
     _limits.check("degree", degree, "the degree is {}")
-    needed = math.ceil(n * (degree // k + 1 + Fraction(degree, n - k))) + 1
+    needed = n * (degree // k + 1) + ceil_div(n * degree, n - k) + 1
     least = least_order(n, needed) if needed <= LARGEST_ORDER else needed
     if least > LARGEST_ORDER:
         raise NoSolutionError(
@@ -48,7 +47,7 @@ def mds_code(rate: RateLike, degree: int, field: FieldLike | None = None) -> Con
     generator = trusted(own, [1])
     for root in own.powers()[:roots]:
         generator *= trusted(own, [own.neg(root), 1])
-    dealt = np.zeros((k, (roots + k + n - 1) // n * n), np.uint16)
+    dealt = np.zeros((k, ceil_div(roots + k, n) * n), np.uint16)
     for i in range(k):
         dealt[i, i : i + roots + 1] = generator.coefficients
     return ConvolutionalCode(from_coefficients(own, dealt.reshape(k, -1, n).transpose(1, 0, 2)))

@@ -14,7 +14,7 @@ from ..algebra.field import Field, is_galois, numeric
 from .realization import Realization
 from .sending import Sending
 
-SYMBOLS, LLRS, COSTS = range(3)
+SYMBOLS, LLRS, COSTS = range(3)  # the *kinds*: hard decisions, soft bits, and other soft symbols
 ALL = slice(None)
 
 # Magnitudes more than 2^8 apart are brought that close: the greater still outweighs the lesser.
@@ -36,8 +36,8 @@ class Observations:
 
     @classmethod
     def hard(cls, field: Field, received: Any, erasures: Any = None) -> "Observations":
-        symbols = (field.array if is_galois(received) else numeric)(received, "received")
-        return cls._of(SYMBOLS, field, symbols, erasures)
+        check = field.array if is_galois(received) else numeric
+        return cls._of(SYMBOLS, field, check(received, "received"), erasures)
 
     @classmethod
     def soft(cls, field: Field, received: Any, erasures: Any = None) -> "Observations":
@@ -53,7 +53,7 @@ class Observations:
                 "those, or pass signed LLRs: 1 - 2.0 * bits, or for levels that rise from a sure 0 "
                 "to a sure 1, 3.5 - levels if they end at 7 and 127.5 - levels if at 255"
             )
-        return cls._of(LLRS if field.order == 2 else COSTS, field, values, erasures)
+        return cls._of(soft_kind(field), field, values, erasures)
 
     @classmethod
     def _of(cls, kind: int, field: Field, values: Array, erasures: Any) -> "Observations":
@@ -100,6 +100,10 @@ class Observations:
                 "the soft values are all 0 or 1, like hard bits: use decode for those, or pass "
                 "LLRs, positive for 0 and negative for 1"
             )
+
+
+def soft_kind(field: Field) -> int:
+    return LLRS if field.order == 2 else COSTS
 
 
 def _are_bits(values: Array) -> bool:
@@ -154,11 +158,13 @@ def integer_costs(
             return
         if faithful.any():
             yield frames[faithful], levels[faithful], 1 << bits
-        frames, values = frames[~faithful], values[~faithful]
+        frames = frames[~faithful]
+        values = values[~faithful]
     yield frames, np.array([_finely(row, finest) for row in values.astype(float)]), 1 << finest
 
 
 def _finely(values: Array, bits: int) -> Array:
+    """One frame's values as integers of that many bits, with wide gaps in their sizes closed."""
     refuse_nan(values)
     infinite = np.isinf(values)
     fractions, exponents = np.frexp(np.where(infinite, np.sign(values), values))

@@ -8,7 +8,7 @@ from .. import _limits
 from .._errors import InputError, integer, one_of, quoted
 from ..algebra.field import as_field
 from ..algebra.matrix import Fraction
-from ..algebra.polynomial import Polynomial, trusted
+from ..algebra.polynomial import Polynomial, monomial, trusted
 from ..algebra.rational import RationalMatrix
 
 CONVENTIONS = ("matlab", "lsb", "left")
@@ -41,6 +41,11 @@ def _table(octal: Any) -> list[list[str]]:
     return [[_digits(entry) for entry in row] for row in rows]
 
 
+def _width(digits: str, convention: str) -> int:
+    """A constraint length that holds these digits."""
+    return max(int(digits, 8).bit_length(), 1) if convention == "matlab" else 3 * len(digits)
+
+
 def _polynomial(digits: str, convention: str, length: int) -> Polynomial:
     width = {"matlab": length, "lsb": 1, "left": 3 * len(digits)}[convention]
     bits = [int(bit) for bit in f"{int(digits, 8):0{width}b}"]
@@ -65,11 +70,10 @@ def from_octal(
     fractions = []
     for i, row in enumerate(rows):
         pairs = _over_feedback(row, loops[i] if loops else None)
-        entries = [digits for pair in pairs for digits in pair]
-        widths = (int(d, 8).bit_length() if convention == "matlab" else 3 * len(d) for d in entries)
-        length = (
-            max(1, *widths) if lengths is None else integer(lengths[i], "a constraint length", 1)
-        )
+        if lengths is None:
+            length = max(_width(digits, convention) for pair in pairs for digits in pair)
+        else:
+            length = integer(lengths[i], "a constraint length", 1)
         _limits.check("degree", length, "the constraint length is {}")
         fractions.append([_fraction(pair, convention, length) for pair in pairs])
     return RationalMatrix.of(fractions)
@@ -90,7 +94,8 @@ def _over_feedback(row: list[str], feedback: str | None) -> list[list[str]]:
 
 
 def _fraction(pair: list[str], convention: str, length: int) -> Fraction:
-    top, bottom, *_ = *(_polynomial(x, convention, length) for x in pair), trusted(as_field(2), [1])
+    top = _polynomial(pair[0], convention, length)
+    bottom = _polynomial(pair[1], convention, length) if len(pair) > 1 else monomial(top.field, 0)
     if not bottom:
         raise InputError("a feedback polynomial is 0")
     return top, bottom

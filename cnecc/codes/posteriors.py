@@ -6,11 +6,10 @@ from .. import _limits
 from .._errors import InputError
 from .._limits.budget import budgeted
 from .._typing import Array
-from .decoding import ANY, in_chunks, message_steps
-from .encoding import tail_length
+from .decoding import ANY
+from .frames import Framing, in_chunks
 from .observations import COSTS, Observations, above_the_least, refuse_nan
 from .realization import Realization
-from .sending import Sending
 
 _LARGEST = 1e280  # a frame's worth of these still adds up within a double
 
@@ -31,49 +30,41 @@ def _of_cycles(encoder: Realization, rows: Array, memory: int) -> tuple[Array, A
     states = encoder.branch_count // q**encoder.k
     what = "tail-biting takes a pass from each state, so {} branches a step"
     _limits.check("trellis_branches", states * encoder.branch_count, what)
-    logs, least = np.array(-np.inf), np.full((len(rows), 1, 1), _LARGEST * 1e20)
+    logs = np.array(-np.inf)
+    least = np.full((len(rows), 1, 1), _LARGEST * 1e20)
     for state in range(states):
         soft, total = encoder.bcjr.posteriors(rows, 0, state, state, memory)
         soft[total == np.inf] = 0
         costs = np.logaddexp(0, np.stack([-soft, soft], axis=2)) if q == 2 else soft
         lower = np.minimum(least, total[:, None, None])  # large totals would drown the digits
         costs = costs.reshape(len(rows), -1, q) + (total[:, None, None] - lower)
-        logs, least = np.logaddexp(logs - (least - lower), -costs), lower
+        logs = np.logaddexp(logs - (least - lower), -costs)
+        least = lower
     with np.errstate(invalid="ignore"):
         whole = np.logaddexp.reduce(logs, axis=2, keepdims=True)
         soft = logs[..., 0] - logs[..., 1] if q == 2 else whole - logs
     return soft, (least - whole)[:, 0, 0]
 
 
-def posteriors(
-    encoder: Realization,
-    seen: Observations,
-    termination: str,
-    sending: Sending | None,
-    workers: int,
-) -> Array:
+def posteriors(framing: Framing, seen: Observations, workers: int | None) -> Array:
     """An LLR for each message bit, or a cost for each value of each symbol."""
-    length, tail = (
-        message_steps(encoder, seen, termination, sending),
-        tail_length(encoder, termination),
-    )
-    values = seen.values.shape[2:]
-    found = np.empty((len(seen.values), length * encoder.k, *values))
+    encoder = framing.encoder
+    symbols = framing.message_length(seen) * encoder.k
+    found = np.empty((len(seen.values), symbols, *seen.values.shape[2:]))
 
     def fill(chunk: slice) -> None:
-        rows = _rows(seen.kind, seen.read(chunk, sending))
+        rows = _rows(seen.kind, seen.read(chunk, framing.sending))
         with budgeted("a frame of the BCJR algorithm") as (_, memory):
-            if termination == "tail-biting":
+            if framing.termination == "tail-biting":
                 soft, totals = _of_cycles(encoder, rows, memory)
             else:
-                soft, totals = encoder.bcjr.posteriors(rows, tail, 0, ANY, memory)
+                soft, totals = encoder.bcjr.posteriors(rows, framing.tail, 0, ANY, memory)
         if (totals == np.inf).any():
-            which = f" of frame {chunk.start + totals.argmax()}" * bool(seen.batch)
+            which = f" of frame {chunk.start + totals.argmax()}" if seen.batch else ""
             raise InputError(
                 f"the infinite soft values{which} rule out every codeword; use 1000 for a sure one"
             )
         found[chunk] = soft.reshape(len(rows), *found.shape[1:])
 
-    if found.size:
-        in_chunks(fill, len(found), seen.values[0].size, workers)
+    in_chunks(fill, found, seen.values[:1].size, workers)
     return found.reshape(*seen.batch, *found.shape[1:])

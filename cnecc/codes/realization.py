@@ -31,6 +31,8 @@ class Realization:
 
     The registers hold w = u·D⁻¹, and the encoder sends w·N. So every trellis is that of a
     feed-forward encoder, and a decoder that has found w has the message as w·D.
+
+    A *place* is (age, row): that row's input so many steps ago. Age 0 is the present input.
     """
 
     def __init__(self, generator: RationalMatrix) -> None:
@@ -39,8 +41,9 @@ class Realization:
         self.field = self.numerator.field
         self.k, self.n = self.numerator.shape
         self.degrees = tuple(map(max, self.numerator.row_degrees, self.denominator.row_degrees))
+        self.degree = sum(self.degrees)
         self.memory = max(self.degrees)
-        self.branch_count: int = self.field.order ** (sum(self.degrees) + self.k)
+        self.branch_count: int = self.field.order ** (self.degree + self.k)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Realization, (self.generator,)
@@ -52,7 +55,7 @@ class Realization:
         return np.concatenate([taps[: degree + 1, i] for i, degree in enumerate(self.degrees)])
 
     def _taps(self, matrix: PolynomialMatrix, places: list[tuple[int, int]]) -> Array:
-        """The rows of `places(matrix)` for those (age, row)."""
+        """The rows of `places(matrix)` for those places."""
         first = np.cumsum([0, *(degree + 1 for degree in self.degrees)])
         return self.places(matrix)[[first[i] + age for age, i in places]]
 
@@ -102,19 +105,22 @@ class Realization:
 
     def _numbered(self, images: Array) -> Array:
         """For each branch, the number whose digits in base q are its places times the images."""
-        q, numbers = self.field.order, np.zeros(self.branch_count, np.uint32)
+        q = self.field.order
+        numbers = np.zeros(self.branch_count, np.uint32)
         for column in images.T[::-1]:
             numbers = numbers * np.uint32(q) + self.field.span(column[:, None])[:, 0]
         return numbers.reshape(-1, q**self.k)
 
     def branches(self) -> Branches:
         self.check_size()
-        q, digit = self.field.order, {cell: j for j, cell in enumerate(self._cells)}
+        q = self.field.order
+        digit = {cell: j for j, cell in enumerate(self._cells)}
         places = self._branch_places
         images = self._taps(self.numerator, places)
         basis, pivots = self.field.echelon(images)
 
         def number(weights: list[int]) -> Array:
+            """For each branch, the sum of each place's value times its weight."""
             total = np.zeros(1, np.uint32)
             for weight in weights:
                 total = (np.arange(q, dtype=np.uint32)[:, None] * np.uint32(weight) + total).ravel()
@@ -136,9 +142,11 @@ class Realization:
 
     @cached_property
     def bcjr(self) -> kernels.Bcjr:
-        b, message = self.branches(), self._taps(self.denominator, self._branch_places)
-        tables = b.source, b.inputs, b.label, b.outputs, self._numbered(message)
-        return kernels.Bcjr(self.field.order, self.k, self.memory, *tables)
+        b = self.branches()
+        message = self._numbered(self._taps(self.denominator, self._branch_places))
+        return kernels.Bcjr(
+            self.field.order, self.k, self.memory, b.source, b.inputs, b.label, b.outputs, message
+        )
 
     @cached_property
     def syndrome_former(self) -> SyndromeFormer:
@@ -151,7 +159,9 @@ class Realization:
 
     def state_space(self) -> tuple[Array, Array, Array, Array]:
         """A, B, C and D, with x' = x·A + u·B and v = x·C + u·D."""
-        field, cells, times = self.field, self._cells, self.field.matrix_product
+        field = self.field
+        cells = self._cells
+        times = field.matrix_product
 
         def delayed(matrix: PolynomialMatrix) -> Array:
             return self._taps(matrix, [(age + 1, i) for age, i in cells]).astype(field.dtype)

@@ -15,9 +15,8 @@ from ..algebra.rational import RationalMatrix
 def _kept(pattern: Any, n: int) -> Array:
     """[step, output] of a period, from a flat list, or a matrix with a row for each output."""
     given = as_field(2).array(pattern, "the puncturing pattern").astype(bool)
-    if given.size and (
-        given.ndim == 1 or (given.ndim == 2 and 1 in given.shape and len(given) != n)
-    ):
+    is_flat = given.ndim == 1 or (given.ndim == 2 and 1 in given.shape and len(given) != n)
+    if given.size and is_flat:
         if not given.any():
             raise InputError("the puncturing pattern must keep a symbol")
         return np.resize(given, (math.lcm(given.size, n) // n, n))
@@ -70,17 +69,15 @@ class Sending:
     def _least_steps(self, symbols: int) -> int:
         periods, rest = divmod(symbols, self.symbols_per_period)
         if rest not in self._sent_by:
-            whole = (
-                "punctured segments"
-                if not self._kept.all()
-                else f"segments of {self._kept.shape[1]}"
-            )
+            n = len(self._inverted)
+            whole = f"segments of {n}" if self._kept.all() else "punctured segments"
             raise InputError(f"{symbols} symbols are not whole {whole}")
         return periods * len(self._kept) + self._sent_by.index(rest)
 
     def steps(self, symbols: int) -> int:
         """How many segments a frame of that many symbols has."""
-        steps, sends = self._least_steps(symbols), np.diff(self._sent_by)
+        steps = self._least_steps(symbols)
+        sends = np.diff(self._sent_by)
         if symbols and not (sends[steps % len(sends)] and sends[(steps - 1) % len(sends)]):
             raise InputError(
                 f"{symbols} symbols do not tell the frame's length, as it ends beside a segment of "
@@ -97,7 +94,7 @@ class Sending:
         return restored
 
     def restore(self, values: Array, blank: int) -> Array:
-        """The same with the inversions undone. Bits have the blank 2, and LLRs the blank 0."""
+        """`spread`, with the inversions undone. Bits have the blank 2, and LLRs the blank 0."""
         values = self.spread(values, blank)
         if not self._inverted.any():
             return values
@@ -115,7 +112,8 @@ class Sending:
         return RationalMatrix.left_quotient(self._blocked(mother.denominator), top)
 
     def _blocked(self, matrix: PolynomialMatrix) -> PolynomialMatrix:
-        period, (k, n) = len(self._kept), matrix.shape
+        period = len(self._kept)
+        k, n = matrix.shape
         blocked = np.zeros((matrix.degree // period + 2, period, k, period, n), np.uint16)
         for phase in range(period):
             for power, taps in enumerate(matrix.coefficients):

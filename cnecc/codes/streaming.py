@@ -10,13 +10,12 @@ from .._errors import InputError, LimitError, warn
 from .._typing import Array
 from ..algebra.field import is_galois
 from ..algebra.filters import Filter, fitted
-from .decoding import ANY
-from .encoding import tail_length
+from . import decoding
+from .carrying import CarriedWindow
+from .frames import Framing
 from .misreading import SAMPLE, are_signed, misreading
-from .observations import COSTS, LLRS, SYMBOLS, Observations, refuse_nan
-from .realization import Realization
-from .sending import Sending
-from .windows import Backlog, SlidingWindow
+from .observations import COSTS, LLRS, SYMBOLS, Observations, refuse_nan, soft_kind
+from .windows import Backlog, SymbolWindow
 
 TERMINATIONS = ("zero-tail", "truncated")
 STARTS = ("zero", "unknown")
@@ -95,11 +94,11 @@ class Stream:
 class StreamEncoder(Stream):
     """Encodes a message chunk by chunk; `flush` sends the tail, if any. See `Stream`."""
 
-    def __init__(self, encoder: Realization, sending: Sending | None, termination: str) -> None:
+    def __init__(self, framing: Framing) -> None:
+        self._encoder = encoder = framing.encoder
         super().__init__(encoder.k)
-        self._encoder = encoder
-        self._sending = sending
-        self._tail = tail_length(encoder, termination)
+        self._sending = framing.sending
+        self._tail = framing.tail
         self._feedback = encoder.feedback()
         self._forward = Filter(encoder.numerator)
         self._segments_sent = 0
@@ -125,20 +124,22 @@ class StreamDecoder(Stream):
     """Without puncturing, a message segment comes out at most so many segments after its own."""
 
     def __init__(
-        self, encoder: Realization, window: SlidingWindow, kind: int, sending: Sending | None
+        self, framing: Framing, soft: bool, block: int | None, lookahead: int | None, start: str
     ) -> None:
-        super().__init__(sending.symbols_per_period if sending else encoder.n)
-        self.latency = window.latency
-        self._encoder = encoder
-        self._window = window
-        self._kind = kind
-        self._sending = sending
+        self._encoder = encoder = framing.encoder
+        self._sending = framing.sending
+        self._kind = kind = soft_kind(encoder.field) if soft else SYMBOLS
+        super().__init__(self._sending.symbols_per_period if self._sending else encoder.n)
+        framing.warn_of_hidden_ends(start)
+        window_class = SymbolWindow if decoding.goes_by_symbols(encoder, kind) else CarriedWindow
+        self._window = window_class(encoder, kind, block, lookahead, framing.termination, start)
+        self.latency = self._window.latency
         self._symbols_received = 0
         # The first LLRs, until they are known not to be hard bits.
         self._opening = np.zeros((1, 0), np.int8) if kind == LLRS else None
         # The latest LLRs, until it is known whether they are levels, and the state before them.
         self._doubted = Backlog() if kind == LLRS else None
-        self._state_before_doubted = window.start
+        self._state_before_doubted = self._window.start
 
     def push(self, chunk: Any) -> Array:
         """Takes the next symbols, and returns whatever they complete."""
@@ -219,4 +220,4 @@ class StreamDecoder(Stream):
             warn(advice)
         if advice or are_signed(seen.values):
             self._doubted = None
-        self._state_before_doubted = ANY
+        self._state_before_doubted = decoding.ANY

@@ -24,7 +24,8 @@ class SymbolTrellis:
     """
 
     def __init__(self, former: SyndromeFormer) -> None:
-        self.former, field = former, former.field
+        self.former = former
+        self._field = field = former.field
         self._live = former.symbols.any(axis=1)  # any other symbol is a codeword by itself
         self._digits = field.span(np.eye(former.degree, dtype=field.dtype))
         self._powers = field.order ** np.arange(former.degree)
@@ -32,7 +33,7 @@ class SymbolTrellis:
     @cached_property
     def _stages(self) -> kernels.Stages:
         """Each stage lists the registers by the cosets of its symbol's multiples."""
-        former, field = self.former, self.former.field
+        former, field = self.former, self._field
         width = former.symbols.shape[1]
         powers = np.roll(field.order ** np.arange(width), former.n - former.k)
         sources = []
@@ -48,11 +49,12 @@ class SymbolTrellis:
         return kernels.Stages(field, np.array(sources), entries, places[-1][: len(entries)])
 
     def column_distances(self) -> Iterator[int]:
-        """Up to the first that is d_free, for a minimal basic generator."""
+        """The column distances of a minimal basic generator, up to the first that is d_free."""
         if not self._live.all():
             yield 1
             return
-        zeros, metrics = np.zeros((1, self.former.n, 1)), np.full((2, len(self._digits)), np.inf)
+        zeros = np.zeros((1, self.former.n, 1))
+        metrics = np.full((2, len(self._digits)), np.inf)
         for time in count():
             self._stages.advance(zeros, metrics, time == 0)
             yield int(metrics[1].min())
@@ -64,19 +66,20 @@ class SymbolTrellis:
         return np.asarray(self.former.state_after(inputs) @ self._powers)
 
     def nearest_path(self, received: Array, tail: int, start: int) -> Array:
-        """Its inputs, but for the last `tail`, which are zeros. A negative `start` is any state."""
-        steps, field = len(received) - tail, self.former.field
+        """The inputs before the `tail`, which has zeros. A negative `start` is any state."""
+        steps = len(received) - tail
         ends = np.zeros(len(self._digits))
         in_tail = received[steps:].reshape(-1, received.shape[2])
         for seen, basis in zip(in_tail, self.former.futures.T, strict=False):
-            sent = field.span(basis[:, None])[:, 0]
+            sent = self._field.span(basis[:, None])[:, 0]
             ends += seen[sent] if len(seen) > 1 else sent != seen
         return self._traced(received[:steps], start, ends)
 
     def nearest_cycle(self, received: Array) -> Array:
         """The cheapest path into a state from anywhere bounds the cheapest cycle through it."""
         pieces = self._pieces(received)
-        bounds, least, best = self._firsts(pieces, -1)[-1], np.inf, 0
+        bounds = self._firsts(pieces, -1)[-1]
+        least, best = np.inf, 0
         for state in np.argsort(bounds, kind="stable").tolist():
             if bounds[state] >= least:
                 break
@@ -85,7 +88,7 @@ class SymbolTrellis:
         return self._traced(received, best, self._only(best))
 
     def _pieces(self, received: Array) -> list[Array]:
-        """Short enough to hold their metrics, and few enough to hold those between them."""
+        """Pieces short enough to hold their metrics, and few enough to hold those between them."""
         states = len(self._digits)
         size = max(_MOST_METRICS // max(states, received[:1].size), int(len(received) ** 0.5), 1)
         held = min(size, len(received)) + len(received) // size
@@ -113,13 +116,14 @@ class SymbolTrellis:
 
     def _traced(self, received: Array, start: int, ends: Array) -> Array:
         """The inputs of the path that is cheapest with the cost of its last state."""
-        former, q, pieces = self.former, self.former.field.order, self._pieces(received)
-        inputs = [np.zeros((0, former.k), former.field.dtype)]
+        q = self._field.order
+        pieces = self._pieces(received)
+        inputs = [np.zeros((0, self.former.k), self._field.dtype)]
         for piece, first in zip(pieces[::-1], self._firsts(pieces[:-1], start)[::-1], strict=False):
             seen, metrics = self._metrics(piece, first)
             word = piece.argmin(axis=2) if piece.shape[2] > 1 else piece[:, :, 0].astype(int) % q
             last = int((metrics[-1] + ends).argmin())
             word[:, self._live], states = self._stages.trace(seen, metrics, last)
-            inputs.append(former.inputs(word, self._digits[states]))
+            inputs.append(self.former.inputs(word, self._digits[states]))
             ends = self._only(states[0])
         return np.concatenate(inputs[::-1])

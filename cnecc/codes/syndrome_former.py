@@ -15,7 +15,7 @@ class SyndromeFormer:
 
     The register has the n − k checks of the present segment, and then the state after it. It begins
     as the state before times `carry`, and symbol j adds that multiple of symbols[j]. The segment is
-    one that the encoder can send just if the checks end as zero.
+    one that the encoder can send if and only if the checks end as zero.
     """
 
     futures: Array
@@ -24,14 +24,16 @@ class SyndromeFormer:
     def __init__(self, generator: PolynomialMatrix, memory: int) -> None:
         self.field = field = generator.field
         self.k, self.n = k, n = generator.shape
-        self._generator, self._memory = generator, memory
+        self._generator = generator
+        self._memory = memory
         taps = np.zeros((k, 2 * memory + 2, n), field.dtype)
         taps[:, : generator.degree + 1] = generator.coefficients.transpose(1, 0, 2)
         aged = [taps[:, age : age + memory].reshape(k, memory * n) for age in range(1, memory + 2)]
         self.futures, self._places = field.echelon(np.concatenate(aged))
         self.degree = len(self.futures)
         future = np.pad(self.futures, ((0, 0), (0, n)))
-        sent, shifted = future[:, :n], future[:, n:][:, self._places]
+        sent = future[:, :n]
+        shifted = future[:, n:][:, self._places]
 
         # With the state's share taken off, k symbols give the input, and the rest must fit them.
         reduced, leading = field.echelon(np.hstack([taps[:, 0], np.eye(k, dtype=field.dtype)]))
@@ -55,5 +57,5 @@ class SyndromeFormer:
         return future.reshape(len(inputs), self._memory * self.n)[:, self._places]
 
     def inputs(self, word: Array, states: Array) -> Array:
-        """For each segment of a codeword, given the digits of the state before it."""
+        """The input of each segment of a codeword, given the digits of the state before it."""
         return self.field.matrix_product(np.hstack([word, states]), self._inputs)

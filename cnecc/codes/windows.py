@@ -61,16 +61,24 @@ class SlidingWindow:
         termination: str = "zero-tail",
         start: str = "zero",
     ) -> None:
-        self._encoder, self._kind = encoder, kind
-        self.tail, self.start = tail_length(encoder, termination), 0 if start == "zero" else ANY
-        ample = ample_lookahead(sum(encoder.degrees))
-        self._lookahead = ample if lookahead is None else integer(lookahead, "lookahead")
-        self._block = DEFAULT_BLOCK if block is None else integer(block, "block", 1)
-        self._backlog, self._message = Backlog(), Filter(encoder.denominator)
+        self._encoder = encoder
+        self._kind = kind
+        self.tail = tail_length(encoder, termination)
+        self.start = 0 if start == "zero" else ANY
+        block, lookahead = self._with_defaults(block, lookahead)
+        self._lookahead = integer(lookahead, "lookahead")
+        self._block = integer(block, "block", 1)
+        self._backlog = Backlog()
+        self._message = Filter(encoder.denominator)
         self._is_recursive = not encoder.generator.is_polynomial
-        self._recent: Any = None
+        self._recent: Any = None  # the register inputs of the last `memory` steps decided
+        # How many windows to try as a batch.
         self._stride = 2 if 2 * (self._block + self._lookahead) < _SEGMENTS_AT_ONCE else 1
         self.latency = self._block - 1 + max(self._lookahead, self.tail)
+
+    def _with_defaults(self, block: int | None, lookahead: int | None) -> tuple[int, int]:
+        ample = ample_lookahead(self._encoder.degree)
+        return DEFAULT_BLOCK if block is None else block, ample if lookahead is None else lookahead
 
     def push(self, values: Array, last: bool) -> Array:
         """With `last`, the stream ends with these values, and the tail if it has one."""
@@ -79,13 +87,14 @@ class SlidingWindow:
 
     def _decide(self, values: Array, last: bool) -> Array:
         """The register inputs of every block that is due."""
-        encoder, n, frames = self._encoder, self._encoder.n, len(values)
+        n = self._encoder.n
+        frames = len(values)
         self._backlog.add(values)
-        decided = [np.zeros((frames, 0, encoder.k), encoder.field.dtype)]
+        decided = [np.zeros((frames, 0, self._encoder.k), self._encoder.field.dtype)]
         while (waiting := self._backlog.length // n) > (self.tail if last else self.latency):
             span = self._block + self._lookahead
-            count = (waiting - self.tail - span) // self._block + 1
-            count, span = min(count, self._stride), min(span, waiting)
+            count = min((waiting - self.tail - span) // self._block + 1, self._stride)
+            span = min(span, waiting)
             tail = max(span - waiting + self.tail, 0) if last else 0
             window = self._backlog.peek(span * n)
             recent = self._known_inputs(window, tail)
@@ -98,7 +107,7 @@ class SlidingWindow:
         return np.concatenate(decided, axis=1)
 
     def _path(self, values: Array, tail: int, before: Array) -> Array:
-        """The nearest, from the state that the register inputs of `memory` steps have left."""
+        """The nearest path, from the state that the register inputs `before` have left."""
         start = self._encoder.state_after(before)
         return nearest_path(self._encoder, self._kind, values, tail, start)
 
@@ -133,8 +142,11 @@ class SlidingWindow:
         Each starts where the one before ends. So one long path guesses all the starts, the windows
         run as a batch, and they stand up to the first that departs from the guess.
         """
-        encoder, block, frames = self._encoder, self._block, len(recent)
-        firsts, span = block * np.arange(count)[:, None], block + self._lookahead
+        encoder = self._encoder
+        block = self._block
+        frames = len(recent)
+        span = block + self._lookahead
+        firsts = block * np.arange(count)[:, None]
         values = self._backlog.peek((count * block + self._lookahead) * encoder.n)
         guess = self._path(values, 0, recent)
         before = np.concatenate([recent, guess], axis=1)[:, firsts + np.arange(encoder.memory)]
@@ -149,20 +161,11 @@ class SlidingWindow:
 
 
 class SymbolWindow(SlidingWindow):
-    """The same on the syndrome former's trellis, by default in blocks of a few lookaheads."""
+    """A window on the syndrome former's trellis, by default in blocks of a few lookaheads."""
 
-    def __init__(
-        self,
-        encoder: Realization,
-        kind: int,
-        block: int | None,
-        lookahead: int | None,
-        termination: str,
-        start: str,
-    ) -> None:
-        ample = ample_lookahead(encoder.syndrome_former.degree)
-        rule = 4 * ample if block is None else block, ample if lookahead is None else lookahead
-        super().__init__(encoder, kind, *rule, termination, start)
+    def _with_defaults(self, block: int | None, lookahead: int | None) -> tuple[int, int]:
+        ample = ample_lookahead(self._encoder.syndrome_former.degree)
+        return 4 * ample if block is None else block, ample if lookahead is None else lookahead
 
     def _path(self, values: Array, tail: int, before: Array) -> Array:
         start = self._encoder.symbol_trellis.state_after(before)

@@ -11,14 +11,14 @@ class Best:
     """The finds that nothing has beaten. Of equal ones it keeps the first, or with `ties` all."""
 
     def __init__(self, objective: Objective, finds: Iterable[Any] = ()) -> None:
-        self._objective = objective
+        self.objective = objective
         self._groups: dict[tuple[int, ...], list[Find]] = {}
         for find in finds:
             self.offer(Find(*find))
 
     @property
     def rivals(self) -> list[Find]:
-        """One find of each group."""
+        """The finds that a new one has to beat: one of each group."""
         return [group[0] for group in self.groups]
 
     @property
@@ -31,10 +31,10 @@ class Best:
         return [find for group in self.groups for find in group]
 
     def offer(self, find: Find) -> bool:
-        """Whether it changes the rivals."""
-        beats = self._objective.beats
+        """Keeps the find unless it is beaten, and tells whether that changes the rivals."""
+        beats = self.objective.beats
         if group := self._groups.get(find.figures):
-            if self._objective.ties:
+            if self.objective.ties:
                 group.append(find)
                 _limits.check("optima", len(group), "{} generators or more are tied")
             return False

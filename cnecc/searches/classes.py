@@ -68,13 +68,16 @@ def _by_rows(space: Space, operations: list[Array], indices: tuple[int, ...]) ->
     return set(map(tuple, np.sort(reached.T).tolist()))
 
 
+def _goes_by_rows(q: int, n: int, row_operations: int) -> bool:
+    """Whether operations on the rows give a generator fewer forms than those on its columns."""
+    return bool(q ** (row_operations - 1) < math.factorial(n) * (q - 1) ** (n - 1))
+
+
 def inequivalent(space: Space, degrees: list[int], tied: Iterable[Any]) -> Iterator[Any]:
     """The first of each class, among the columns of generators with these row degrees."""
-    q = space.field.order
     primitive = space.field.powers()[:2][-1]
-    ways_by_columns = math.factorial(space.n) * (q - 1) ** (space.n - 1)
     operations = _row_operations(primitive, degrees)
-    goes_by_rows = q ** (len(operations) - 1) < ways_by_columns
+    goes_by_rows = _goes_by_rows(space.field.order, space.n, len(operations))
     known: set[Hashable] = set()
     for columns in tied:
         check_cancelled()

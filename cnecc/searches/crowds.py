@@ -23,11 +23,12 @@ from .best import Best
 from .job import Scanner, SearchJob
 from .objective import Find, Objective
 from .results import TIE_BREAKS, code_of_find
-from .space import Space
+from .space import Space, unordered
 from .survey import survey
 from .symmetries import highest_tiles
 
-_CONVINCING, _HOPELESS = 1e9, 1e-2
+_CONVINCING = 1e9
+_HOPELESS = 1e-2
 _LARGEST_TRIAL = 1 << 20  # candidates
 _AT_ONCE = 16  # trials whose columns are drawn together
 _SECONDS = 3  # for the trials of one find, and for a search without ties
@@ -72,7 +73,7 @@ def _holds_a_tie(objective: Objective, find: Find, tiles: list[Array]) -> bool:
     demand = objective.demands([find])["distances"]
     demand.limits[np.arange(len(demand.limits)) != find.d_free] = 0
     best = Best(objective, [find])
-    scanner = Scanner(best, objective, find.degrees, (tiles, [False] * len(tiles)), demand)
+    scanner = Scanner(best, find.degrees, unordered(tiles), demand)
     while not scanner.scan.finished and best.finds == [find]:
         scanner.advance(demand)
     return best.finds != [find]

@@ -13,48 +13,45 @@ from .._backend import kernels
 from .._jobs.shards import Progress
 from .._limits.budget import budgeted
 from .._limits.workers import Cancelled, check_cancelled
-from .._typing import Array
 from ..algebra.field import as_keys
 from ..codes.distance import supports_are_cheaper
 from .best import Best
 from .objective import KINDS_OF_DEMAND, Demand, Find, Objective
-from .space import Block, Sample
+from .space import Block, Sample, Tiles
 from .symmetries import needed_tiles, typical_blocks
 
 
 def by_supports(objective: Objective) -> bool:
     """Whether the kernel is to measure a candidate by its supports, and not by its states."""
     space = objective.space
-    shape = space.field.order, space.k, space.n, space.degree
-    return space.k == 1 and supports_are_cheaper(*shape, objective.ceiling)
+    q = space.field.order
+    return space.k == 1 and supports_are_cheaper(q, 1, space.n, space.degree, objective.ceiling)
 
 
 class Scanner:
     """Goes through the candidates of some tiles, and offers `best` those that meet a demand."""
 
-    def __init__(
-        self,
-        best: Best,
-        objective: Objective,
-        degrees: Sequence[int],
-        tiles: tuple[list[Array], list[bool]],
-        demand: Demand,
-    ) -> None:
-        self._best, self._objective, self._degrees = best, objective, list(degrees)
-        self._tiles, options = tiles[0], (_limits.limit("memory"), by_supports(objective))
-        self.scan = kernels.Scan(objective.space.field, degrees, *tiles, demand.limits, *options)
+    def __init__(self, best: Best, degrees: Sequence[int], tiles: Tiles, demand: Demand) -> None:
+        self._best = best
+        self._degrees = list(degrees)
+        self._tiles, ordered = tiles
+        field = best.objective.space.field
+        memory = _limits.limit("memory")
+        self.scan = kernels.Scan(
+            field, degrees, self._tiles, ordered, demand.limits, memory, by_supports(best.objective)
+        )
 
     def advance(self, demand: Demand) -> bool:
         """Works until a find or a pause, and tells whether there is a new rival."""
         check_cancelled()
         with budgeted("the search"):
-            found = self.scan.advance(*demand)
+            found = self.scan.advance(demand.limits, demand.profile)
         if found is None:
             return False
         choices, d_free, t_dfree = found
         columns = [tile[i].tolist() for tile, i in zip(self._tiles, choices, strict=True)]
         find = Find(d_free, t_dfree, self._degrees, columns)
-        measured = self._objective.measured(find, self._best.rivals)
+        measured = self._best.objective.measured(find, self._best.rivals)
         return measured is not None and self._best.offer(measured)
 
 
@@ -68,7 +65,7 @@ def scan_block(
             return []
         for kind in KINDS_OF_DEMAND:
             if demand := objective.demands(best.rivals, bounds).get(kind):
-                scanner = Scanner(best, objective, block[0], tiles, demand)
+                scanner = Scanner(best, block.degrees, tiles, demand)
             while demand and not scanner.scan.finished:
                 if scanner.advance(demand):
                     demand = objective.demands(best.rivals, bounds).get(kind)
@@ -83,7 +80,9 @@ class SearchJob:
 
     def __init__(self, objective: Objective, bounds: Sequence[Find] = (), d_free: int = 0) -> None:
         space = objective.space
-        self.space, self.objective, self._bounds = space, objective, list(bounds)
+        self.space = space
+        self.objective = objective
+        self._bounds = list(bounds)
         self.task: dict[str, Any] = {
             "kind": "search",
             **as_keys(space.field),
@@ -96,7 +95,7 @@ class SearchJob:
             "seed": space.seed if isinstance(space, Sample) else None,
             "blocks": space.block_count,
         }
-        self._unmeasured = [Find(d_free, sys.maxsize, [], [])] * (d_free > 0)
+        self._unmeasured = [Find(d_free, sys.maxsize, [], [])] if d_free else []
         self.state: Any = {"merged": 0, "best": []}
 
     @cached_property
@@ -110,7 +109,7 @@ class SearchJob:
         return not self.objective.demands(self._best.rivals)
 
     def best(self, unmerged: list[list[Find]]) -> Best:
-        """Of all that is known, with the finds of the shards that were not merged."""
+        """The best of all that is known, the finds of the shards that were not merged included."""
         return Best(self.objective, chain(self.state["best"], *unmerged, self._bounds))
 
     def shards(self) -> Iterator[Callable[[], list[Find]]]:
@@ -120,12 +119,12 @@ class SearchJob:
             yield partial(scan_block, self.objective, block, self._best.rivals, bounds)
 
     def merge(self, result: list[Find]) -> bool:
-        has_changed = [self._best.offer(find) for find in result].count(True)
+        changes = [self._best.offer(find) for find in result]
         finds = self.state["best"]
-        if result:
+        if result:  # a checkpoint leaves out an empty `more`
             finds = [find if find.more else find[:-1] for find in self._best.finds]
         self.state = {"merged": self.state["merged"] + 1, "best": finds}
-        return bool(has_changed) and self.is_settled
+        return any(changes) and self.is_settled
 
     @cached_property
     def _milestones(self) -> list[int]:
@@ -134,10 +133,12 @@ class SearchJob:
 
     def progress(self) -> Progress:
         rivals = Best(self.objective, self._best.rivals + self._bounds).rivals
-        figures = [f"d_free {find.d_free}, T_dfree {find.t_dfree}" for find in rivals[-1:]]
+        summary = "no code yet"
+        if rivals:
+            summary = f"d_free {rivals[-1].d_free}, T_dfree {rivals[-1].t_dfree}"
         merged, total = self.state["merged"], self.task["blocks"]
         fraction = merged / total if total else 0
         if 0 < fraction < 1 and self.space.field.order > 2 and not isinstance(self.space, Sample):
             passed = bisect_left(self._milestones, merged) / len(self._milestones)
             fraction = 0.9 * passed + 0.1 * fraction
-        return Progress(1 if self.is_settled else fraction, [*figures, "no code yet"][0])
+        return Progress(1 if self.is_settled else fraction, summary)

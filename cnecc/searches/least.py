@@ -33,7 +33,7 @@ _mds_code = lru_cache(maxsize=8)(mds_code)
 class Choice(NamedTuple):
     code: ConvolutionalCode
     origin: str
-    """How it was found."""
+    """How the code was found."""
     proven_best: bool
 
 
@@ -81,12 +81,12 @@ _RESULTS: dict[tuple[Space, int], SearchResult] = {}
 
 
 def _searched(space: Space, d_free: int, deadline: float) -> SearchResult:
-    """A result is kept for the next design, unless the deadline cut it short."""
+    """A result is kept for the next design only if the search had all the time that any gets."""
     if (space, d_free) in _RESULTS:
         return _RESULTS[space, d_free]
     seconds = min(_SECONDS_A_DEGREE, deadline - time.monotonic())
     if seconds <= 0:
-        return SearchResult(None, [], False, space.size)
+        return SearchResult(None, [], exhaustive=False, candidates=space.size)
     job = SearchJob(Soonest(space, d_free, ties=False))
     outcome = shards.run(job, seconds=seconds)
     if (result := conclude(job, outcome)).interrupted:

@@ -20,6 +20,8 @@ KINDS_OF_DEMAND = ("profile", "distances")  # in which a code may be better; eac
 
 
 class Find(NamedTuple):
+    """A candidate that a scan has measured: its distances, its row degrees and its columns."""
+
     d_free: int
     t_dfree: int
     degrees: list[int]
@@ -30,11 +32,6 @@ class Find(NamedTuple):
     @property
     def figures(self) -> tuple[int, ...]:
         return self.d_free, self.t_dfree, *self.more
-
-    @property
-    def places(self) -> Array:
-        """The generator as the kernels take it."""
-        return np.ascontiguousarray(np.array(self.columns, np.uint16).T)
 
 
 class Demand(NamedTuple):
@@ -51,7 +48,7 @@ class Objective:
     """The greatest d_free, and then the least T_dfree. Its subclasses are the other goals."""
 
     goal: ClassVar[str] = "d_free"
-    """Its name in a checkpoint."""
+    """The objective's name in a checkpoint."""
     wants_any_greater_d_free: ClassVar[bool] = True
     goes_by_t_dfree: ClassVar[bool] = True
     """Whether d_free and T_dfree are all that it goes by."""
@@ -59,20 +56,21 @@ class Objective:
     floor: int
     """The least d_free of interest."""
     ties: bool
+    """Whether every code that ties with the best is wanted."""
 
     def __post_init__(self) -> None:
         space = self.space
         self.ceiling = griesmer_bound((space.k, space.n), space.degree, space.field)
 
     def rank(self, find: Find) -> tuple[int, ...]:
-        """The less, the better."""
+        """A key that is least for the best find."""
         return -find.d_free, find.t_dfree
 
     def beats(self, rival: Find, find: Find) -> bool:
         return self.rank(rival) < self.rank(find)
 
     def measured(self, find: Find, rivals: Sequence[Find]) -> Find | None:
-        """With its `more`; or None, if a part of that shows it beaten."""
+        """The find with its `more` filled in; or None, if a part of that shows it beaten."""
         return find
 
     def demands(self, rivals: Sequence[Find], bounds: Sequence[Find] = ()) -> dict[str, Demand]:
@@ -87,18 +85,20 @@ class Objective:
     def _allowed_by(self, rival: Find, d_free: int, ties: bool) -> int | None:
         """The greatest T_dfree at which a code of that d_free holds its own. None is any."""
         if d_free == rival.d_free:
-            return rival.t_dfree - (not ties)
+            return rival.t_dfree if ties else rival.t_dfree - 1
         return 0 if d_free < rival.d_free else None
 
     def _limits(self, others: Sequence[tuple[Find, bool]]) -> Array:
         """T_dfree has two floors. The jth column distance is (n − k)·j + 1 at most; and a lightest
         word has its weight only at its end, which at rate 1/n is δ + 1 segments on or more.
         """
-        space, limits = self.space, np.zeros(self.ceiling + 2, np.int64)
+        space = self.space
+        shortest = space.degree + 1 if space.k == 1 else 1
+        limits = np.zeros(self.ceiling + 2, np.int64)
         for d in range(self.floor, self.ceiling + 1):
             allowed = (self._allowed_by(other, d, ties) for other, ties in others)
             most = min([t_dfree_bound(d, space.degree), *(t for t in allowed if t is not None)])
-            if (space.n - space.k) * most + 1 >= d and most > space.degree * (space.k == 1):
+            if (space.n - space.k) * most + 1 >= d and most >= shortest:
                 limits[d] = most
         return limits
 
@@ -106,19 +106,22 @@ class Objective:
 class Soonest(Objective):
     """The least T_dfree, and then the greatest d_free."""
 
-    goal, wants_any_greater_d_free = "t_dfree", False
+    goal = "t_dfree"
+    wants_any_greater_d_free = False
 
     def rank(self, find: Find) -> tuple[int, ...]:
         return find.t_dfree, -find.d_free
 
     def _allowed_by(self, rival: Find, d_free: int, ties: bool) -> int | None:
-        return rival.t_dfree - (d_free < rival.d_free + (not ties))
+        may_equal = d_free > rival.d_free or (ties and d_free == rival.d_free)
+        return rival.t_dfree if may_equal else rival.t_dfree - 1
 
 
 class Front(Objective):
     """Each code that no other matches in both d_free and T_dfree, and beats in one."""
 
-    goal, wants_any_greater_d_free = "front", False
+    goal = "front"
+    wants_any_greater_d_free = False
 
     def beats(self, rival: Find, find: Find) -> bool:
         matches = rival.d_free >= find.d_free and rival.t_dfree <= find.t_dfree
@@ -131,7 +134,7 @@ class Front(Objective):
 
 
 def spectrum_terms(field: Field) -> int:
-    """How many are compared. A term has some q times the paths of the one before."""
+    """How many terms of a spectrum are compared. Each has some q times the paths of the last."""
     return min(8, 16 // (field.order - 1).bit_length())
 
 
@@ -140,22 +143,25 @@ class BestSpectrum(Objective):
     and then the least input weights in lexicographic order. T_dfree breaks ties.
     """
 
-    goal, goes_by_t_dfree = "spectrum", False
+    goal = "spectrum"
+    goes_by_t_dfree = False
 
     def rank(self, find: Find) -> tuple[int, ...]:
         return -find.d_free, *find.more, find.t_dfree
 
     def measured(self, find: Find, rivals: Sequence[Find]) -> Find | None:
         """It takes one more term at a time, as most codes lose on the first."""
-        field, degrees, places = self.space.field, find.degrees, find.places
+        field = self.space.field
+        degrees = find.degrees
+        places = np.ascontiguousarray(np.array(find.columns, np.uint16).T)
         inputs = np.zeros((len(places), len(degrees)), np.uint16)
         inputs[np.cumsum([0, *degrees[:-1]]) + np.arange(len(degrees))] = np.eye(len(degrees))
         most = spectrum_terms(field)
         to_match = min((list(r.more) for r in rivals if r.d_free == find.d_free), default=[])
         terms = 1 if to_match else most
         while True:
-            with budgeted("a candidate's spectrum") as budget:
-                weights = kernels.spectrum(field, degrees, places, inputs, terms, *budget)[2]
+            with budgeted("a candidate's spectrum") as (steps, memory):
+                weights = kernels.spectrum(field, degrees, places, inputs, terms, steps, memory)[2]
             if to_match and weights > to_match[:terms]:
                 return None
             if terms == most:
@@ -171,7 +177,9 @@ class BestProfile(Objective):
     order, and then the greatest d_free. T_dfree breaks ties.
     """
 
-    goal, wants_any_greater_d_free, goes_by_t_dfree = "profile", False, False
+    goal = "profile"
+    wants_any_greater_d_free = False
+    goes_by_t_dfree = False
 
     @cached_property
     def _greatest(self) -> list[int]:
@@ -187,8 +195,10 @@ class BestProfile(Objective):
     def demands(self, rivals: Sequence[Find], bounds: Sequence[Find] = ()) -> dict[str, Demand]:
         """A greater profile, whatever its d_free; and as great a one, with better distances."""
         profile = max((list(find.more) for find in (*rivals, *bounds)), default=[0])
-        peers = ([f for f in finds if list(f.more) == profile] for finds in (rivals, bounds))
-        demands = {kind: Demand(d.limits, profile) for kind, d in super().demands(*peers).items()}
+        rivals = [find for find in rivals if list(find.more) == profile]
+        bounds = [find for find in bounds if list(find.more) == profile]
+        demands = super().demands(rivals, bounds)
+        demands = {kind: Demand(demand.limits, profile) for kind, demand in demands.items()}
         if profile < self._greatest:
             demands["profile"] = Demand(self._limits(()), [*profile[:-1], profile[-1] + 1])
         return demands

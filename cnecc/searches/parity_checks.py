@@ -40,7 +40,9 @@ class AllChecks:
     @property
     def size(self) -> int:
         """The Gaussian binomial (n, k) times the coefficient of x^degree in Π 1/(1 − q^(n−i)·x)."""
-        q, subspaces, series = self.field.order, 1, [1] + [0] * self.degree
+        q = self.field.order
+        subspaces = 1
+        series = [1] + [0] * self.degree
         for i in range(self.n - self.k):
             subspaces = subspaces * (q ** (self.n - i) - 1) // (q ** (i + 1) - 1)
             for d in range(1, self.degree + 1):
@@ -73,7 +75,8 @@ class CheckSpace:
     """For each row of H, a linear space of rows to draw it from, as a basis [power, n, member]."""
 
     def __init__(self, field: Field, bases: list[Array]) -> None:
-        self._field, self._bases = field, bases
+        self._field = field
+        self._bases = bases
 
     @classmethod
     def of_degree(cls, field: Field, k: int, n: int, degree: int) -> "CheckSpace":

@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from operator import attrgetter
+from dataclasses import astuple, dataclass
 from typing import Any
 
 from .._errors import warn
@@ -17,7 +16,7 @@ from .space import Sample, Space
 from .symmetries import with_images
 
 TIE_BREAKS: dict[str, Callable[[ConvolutionalCode], Any]] = {
-    "spectrum": lambda code: attrgetter("events", "input_weights")(code.spectrum(4)),
+    "spectrum": lambda code: astuple(code.spectrum(4)),
     "slope": lambda code: -code.slope(),
 }
 

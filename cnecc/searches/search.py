@@ -23,7 +23,8 @@ from .survey import BRIEF, THOROUGH, Survey, survey
 
 OBJECTIVES = {"t_dfree": Objective, "spectrum": BestSpectrum, "profile": BestProfile}
 _WORTH_A_WARNING = 600  # seconds
-_SCANNING, _SORTING = 0.7, 0.9  # with ties, the shares of a time limit by which these must end
+_SCANNING = 0.7  # with ties, the share of a time limit by which the scan must end
+_SORTING = 0.9  # and the share by which they must be sorted
 
 
 def _duration(seconds: float) -> str:
@@ -32,7 +33,7 @@ def _duration(seconds: float) -> str:
     for unit, size in (("years", 31_557_600), ("days", 86_400), ("hours", 3600), ("minutes", 60)):
         if seconds >= 2 * size:
             return f"{_limits.amount(round(seconds / size))} {unit}"
-    return f"{seconds:.{int(seconds < 10)}f} seconds"
+    return f"{seconds:.1f} seconds" if seconds < 10 else f"{seconds:.0f} seconds"
 
 
 def objective_of(
@@ -45,13 +46,17 @@ def objective_of(
     ties: bool,
 ) -> Objective:
     """The objective on the whole space, once the arguments are checked; or a refusal."""
-    (k, n), own, degree = read_rate(rate), as_field(field), integer(degree, "the degree")
+    k, n = read_rate(rate)
+    own = as_field(field)
+    degree = integer(degree, "the degree")
     floor = 1 if min_d_free is None else integer(min_d_free, "min_d_free", 1)
     kind = OBJECTIVES[one_of(name, "objective", OBJECTIVES)]
-    if kind is Objective:
-        kind = Front if pareto else Objective if min_d_free is None else Soonest
-    elif pareto:
+    if pareto and kind is not Objective:
         raise InputError(f"the front is between d_free and T_dfree, so it has no {name} to go by")
+    if pareto:
+        kind = Front
+    elif kind is Objective and min_d_free is not None:
+        kind = Soonest
     if (degree + k) * (own.order - 1).bit_length() > 64:
         raise LimitError(
             f"the space is far too large to search, even at random: about "
@@ -121,14 +126,16 @@ def search(
     >>> search("1/2", 4, min_d_free=7).code.t_dfree()
     12
     """
-    started, seconds = time.monotonic(), seconds_or_none(time_limit) or math.inf
+    started = time.monotonic()
+    seconds = seconds_or_none(time_limit) or math.inf
     if tie_break is not None:
         one_of(tie_break, "tie-break", TIE_BREAKS)
     ties = all_optima or bool(tie_break)
     seed = integer(seed, "the seed")
     cores = worker_count(workers)
-    goal = objective_of(rate, degree, field, objective, min_d_free, pareto, ties)
-    space, scanning = goal.space, seconds * (_SCANNING if ties else 1)
+    goal = objective_of(rate, degree, field, objective, min_d_free, pareto=pareto, ties=ties)
+    space = goal.space
+    scanning = seconds * _SCANNING if ties else seconds
     if goal.floor > goal.ceiling:
         return SearchResult(None, [], exhaustive=True, candidates=space.size)
     if tie_break == "slope":
@@ -142,7 +149,7 @@ def search(
                 check_ties(goal, all_optima, tie_break)
             sample = survey(goal, min(THOROUGH, seconds / 8), min(seconds, _WORTH_A_WARNING))
     except KeyboardInterrupt:
-        return SearchResult(None, [], False, space.size, interrupted=True)
+        return SearchResult(None, [], exhaustive=False, candidates=space.size, interrupted=True)
     if is_too_large(space) and not goal.demands(sample.finds):
         return conclude(SearchJob(goal, sample.finds), shards.Outcome(True, False, []))
     if time_limit is None:
@@ -150,7 +157,7 @@ def search(
         if sample.seconds > _WORTH_A_WARNING:
             warn(f"this search may take {_duration(sample.seconds)} on one core")
     elif _samples(sample.seconds / cores, scanning, checkpoint):
-        goal.space = Sample(space.field, space.k, space.n, space.degree, seed, None)
+        goal.space = Sample(space.field, space.k, space.n, space.degree, seed=seed, length=None)
 
     def report(state: Progress) -> None:
         elapsed = (time.monotonic() - started) / seconds
@@ -160,6 +167,6 @@ def search(
     # Against the clock, a lesser code is better than none.
     job = SearchJob(goal, sample.finds, 0 if time_limit else sample.d_free)
     left = started + scanning - time.monotonic()
-    outcome = shards.run(job, workers, executor, checkpoint, progress and report, left)
+    outcome = shards.run(job, workers, executor, checkpoint, report if progress else None, left)
     sorted_by = started + seconds * _SORTING
     return outcome.result(conclude(job, outcome, all_optima, tie_break, sorted_by))

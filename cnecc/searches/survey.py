@@ -18,10 +18,11 @@ from .._typing import Array
 from .best import Best
 from .job import Scanner
 from .objective import Demand, Find, Objective
-from .space import Block
+from .space import Block, unordered
 from .symmetries import typical_blocks, undelayed
 
-BRIEF, THOROUGH = 0.6, 4  # seconds: before a refusal, and before a search
+BRIEF = 0.6  # seconds, before a refusal
+THOROUGH = 4  # seconds, before a search
 _SLICE = 0.005  # seconds in one block, as a rule
 _STALL = 0.06  # seconds
 _RECORDS = 10  # about so many times does a search meet a new best code
@@ -33,10 +34,10 @@ _FEW = 20_000  # candidates, which are not worth a sample
 
 class Survey(NamedTuple):
     seconds: float
-    """For the whole search, on one core."""
+    """The estimated time of the whole search, on one core."""
     finds: list[Find]
     d_free: int = 0
-    """That of a code whose T_dfree took too long to find, if there was one."""
+    """The d_free of a code whose T_dfree took too long to find, if there was one."""
 
 
 class _Sample(NamedTuple):
@@ -48,8 +49,9 @@ class _Sample(NamedTuple):
 
 class _Sampler:
     def __init__(self, objective: Objective) -> None:
-        self._objective, self._space = objective, objective.space
-        self.best, self._rng = Best(objective), np.random.default_rng(0)
+        self._space = objective.space
+        self._rng = np.random.default_rng(0)
+        self.best = Best(objective)
         self.d_free = 0  # the greatest of a code whose exact test was too long to sample
         self.a_record = 0.0  # the seconds that it takes to measure a new best code
         self._blocks = cycle(typical_blocks(self._space))
@@ -59,16 +61,19 @@ class _Sampler:
 
         To stop by the clock would make too much of each slow candidate. None if one stalls it.
         """
-        (block, share), began = next(self._blocks), time.monotonic()
+        block, share = next(self._blocks)
+        began = time.monotonic()
         tiles, whole = self._tiles(block)
         if not (size := math.prod(map(len, tiles))):
             return _Sample(0, 0, 0)
-        unordered = tiles, [False] * len(tiles)
-        scanner = Scanner(self.best, self._objective, block[0], unordered, demand)
-        scan, ready, rivals = scanner.scan, time.monotonic(), self.best.rivals
-        seconds, covered, _ = map(sum, zip(*earlier[-8:], (1e-9, 0, 0), strict=True))
+        scanner = Scanner(self.best, block.degrees, unordered(tiles), demand)
+        scan = scanner.scan
+        ready = time.monotonic()
+        rivals = self.best.rivals
+        seconds = sum(sample.seconds for sample in earlier[-8:]) + 1e-9
+        covered = sum(sample.candidates for sample in earlier[-8:])
         # Only with one row is a candidate known to be minimal and basic before its long test.
-        may_suppose = self._space.k == 1 and self._objective.goes_by_t_dfree
+        may_suppose = self._space.k == 1 and self.best.objective.goes_by_t_dfree
         try:
             with until(ready + _STALL if may_suppose else math.inf):
                 while not scanner.advance(demand) and not scan.finished:
@@ -89,37 +94,42 @@ class _Sampler:
         """Few but good codes get as far as a long exact test. Such a one stands, with no columns,
         for a rival that the search will soon have.
         """
-        t_dfree, space = min(limit, 4 * d_free) * 7 // 8, self._space
+        t_dfree = min(limit, 4 * d_free) * 7 // 8
         self.best.offer(Find(d_free, t_dfree, [], []))
         self.d_free = max(self.d_free, d_free)
-        self.a_record = space.field.order ** (space.degree + 1) * t_dfree * _A_BRANCH
+        self.a_record = self._space.field.order ** (self._space.degree + 1) * t_dfree * _A_BRANCH
 
     @property
     def finds(self) -> list[Find]:
         return [find for find in self.best.rivals if find.columns]
 
     def _tiles(self, block: Block) -> tuple[list[Array], int]:
-        """Its tiles, each from a random column on, and its candidates before any are left out."""
+        """The block's tiles, each from a random column on, and its size before any is left out."""
         tiles, _ = self._space.tiles(block)
-        kept = undelayed(self._space, tiles, [False] * len(tiles))
+        kept = undelayed(self._space, tiles)
         turned = [np.roll(tile, self._rng.integers(len(tile) + 1), axis=0) for tile in kept]
         return turned, math.prod(map(len, tiles))
 
 
 def _from(floor: int, demand: Demand) -> Demand:
-    return demand._replace(limits=demand.limits * (np.arange(len(demand.limits)) >= floor))
+    """The demand, for a d_free of `floor` or more alone."""
+    limits = demand.limits.copy()
+    limits[:floor] = 0
+    return demand._replace(limits=limits)
 
 
 def survey(objective: Objective, seconds: float = BRIEF, of_interest: float = 0) -> Survey:
-    """It takes so many seconds at most. It takes less where the whole search is short beside that,
-    unless its time is near enough to the one `of_interest` to be worth knowing well.
+    """Samples the search for `seconds` at most. It takes less where the whole search is short,
+    unless that is near enough to the seconds `of_interest` to be worth knowing well.
 
     It descends from the greatest d_free until it meets a code. Then it samples each of the
     objective's demands, and also the demand for a greater d_free alone.
     """
     if objective.space.size <= _FEW:
         return Survey(0, [])
-    began, sampler, floor = time.monotonic(), _Sampler(objective), objective.ceiling + 1
+    began = time.monotonic()
+    sampler = _Sampler(objective)
+    floor = objective.ceiling + 1
     samples: dict[str, list[_Sample]] = defaultdict(list)
     estimate = 0.0
     with until(began + seconds):
@@ -131,7 +141,8 @@ def survey(objective: Objective, seconds: float = BRIEF, of_interest: float = 0)
                 demands["greater"] = _from(rivals[0].d_free + 1, demands["distances"])
             wanted = {kind: samples[kind] for kind, each in demands.items() if each.limits.any()}
             for kind, earlier in wanted.items():
-                earlier += filter(None, [sampler.sample(demands[kind], earlier)])
+                if sample := sampler.sample(demands[kind], earlier):
+                    earlier.append(sample)
             spent = time.monotonic() - began
             estimate = _estimate(wanted, spent) or estimate
             is_steady = "descent" not in wanted and min(map(len, wanted.values())) >= _ENOUGH
@@ -144,8 +155,8 @@ def survey(objective: Objective, seconds: float = BRIEF, of_interest: float = 0)
 
 
 def _estimate(samples: dict[str, list[_Sample]], spent: float) -> float:
-    """From the later samples, which had the better rivals, but for the slowest: that as a rule met
-    a code which the search will soon have beaten.
+    """The search's seconds, from the later samples, which had the better rivals. The slowest is
+    left out, since as a rule it met a code which the search will soon have beaten.
 
     The search gets faster if it meets a greater d_free than the sample did. That is the likelier,
     the less of the space the sample has seen.
@@ -154,7 +165,8 @@ def _estimate(samples: dict[str, list[_Sample]], spent: float) -> float:
     for kind, taken in samples.items():
         later = sorted(sample.whole for sample in taken[len(taken) // 3 :])
         paces[kind] = fmean(later[:-1] or later or [0])
-    faster, seconds = paces.pop("greater", 0), sum(paces.values())
+    faster = paces.pop("greater", 0)
+    seconds = sum(paces.values())
     if not 0 < faster < seconds:
         return seconds
     hope = min(max(math.log10(seconds / spent) - 2, 0) / 4, 1)

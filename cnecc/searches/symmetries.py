@@ -16,15 +16,16 @@ from .._limits.workers import check_cancelled
 from .._typing import Array
 from ..algebra.field import Field
 from .objective import Find
-from .space import Block, Sample, Space
+from .space import Block, Sample, Space, Tiles
 
 _MOST = 512  # symmetries; more would take longer to apply than they save
 _COLUMNS_DRAWN = 1024
 
 
 def _images(field: Field, degrees: Sequence[int], columns: Array) -> Iterator[Array]:
-    """Under each member of a group of symmetries, the identity first."""
-    powers, q = np.array(field.powers(), np.uint16), field.order
+    """The columns under each member of a group of symmetries, the identity first."""
+    q = field.order
+    powers = np.array(field.powers(), np.uint16)
     ages = np.concatenate([np.arange(degree + 1) for degree in degrees])
     conjugates = field.degree if field.degree * (q - 1) <= _MOST else 1
     frobenius = np.zeros(q, np.uint16)
@@ -49,23 +50,23 @@ def _highest_tiles(space: Space, degrees: tuple[int, ...], tile: int) -> Array:
     return highest_tiles(space, degrees, space.tile(tile))
 
 
-def needed_tiles(space: Space, block: Block) -> tuple[list[Array], list[bool]] | None:
+def needed_tiles(space: Space, block: Block) -> Tiles | None:
     """The block's tiles without their needless columns, or None if no candidate is left."""
     if isinstance(space, Sample):
         return space.tiles(block)
-    degrees, numbers = block
+    first = block.tiles[0]
     kept: list[Array | slice] = [slice(None)] * space.n
-    if space.field.order > 2 and numbers[0] < space.highest_tile:
-        for j, number in enumerate(numbers):
-            kept[j] = first_met = _highest_tiles(space, degrees, number) <= numbers[0]
+    if space.field.order > 2 and first < space.highest_tile:
+        for j, number in enumerate(block.tiles):
+            kept[j] = first_met = _highest_tiles(space, block.degrees, number) <= first
             if not first_met.any():
                 return None
     tiles, ordered = space.tiles(block)
-    tiles = undelayed(space, [t[k] for t, k in zip(tiles, kept, strict=True)], ordered)
+    tiles = undelayed(space, [t[k] for t, k in zip(tiles, kept, strict=True)], ordered[1])
     return (tiles, ordered) if all(map(len, tiles)) else None
 
 
-def undelayed(space: Space, tiles: list[Array], ordered: list[bool]) -> list[Array]:
+def undelayed(space: Space, tiles: list[Array], are_one_tile: bool = False) -> list[Array]:
     """At rate 1/2, a column with the factor z is needless if the other has the full degree.
 
     Without that factor the code has the same degree and spectrum, and is a segment sooner.
@@ -75,7 +76,7 @@ def undelayed(space: Space, tiles: list[Array], ordered: list[bool]) -> list[Arr
     first, second = tiles
     if second[:, -1].all():
         return [first[first[:, 0] != 0], second[second[:, 0] != 0]]
-    return tiles if ordered[1] else [first, second[second[:, 0] != 0]]
+    return tiles if are_one_tile else [first, second[second[:, 0] != 0]]
 
 
 @lru_cache(maxsize=8)
@@ -83,16 +84,17 @@ def typical_blocks(space: Space) -> list[tuple[Block, float]]:
     """For some random candidates: the first block with an image, and the share of the images that
     are not left out. So these blocks are spread as the work is.
     """
-    rng, splits = np.random.default_rng(0), space.row_degrees
+    rng = np.random.default_rng(0)
+    splits = space.row_degrees
     found: list[tuple[Block, float]] = []
     draws = rng.integers(len(splits), size=_COLUMNS_DRAWN // space.n + 1)
     for i, count in Counter(draws.tolist()).items():
         columns = space.columns(space.random_candidates(rng, count))
         images = np.array(list(map(space.indices, _images(space.field, splits[i], columns))))
-        tiles = -np.sort(-(images // space.tile_size))  # [image, candidate, column]
+        tiles = _falling(images // space.tile_size)  # [image, candidate, column]
         highest = tiles[:, :, 0].argmax(axis=0)
         shares = (tiles[:, :, 0] == tiles[:, :, 0].max(axis=0)).mean(axis=0)
-        blocks = ((splits[i], tuple(each)) for each in tiles[highest, np.arange(count)].tolist())
+        blocks = (Block(splits[i], tuple(t)) for t in tiles[highest, np.arange(count)].tolist())
         found += zip(blocks, shares.tolist(), strict=True)
     return [found[i] for i in rng.permutation(len(found))]
 
@@ -103,7 +105,8 @@ def _falling(numbers: Array) -> Array:
 
 def _in_order(space: Space, candidates: Array) -> Array:
     """Rows of falling indices, each once, as a search meets them."""
-    rows = candidates[np.lexsort([*candidates.T[::-1], *-(candidates // space.tile_size).T[::-1]])]
+    keys = np.hstack([-(candidates // space.tile_size), candidates])  # blocks fall, and rows rise
+    rows = candidates[np.lexsort(keys.T[::-1])]
     return rows[np.diff(rows, axis=0, prepend=-1).any(axis=1)]
 
 

@@ -204,7 +204,7 @@ def test_a_limit_on_one_call_does_not_slow_the_next(monkeypatch):
         patch.setenv("CNECC_MAX_TRELLIS_BRANCHES", "4")
         with pytest.raises(LimitError):
             code.decode(word)
-    monkeypatch.delattr("cnecc.codes.decoding.decode")  # which leaves only the quick way
+    monkeypatch.delattr("cnecc.codes.frames.Framing.decode")  # which leaves only the quick way
     assert code.decode(word).tolist() == [1, 0, 1]
 
 
