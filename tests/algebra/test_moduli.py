@@ -1,7 +1,9 @@
 """Fields with another irreducible polynomial than the default."""
 
 import json
+import operator
 import pickle
+from functools import cache
 
 import galois
 import numpy as np
@@ -13,8 +15,10 @@ from cnecc.algebra.field import as_field, field_modulo
 
 from helpers import FILLS, extreme, figures, quiet_design, random_code, spaced_errors
 
-AES = galois.GF(256, irreducible_poly=0x11B)
+UNCOMPILED = {"compile": "python-calculate"}  # compiling takes galois seconds
+AES = galois.GF(256, irreducible_poly=0x11B, primitive_element=3, verify=False, **UNCOMPILED)
 MODULI = [(9, "x^2+1"), (16, "x^4+x^3+x^2+x+1"), (16, 25), (125, "x^3+x+1"), (256, "0x11b")]
+WITH_WIDE_MODULI = [*MODULI, (512, 0x203), (65536, 0x1002B)]
 
 
 def test_the_field_of_aes():
@@ -24,24 +28,41 @@ def test_the_field_of_aes():
     assert eval(repr(code), {"ConvolutionalCode": ConvolutionalCode, "galois": galois}) == code
     assert pickle.loads(pickle.dumps(code)) == code != ConvolutionalCode("1, 2+z", 256)
     with pytest.raises(InputError, match=r"over GF\(256\), not GF\(256\) modulo x\^8\+x\^4"):
-        code.encode(galois.GF(256)([128]))
+        code.encode(galois.GF(256, **UNCOMPILED)([128]))
     with pytest.raises(InputError, match="is over GF"):
         cnecc.Polynomial("z", AES) * cnecc.Polynomial("z", 256)
     assert field_modulo(256, 0x11D) is as_field(256)
-    assert as_field(galois.GF(7, primitive_element=5)) is as_field(7)
+    assert as_field(galois.GF(7, primitive_element=5, **UNCOMPILED)) is as_field(7)
+
+
+@cache
+def twin_of(order, modulus):
+    p = as_field(order).characteristic
+    number = galois_number(field_modulo(order, modulus).modulus, p)
+    twin = _reference.Field(p, [int(digit) for digit in np.base_repr(number, p)[::-1]])
+    twin.mul = cache(twin.mul)  # both backends ask for the same products
+    twin.add = operator.xor if p == 2 else cache(twin.add)
+    return twin
+
+
+def galois_number(text, p):
+    return int(galois.Poly.Str(text, galois.GF(p, **UNCOMPILED)))
 
 
 @pytest.mark.parametrize("fill", FILLS)
-@pytest.mark.parametrize(("order", "modulus"), [*MODULI, (512, 0x203), (65536, 0x1002B)])
+@pytest.mark.parametrize(("order", "modulus"), WITH_WIDE_MODULI)
 def test_products_on_every_backend(core, rng, order, modulus, fill):
-    field = field_modulo(order, modulus)
-    digits = galois.Poly.Str(field.modulus, galois.GF(field.characteristic)).coeffs.tolist()
-    twin = _reference.Field(field.characteristic, digits[::-1])
+    field, twin = field_modulo(order, modulus), twin_of(order, modulus)
     a, b = (extreme(rng, order, size, fill).tolist() for size in (70, 9))
     expected = (_reference.Poly(twin, a) * _reference.Poly(twin, b)).coefficients
     assert (core.Poly(field, a) * core.Poly(field, b)).coefficients == expected
-    assert sorted(field.powers()) == list(range(1, order))
-    assert order > 512 or field.powers() == twin.powers()
+
+
+@pytest.mark.parametrize(("order", "modulus"), WITH_WIDE_MODULI)
+def test_powers(order, modulus):
+    powers = field_modulo(order, modulus).powers()
+    assert sorted(powers) == list(range(1, order))
+    assert order > 512 or powers == twin_of(order, modulus).powers()
 
 
 @pytest.mark.parametrize(("order", "modulus"), MODULI[:3])
@@ -58,9 +79,21 @@ def test_distances_are_those_of_the_isomorphic_code(rng, order, modulus):
         code = random_code(rng, field, degrees, n)
         rows = [[[image[c] for c in x.coefficients] for x in row] for row in code.generator.rows]
         assert figures(code) == figures(ConvolutionalCode(rows, usual))
-    ours, theirs = (cnecc.search("1/2", 2, each, all_optima=True) for each in (field, usual))
-    assert (figures(ours.code), len(ours.codes)) == (figures(theirs.code), len(theirs.codes))
     assert cnecc.mds_code("1/2" if order == 9 else "1/3", 1, field).free_distance() in (4, 6)
+
+
+@pytest.mark.parametrize(
+    ("order", "modulus", "degree"),
+    [
+        (*MODULI[0], 2),
+        *((*each, 1) for each in MODULI[1:3]),
+        *(pytest.param(*each, 2, marks=pytest.mark.exhaustive) for each in MODULI[1:3]),
+    ],
+)
+def test_searches_find_as_many_codes_as_good(order, modulus, degree):
+    fields = field_modulo(order, modulus), order
+    ours, theirs = (cnecc.search("1/2", degree, each, all_optima=True) for each in fields)
+    assert (figures(ours.code), len(ours.codes)) == (figures(theirs.code), len(theirs.codes))
 
 
 @pytest.mark.parametrize("method", ["paper", "direct"])

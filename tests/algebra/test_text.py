@@ -1,6 +1,7 @@
 import pickle
 
 import galois
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -108,3 +109,19 @@ def test_latex():
         == r"$\begin{bmatrix} z^{10} & 1 \\ 0 & z \end{bmatrix}$"
     )
     assert r"\frac{1+z^{2}}{1+z+z^{2}}" in ConvolutionalCode("1, (1+z^2)/(1+z+z^2)")._repr_latex_()
+
+
+def test_streams_give_galois_arrays_back(butterfly):
+    field = galois.GF(2)
+    message = field([1, 0, 1, 1])
+    word = butterfly.encode(message)
+    received = butterfly.network.transmit(word)["T1"]
+    for stream, symbols, expected in (
+        (butterfly.code.stream_encoder(), message, word),
+        (butterfly.code.stream_decoder(), word, message),
+        (butterfly.stream_decoder("T1"), received, message),
+        (butterfly.stream_decoder("T1", decoder="syndrome"), received, message),
+    ):
+        pieces = [stream.push(symbols[:2]), stream.push(np.asarray(symbols[2:])), stream.flush()]
+        assert all(type(piece) is field for piece in pieces)
+        assert np.array_equal(np.concatenate(pieces), expected)

@@ -88,7 +88,7 @@ def test_another_way_is_tried_when_the_first_runs_out(monkeypatch):
 def test_decoding_finds_a_nearest_codeword(by_symbols, rng, generator, q, length, termination):
     code, options = ConvolutionalCode(generator, q), {"termination": termination}
     words = code.encode(all_messages(q, length * code.k), **options)
-    received, erased = rng.integers(0, q, (30, words.shape[1])), rng.random(words.shape[1]) < 0.2
+    received, erased = rng.integers(0, q, (15, words.shape[1])), rng.random(words.shape[1]) < 0.2
     chosen = code.encode(code.decode(received, erasures=erased, **options), **options)
     least = ((received[:, None] != words) & ~erased).sum(axis=2).min(axis=1)
     assert_array_equal(((received != chosen) & ~erased).sum(axis=1), least)

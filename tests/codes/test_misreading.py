@@ -114,8 +114,19 @@ def test_a_stream_warns_once(rng, kind):
 
 @pytest.mark.parametrize("kind", RIGHT)
 @pytest.mark.parametrize("code", [SMALL, NASA], ids=["K=3", "K=7"])
-def test_the_all_zero_word_draws_no_warning(rng, kind, code):
-    for shape in [*[20] * 40, *[60] * 20, *[600] * 5, (50, 40), 20_000]:
+@pytest.mark.parametrize(
+    "shapes",
+    [
+        pytest.param([20, 20, 20, 60, 60, 600, (50, 40), 5000], id="a few"),
+        pytest.param(
+            [*[20] * 40, *[60] * 20, *[600] * 5, (50, 40), 20_000],
+            id="many",
+            marks=pytest.mark.exhaustive,
+        ),
+    ],
+)
+def test_the_all_zero_word_draws_no_warning(rng, kind, code, shapes):
+    for shape in shapes:
         for sigma in (0.1, 0.25, 0.3):
             values = RIGHT[kind](rng, rng.normal(1, sigma, shape))
             assert code.decode_soft(values).mean() < 0.5

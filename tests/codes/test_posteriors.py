@@ -1,3 +1,5 @@
+from functools import cache
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -19,16 +21,16 @@ CODES = [
     ("1+2z, 1+3z, 1", 4),
 ]
 NASA = ConvolutionalCode.from_octal("171, 133", "matlab")
+cached_messages = cache(all_messages)
 
 
 def brute_force(code, soft, length, **options):
-    q, messages = code.field.order, all_messages(code.field.order, length)
+    q, messages = code.field.order, cached_messages(code.field.order, length)
     words = code.encode(messages, **options)
     costs = np.maximum(np.stack([-soft, soft], axis=1), 0) if q == 2 else soft
     logs = -costs[np.arange(words.shape[1]), words].sum(axis=1)
-    masses = np.array(
-        [[np.logaddexp.reduce(logs[column == a]) for a in range(q)] for column in messages.T]
-    )
+    by_value = np.argsort(messages.T, kind="stable").reshape(length, q, -1)
+    masses = np.logaddexp.reduce(logs[by_value], axis=2)
     return masses[:, 0] - masses[:, 1] if q == 2 else np.logaddexp.reduce(logs) - masses
 
 
@@ -43,17 +45,23 @@ def test_lin_and_costello():
     )
 
 
+@cache
+def frames_and_posteriors(generator, q, termination, scale, steps):
+    """Both backends take the same frames."""
+    code, rng = ConvolutionalCode(generator, q), np.random.default_rng([q, steps])
+    length, options = steps * code.k, {"termination": termination}
+    soft = noise(rng, code, 2, len(code.encode([0] * length, **options))) * scale
+    soft[:, 0] = -abs(soft[:, 0])
+    return code, soft, [brute_force(code, frame, length, **options) for frame in soft]
+
+
 @pytest.mark.parametrize("scale", [0.5, 10, 60, 1e4, 1e200])
 @pytest.mark.parametrize("termination", ["zero-tail", "truncated", "tail-biting"])
 @pytest.mark.parametrize(("generator", "q"), CODES)
-def test_against_brute_force(core, rng, generator, q, termination, scale):
-    code = ConvolutionalCode(generator, q)
+def test_against_brute_force(core, generator, q, termination, scale):
     for steps in (1, 5):
-        length, options = steps * code.k, {"termination": termination}
-        soft = noise(rng, code, 2, len(code.encode([0] * length, **options))) * scale
-        soft[:, 0] = -abs(soft[:, 0])
-        expected = [brute_force(code, frame, length, **options) for frame in soft]
-        assert_allclose(code.posteriors(soft, **options), expected, atol=1e-9 * scale)
+        code, soft, expected = frames_and_posteriors(generator, q, termination, scale, steps)
+        assert_allclose(code.posteriors(soft, termination=termination), expected, atol=1e-9 * scale)
 
 
 def test_with_every_option(rng):
@@ -92,9 +100,9 @@ def test_certainties(rng):
 @pytest.mark.parametrize("scale", [2, 300])
 def test_a_long_frame_keeps_its_digits(rng, scale):
     """Its last bits depend on the symbols near them alone."""
-    message = rng.integers(0, 2, 200_000)
+    message = rng.integers(0, 2, 200_000 if scale == 2 else 50_000)  # logarithms are slower
     message[-2006:-2000] = 0
-    llr = scale * (1 - 2.0 * NASA.encode(message) + rng.normal(0, 0.6, 400_012))
+    llr = scale * (1 - 2.0 * NASA.encode(message) + rng.normal(0, 0.6, 2 * len(message) + 12))
     found = NASA.posteriors(llr)
     assert ((found < 0) != message).mean() < 1e-4
     assert_allclose(found[-500:], NASA.posteriors(llr[-4012:])[-500:], rtol=1e-9)

@@ -1,6 +1,5 @@
 """Codes as the standards write them: flat puncturing, inverted outputs, feedback in octal."""
 
-import galois
 import numpy as np
 import pytest
 
@@ -111,19 +110,3 @@ def test_powers_without_a_caret():
     for text, fault in (("x 2", "unexpected '2'"), ("0x13", "hexadecimal")):
         with pytest.raises(InputError, match=fault):
             cnecc.Polynomial(text)
-
-
-def test_streams_give_galois_arrays_back(butterfly):
-    field = galois.GF(2)
-    message = field([1, 0, 1, 1])
-    word = butterfly.encode(message)
-    received = butterfly.network.transmit(word)["T1"]
-    for stream, given, expected in (
-        (CODE.stream_encoder(), message, word),
-        (CODE.stream_decoder(), word, message),
-        (butterfly.stream_decoder("T1"), received, message),
-        (butterfly.stream_decoder("T1", decoder="syndrome"), received, message),
-    ):
-        pieces = [stream.push(given[:2]), stream.push(np.asarray(given[2:])), stream.flush()]
-        assert all(type(piece) is field for piece in pieces)
-        assert np.array_equal(np.concatenate(pieces), expected)

@@ -1,12 +1,12 @@
 import pickle
+from functools import reduce
 
-import galois
 import numpy as np
 import pytest
 
 from cnecc import ConvolutionalCode, InputError
 
-from helpers import random_code
+from helpers import plain_field, random_code
 
 
 @pytest.mark.parametrize(
@@ -32,7 +32,7 @@ def test_properties(generator, degree, forney, basic, minimal, catastrophic):
     ("q", "degrees", "n"), [(2, (3,), 2), (3, (1, 2), 3), (4, (0, 2), 4), (2, (0,), 2)]
 )
 def test_systematic_form_parity_check_and_state_space(rng, q, degrees, n):
-    GF = galois.GF(q, compile="python-calculate")
+    field = plain_field(q)
     for _ in range(4):
         given = random_code(rng, q, degrees, n)
         code = given.systematic()
@@ -44,9 +44,9 @@ def test_systematic_form_parity_check_and_state_space(rng, q, degrees, n):
         assert not (given.generator @ code.parity_check().transpose()).coefficients.any()
         for each in (given, code):
             A, B, C, D = each.state_space()
-            step, state, sent = GF(np.block([[A, C], [B, D]])), [0] * len(A), []
+            columns, state, sent = np.block([[A, C], [B, D]]).T.tolist(), [0] * len(A), []
             for u in message.tolist():
-                both = (GF(state + u) @ step).tolist()
+                both = [reduce(field.add, map(field.mul, state + u, c)) for c in columns]
                 state, sent = both[: len(A)], sent + both[len(A) :]
             assert sent == each.encode(message.ravel(), termination="truncated").tolist()
 

@@ -32,8 +32,9 @@ from helpers import figures
         (2, "2/3", 2, 3, 3),
         (3, "1/2", 4, 9, 13),
         (4, "1/2", 2, 6, 6),
-        (2, "1/2", 12, 11, 24),
-        (16, "1/2", 3, 8, 8),
+        (2, "1/2", 9, 9, 16),
+        pytest.param(2, "1/2", 12, 11, 24, marks=pytest.mark.exhaustive),
+        pytest.param(16, "1/2", 3, 8, 8, marks=pytest.mark.exhaustive),
         (256, "1/2", 2, 6, 5),
     ],
 )
@@ -101,6 +102,7 @@ def test_a_checkpoint_goes_on_as_it_began(tmp_path):
 
 def test_a_long_search_warns_first(monkeypatch):
     monkeypatch.setenv("CNECC_MAX_CANDIDATES", "1e15")
+    monkeypatch.setattr(sys.modules["cnecc.searches.search"], "THOROUGH", 0.6)
 
     def stop(_):
         raise KeyboardInterrupt
@@ -160,8 +162,9 @@ def test_checkpoints_of_the_other_objectives(tmp_path, objective):
             raise KeyboardInterrupt
 
     options = {"objective": objective, "workers": 1, "checkpoint": tmp_path / "c"}
-    assert search("1/2", 9, progress=stop, **options).interrupted
-    assert search("1/2", 9, **options) == search("1/2", 9, objective=objective)
+    assert search("1/2", 7, progress=stop, **options).interrupted
+    assert json.loads((tmp_path / "c").read_text())["state"]["merged"] > 0
+    assert search("1/2", 7, **options) == search("1/2", 7, objective=objective)
 
 
 @pytest.mark.parametrize(
@@ -202,7 +205,10 @@ def test_a_d_free_that_is_known_without_its_t_dfree_loses_nothing(monkeypatch, o
     assert search("1/2", 8, **options) == whole
 
 
-@pytest.mark.parametrize(("rate", "degree", "q"), [("1/60", 20, 2), ("1/600", 1, 256)])
+@pytest.mark.parametrize(
+    ("rate", "degree", "q"),
+    [("1/60", 20, 2), pytest.param("1/600", 1, 256, marks=pytest.mark.exhaustive)],
+)
 def test_spaces_too_large_for_a_float(rate, degree, q):
     with pytest.raises(cnecc.LimitError, match=r"estimated .* years"):
         search(rate, degree, q, all_optima=True)

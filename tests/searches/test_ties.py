@@ -1,12 +1,21 @@
 """A search with too many ties is refused before it is run, and no other is."""
 
 import sys
+from dataclasses import replace
+from functools import partial
 
 import pytest
 
 import cnecc
 from cnecc import LimitError, search
 from cnecc.searches import crowds
+
+
+@pytest.fixture(autouse=True)
+def no_hurry(monkeypatch):
+    """A slow machine must come to the same verdict."""
+    monkeypatch.setattr(crowds, "_SECONDS", 100)
+    monkeypatch.setattr(crowds, "survey", partial(crowds.survey, seconds=100, of_interest=1e9))
 
 
 @pytest.fixture
@@ -17,7 +26,6 @@ def no_scan(monkeypatch):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(sys.modules["cnecc.searches.search"], "survey", started)
-    monkeypatch.setattr(crowds, "_SECONDS", 100)
 
 
 @pytest.mark.parametrize(
@@ -50,10 +58,10 @@ def test_the_refusal_at_the_start_needs_more_ties_than_the_limit(monkeypatch, ob
 
 def test_ties_with_a_code_that_may_be_beaten_only_draw_a_warning(no_scan, monkeypatch):
     run = crowds.shards.run
-    monkeypatch.setattr(crowds.shards, "run", lambda job, **_: run(job, seconds=0))
-    monkeypatch.setenv("CNECC_MAX_OPTIMA", "10")
+    monkeypatch.setattr(crowds.shards, "run", lambda job, **_: replace(run(job), finished=False))
+    monkeypatch.setenv("CNECC_MAX_OPTIMA", "2")
     with pytest.warns(cnecc.CneccWarning, match="unless it meets a better code"):
-        assert search("1/3", 1, 64, objective="spectrum", all_optima=True).interrupted
+        assert search("1/2", 2, 5, all_optima=True).interrupted
 
 
 @pytest.mark.parametrize(
