@@ -57,21 +57,21 @@ class Stream:
         # This makes a copy too, so the caller may fill its buffer again.
         values = np.concatenate([values] if self._rest is None else [self._rest, values], axis=1)
         count = values.shape[1] if last else values.shape[1] // self._width * self._width
-        piece = self._guarded(self._process, values[:, :count], last)
+        try:
+            piece = self._process(values[:, :count], last).ravel()
+        except BaseException as error:
+            self._close_unless_refused(error)
+            raise
         self._rest = values[:, count:].copy() if count < values.shape[1] else None
         if is_galois(chunk):
             self._galois_class = type(chunk)
         return self._galois_class(piece) if self._galois_class else piece
 
-    def _guarded(self, step: Callable[[Array, bool], Array], values: Array, last: bool) -> Array:
-        """Closes the stream if the step fails midway, which leaves its state in doubt."""
-        try:
-            return step(values, last).ravel()
-        except BaseException as error:
-            if isinstance(error, LimitError) or not isinstance(error, InputError):
-                cause = str(error) or type(error).__name__
-                self._why_closed = f"this stream cannot go on, as an earlier call failed: {cause}"
-            raise
+    def _close_unless_refused(self, error: BaseException) -> None:
+        """Only bad input is refused before any change. Other failures leave the state in doubt."""
+        if isinstance(error, LimitError) or not isinstance(error, InputError):
+            cause = str(error) or type(error).__name__
+            self._why_closed = f"this stream cannot go on, as an earlier call failed: {cause}"
 
     def _whole_segments(self, values: Array, width: int) -> Array:
         if rest := values.shape[1] % width:
@@ -143,10 +143,14 @@ class StreamDecoder(Stream):
 
     def push(self, chunk: Any) -> Array:
         """Takes the next symbols, and returns whatever they complete."""
-        if self._is_plain(chunk):
-            self._symbols_received += len(chunk)
-            return self._guarded(self._window.push, chunk[None], False)
-        return super().push(chunk)
+        if not self._is_plain(chunk):
+            return super().push(chunk)
+        self._symbols_received += len(chunk)
+        try:
+            return self._window.push(chunk[None], False).ravel()
+        except BaseException as error:
+            self._close_unless_refused(error)
+            raise
 
     def _is_plain(self, chunk: Any) -> bool:
         """Whether the chunk can skip the full checks, which take as long as decoding a packet."""
