@@ -54,7 +54,7 @@ def _conway_root(name: str, field: Field) -> int:
 
 
 def _large_coefficients(spelt: str, field: Field) -> list[str]:
-    """Those of p or more. They are elements here, but Sage and GAP would take them modulo p."""
+    """The coefficients of p or more: elements here, but integers modulo p to Sage and GAP."""
     coefficients = re.findall(r"(?<!\S)(?<!\^ )(?<!\^ [({\[] )[0-9]+", spelt)
     return [digits for digits in coefficients if number(digits) >= field.characteristic]
 
@@ -102,7 +102,7 @@ def _guesses(names: list[str], letters: list[str], field: Field) -> dict[str, Me
 
 def meanings_of(tokens: list[Token], field: Field) -> Meanings:
     """What each name among the tokens stands for. They are those of a whole matrix."""
-    spelt = " ".join(token.text for token in tokens)
+    spelt = " ".join(token.text for token in tokens)  # for regular expressions to search
     names = list(dict.fromkeys(token.text for token in tokens if NAME.fullmatch(token.text)))
     elements = [name for name in names if name.startswith("Z(")]
     numbered = [name for name in names if _SAGE.fullmatch(name)]

@@ -132,3 +132,10 @@ def test_the_all_zero_word_draws_no_warning(rng, kind, code, shapes):
             assert code.decode_soft(values).mean() < 0.5
         code.decode_soft(RIGHT[kind](rng, rng.normal(1, 0.9, shape)))
     in_chunks(rng, code.stream_decoder(soft=True), values, 3000)
+
+
+@pytest.mark.parametrize("kind", ["saturated int8", "up to 255"])
+@pytest.mark.parametrize("code", [SMALL, NASA], ids=["K=3", "K=7"])
+def test_short_frames_that_follow_a_codeword_by_chance_draw_no_warning(rng, kind, code):
+    for length in [20] * 80 + [60] * 40:
+        assert code.decode_soft(RIGHT[kind](rng, rng.normal(1, 0.25, length))).mean() < 0.5
