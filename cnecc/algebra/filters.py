@@ -3,6 +3,8 @@
 Inside the package a batch of streams is an array [frame, time, symbol].
 """
 
+import math
+
 import numpy as np
 
 from .._backend import kernels
@@ -18,7 +20,7 @@ def to_segments(symbols: Array, width: int, name: str) -> Array:
         raise InputError(
             f"{name} has {symbols.shape[-1]} symbols, which is not whole segments of {width}"
         )
-    return symbols.reshape(int(np.prod(symbols.shape[:-1])), symbols.shape[-1] // width, width)
+    return symbols.reshape(math.prod(symbols.shape[:-1]), symbols.shape[-1] // width, width)
 
 
 def from_segments(segments: Array, batch: tuple[int, ...]) -> Array:

@@ -134,6 +134,8 @@ class StreamDecoder(Stream):
         window_class = SymbolWindow if decoding.goes_by_symbols(encoder, kind) else CarriedWindow
         self._window = window_class(encoder, kind, block, lookahead, framing.termination, start)
         self.latency = self._window.latency
+        self._order = encoder.field.order
+        self._dtype = encoder.field.dtype
         self._symbols_received = 0
         # The first LLRs, until they are known not to be hard bits.
         self._opening = np.zeros((1, 0), np.int8) if kind == LLRS else None
@@ -159,8 +161,7 @@ class StreamDecoder(Stream):
         if size % self._width or self._rest is not None or self._sending or self._why_closed:
             return False
         if self._kind == SYMBOLS and not self._galois_class:
-            field = self._encoder.field
-            return bool(chunk.dtype == field.dtype and chunk.item(chunk.argmax()) < field.order)
+            return bool(chunk.dtype == self._dtype and chunk.item(chunk.argmax()) < self._order)
         is_known = self._kind == LLRS and self._opening is None and self._doubted is None
         # argmax takes a NaN for the greatest value.
         return is_known and chunk.dtype.kind in "if" and not math.isnan(chunk.item(chunk.argmax()))
