@@ -1,17 +1,20 @@
 """The examples of the README, the manual and the docstrings.
 
 A page's blocks run in order in one empty folder: `pycon` as doctests, `console` in a shell, and one
-whose fence names a file is written there. `sh` blocks install or take long, and do not run.
+whose fence names a file is written there. `sh` blocks install or take long, and do not run. The
+pages under docs/ run with `-m exhaustive`.
 """
 
 import doctest
 import importlib
+import io
 import os
 import pkgutil
 import re
 import shlex
 import shutil
 import subprocess
+from contextlib import redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 
 import pytest
@@ -19,7 +22,7 @@ import typer
 
 import cnecc
 from cnecc import _limits
-from cnecc.cli import application
+from cnecc.cli import application, main
 
 from helpers import CNECC
 
@@ -35,13 +38,29 @@ def blocks(page):
 def shell(command):
     script = f'cnecc() {{ {shlex.join(CNECC)} "$@"; }}; exec 2>&1; {command}'
     environment = os.environ | {"PYTHONUTF8": "1"}
-    return subprocess.run(["bash", "-c", script], capture_output=True, env=environment).stdout
+    result = subprocess.run(["bash", "-c", script], capture_output=True, env=environment)
+    return result.stdout.decode()
+
+
+def output_of(command):
+    """A lone cnecc command needs no shell, and so no new interpreter."""
+    command = command.replace("\\\n", "")
+    if not command.startswith("cnecc ") or re.search(r"[|<>&;$*]", command):
+        return shell(command)
+    output = io.StringIO()
+    with redirect_stdout(output), redirect_stderr(output), suppress(SystemExit):
+        main(shlex.split(command)[1:])
+    return output.getvalue()
 
 
 @pytest.mark.skipif(not shutil.which("bash"), reason="the examples need bash")
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if {"pycon", "console"} & {block[0] for block in blocks(page)}],
+    [
+        pytest.param(page, marks=[] if page.name == "README.md" else pytest.mark.exhaustive)
+        for page in PAGES
+        if {"pycon", "console"} & {block[0] for block in blocks(page)}
+    ],
     ids=lambda page: page.name,
 )
 def test_pages(page, tmp_path, monkeypatch):
@@ -56,7 +75,7 @@ def test_pages(page, tmp_path, monkeypatch):
             names = test.globs
         elif language == "console":
             for command, wanted in re.findall(r"(?m)^\$ ((?:.*\\\n)*.*\n)((?:(?!\$ ).*\n)*)", text):
-                got = shell(command).decode()
+                got = output_of(command)
                 assert doctest.OutputChecker().check_output(wanted, got, FLAGS), command + got
 
 
@@ -84,7 +103,8 @@ def test_the_manual_is_complete():
     assert not missing("README.md", [f"docs/{page.name}" for page in PAGES[1:]])
 
 
-def test_the_tables(monkeypatch):
+@pytest.mark.parametrize("is_small", [True, pytest.param(False, marks=pytest.mark.exhaustive)])
+def test_the_tables(monkeypatch, is_small):
     """Every code has its figures, and the rows that take little time are searched again."""
     monkeypatch.setenv("CNECC_MAX_STEPS", "1e9")
     sections = (ROOT / "docs/tables.md").read_text(encoding="utf-8").split("\n## ")[2:]
@@ -96,6 +116,8 @@ def test_the_tables(monkeypatch):
         rows = re.findall(r"\| (\d+) \| (\d+) \| (\d+) \| `(.*)` \|", section)
         assert len(rows) == int(last)
         for *figures, text in rows:
+            if (int(field) ** int(figures[0]) <= 16) != is_small:
+                continue
             if field == "2":
                 code = cnecc.ConvolutionalCode.from_octal(text, "matlab")
             else:
@@ -105,11 +127,14 @@ def test_the_tables(monkeypatch):
                 assert cnecc.search(rate, code.degree, int(field)).code == code
 
 
-def test_the_designers_table():
+@pytest.mark.parametrize(
+    "degrees", [range(1, 5), pytest.param(range(5, 11), marks=pytest.mark.exhaustive)], ids=str
+)
+def test_the_designers_table(degrees):
     section = (ROOT / "docs/tables.md").read_text(encoding="utf-8").split("\n## ")[1]
     rows = [line.split("|")[1:-1] for line in re.findall(r"(?m)^\| \d.*", section)]
     assert [(int(row[0]), len(row)) for row in rows] == [(d, 13) for d in range(3, 16)]
     for d_free, *cells in rows:
-        for degree, cell in enumerate(cells[:10], 1):
+        for degree in degrees:
             code = cnecc.search("1/2", degree, min_d_free=int(d_free)).code
-            assert cell.strip() == (str(code.t_dfree()) if code else "")
+            assert cells[degree - 1].strip() == (str(code.t_dfree()) if code else "")

@@ -7,6 +7,7 @@ import threading
 from pathlib import Path
 
 import pytest
+from forked import MAIN, Forked
 
 import cnecc
 from cnecc._limits.workers import Cancelled, threads
@@ -48,11 +49,13 @@ def test_without_its_core_it_warns_and_works(tmp_path):
     )
 
 
-def test_the_main_job_loads_no_heavy_library():
-    script = (
-        MAIN_JOB
-        + "import sys; print({'galois', 'networkx', 'matplotlib', 'typer'} & set(sys.modules))"
-    )
+def test_the_main_job_loads_no_heavy_library_and_handles_no_signal():
+    script = f"""
+import signal, sys
+handlers = list(map(signal.getsignal, signal.Signals))
+{MAIN_JOB}
+assert handlers == list(map(signal.getsignal, signal.Signals))
+print({{'galois', 'networkx', 'matplotlib', 'typer'}} & set(sys.modules))"""
     assert run_python(script).stdout.endswith("set()\n")
 
 
@@ -63,17 +66,25 @@ def test_the_stub_lists_the_public_names():
 
 
 @linux
-@pytest.mark.parametrize(("statement", "name"), PAST_LIMITS)
-def test_limits_refuse_before_memory_is_taken(tmp_path, statement, name):
-    script = (
-        "import resource, sys; resource.setrlimit(resource.RLIMIT_AS, (600 << 20,) * 2)\n"
-        f"from cnecc import *; path = sys.argv[1]\n{statement}"
-    )
-    last_line = run_python(
-        script, tmp_path / "f.json", OPENBLAS_NUM_THREADS="1"
-    ).stderr.splitlines()[-1]
-    assert "LimitError" in last_line
-    assert f"set CNECC_MAX_{name} to raise it" in last_line
+def test_limits_refuse_before_memory_is_taken(tmp_path):
+    script = """
+import resource, sys
+resource.setrlimit(resource.RLIMIT_AS, (600 << 20,) * 2)
+import cnecc
+path, *statements = sys.argv[1:]
+globals().update({x: getattr(cnecc, x) for x in cnecc.__all__ if x in str(statements)})
+for statement in statements:
+    try:
+        exec(statement)
+        print("no refusal")
+    except cnecc.LimitError as error:
+        print(error)
+"""
+    statements = [statement for statement, _ in PAST_LIMITS]
+    result = run_python(script, tmp_path / "f.json", *statements, OPENBLAS_NUM_THREADS="1")
+    assert result.returncode == 0, result.stderr
+    for (statement, name), line in zip(PAST_LIMITS, result.stdout.splitlines(), strict=True):
+        assert f"set CNECC_MAX_{name} to raise it" in line, statement
 
 
 def test_a_limit_can_be_changed(monkeypatch):
@@ -100,11 +111,12 @@ def test_a_limit_can_be_changed(monkeypatch):
         "combination_network(30).transmit(np.zeros(10**6, int))",
     ],
 )
-def test_long_kernels_answer_ctrl_c(statement):
+def test_long_kernels_answer_ctrl_c(statement, tmp_path, monkeypatch):
     """Signals merge while they wait, so only a kernel that polls sees several within one call."""
     script = f"""
-import signal, numpy as np
-from cnecc import *
+import os, signal, numpy as np
+os.environ.update(CNECC_MAX_STEPS="1e12", CNECC_MAX_TRELLIS_BRANCHES="1e9", CNECC_MAX_MEMORY="2e9")
+from cnecc import ConvolutionalCode, Polynomial, combination_network
 from cnecc._backend import kernels
 rng = np.random.default_rng(0)
 a = Polynomial(rng.integers(1, 65521, 130000), 65521)
@@ -123,10 +135,9 @@ try:
 except KeyboardInterrupt:
     print("interrupted")
 """
-    result = run_python(
-        script, CNECC_MAX_STEPS="1e12", CNECC_MAX_TRELLIS_BRANCHES="1e9", CNECC_MAX_MEMORY="2e9"
-    )
-    assert result.stdout == "interrupted\n", result.stderr
+    monkeypatch.chdir(tmp_path)
+    with Forked(script) as process:
+        assert (process.wait(), process.out) == (0, "interrupted\n"), process.err
 
 
 def test_leaving_a_pool_stops_its_kernels(rng):
@@ -138,16 +149,12 @@ def test_leaving_a_pool_stops_its_kernels(rng):
 
 
 @linux
-def test_a_full_disk_leaves_the_old_file_whole(tmp_path):
-    (tmp_path / "d.json").write_text("old")
-    script = (
-        "import resource, sys; from cnecc.cli import main\n"
-        "resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)); main(sys.argv[1:])"
-    )
-    for target in (tmp_path / "d.json", "/dev/full"):
-        result = run_python(script, "design", "butterfly", "--output", target)
-        assert (result.returncode, result.stderr.startswith(f"error: cannot write {target}")) == (
-            2,
-            True,
-        )
+def test_a_full_disk_leaves_the_old_file_whole(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("d.json").write_text("old")
+    script = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))" + MAIN
+    for target in ("d.json", "/dev/full"):
+        with Forked(script, "design", "butterfly", "--output", target) as process:
+            assert process.wait() == 2
+            assert process.err.startswith(f"error: cannot write {target}")
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("d.json", "old")]

@@ -1,75 +1,77 @@
-"""Long runs: any workers, Ctrl-C and kill -9."""
+"""Long runs: any workers, signals and kill -9."""
 
 import json
-import multiprocessing
-import signal
-import subprocess
-import sys
+import os
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
+from functools import cache
 
+import forked
 import pytest
 
 import cnecc
 
-from helpers import CNECC, JOBS, wait_for
+from helpers import JOBS
 
-LONG = [*CNECC, "search", "--rate=1/2", "--degree=16", "--min-d-free=20", "--json"]
-posix = pytest.mark.skipif(sys.platform == "win32", reason="it needs POSIX signals")
+SEARCH = ["search", "--rate=1/2", "--degree=12", "--min-d-free=15", "--json"]
+# The command sends itself the signal, from where it would move its progress bar.
+SIGNALLED = """
+import contextlib, os, signal
+import cnecc._jobs.shards, cnecc.cli.search
+def progress(state):
+    if state.fraction > 0.3 and seen:
+        os.kill(os.getpid(), signal.{name})
+    seen.append(state)
+seen = []
+cnecc.cli.search.progress_bar = lambda _: contextlib.nullcontext(progress)
+cnecc._jobs.shards._SAVE_EVERY = {save_every}
+"""
 
 
-def has_progress(path):
-    return path.exists() and bool(json.loads(path.read_text())["state"]["merged"])
+@cache
+def answer(name):
+    return JOBS[name](workers=1)
 
 
-@pytest.mark.parametrize("job", JOBS.values(), ids=JOBS)
-def test_the_answer_does_not_depend_on_the_workers(job):
-    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
-        assert job(workers=1) == job(workers=5) == job(executor=pool)
+@cache
+def unbroken_search():
+    return cnecc.search("1/2", 12, min_d_free=15)
 
 
-@pytest.mark.parametrize("job", JOBS.values(), ids=JOBS)
-def test_an_interrupted_run_resumes_to_the_same_answer(job, tmp_path):
+@pytest.mark.parametrize("name", JOBS)
+def test_the_answer_does_not_depend_on_the_workers(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with ProcessPoolExecutor(2, forked.context()) as pool:
+        assert answer(name) == JOBS[name](workers=5) == JOBS[name](executor=pool)
+
+
+@pytest.mark.parametrize("name", JOBS)
+def test_an_interrupted_run_resumes_to_the_same_answer(name, tmp_path):
     def interrupt(progress):
         if 0.3 < progress.fraction < 1:
             raise KeyboardInterrupt
 
+    job = JOBS[name]
     fractions = []
     stopped = job(workers=1, checkpoint=tmp_path / "c", progress=interrupt)
     assert not stopped.to_dict().get("exhaustive", stopped.to_dict().get("complete"))
-    assert job(checkpoint=tmp_path / "c", progress=lambda p: fractions.append(p.fraction)) == job()
+    resumed = job(checkpoint=tmp_path / "c", progress=lambda p: fractions.append(p.fraction))
+    assert resumed == answer(name)
     assert fractions[0] > 0.3
     assert fractions[-1] == 1
 
 
-@posix
-@pytest.mark.parametrize(("name", "status"), [("SIGINT", 130), ("SIGTERM", -15)])
-def test_a_signal_reports_and_saves_the_best_so_far(tmp_path, name, status):
-    path = tmp_path / "c"
-    command = [*CNECC, "search", "--rate=1/2", "--degree=18", "--json", f"--checkpoint={path}"]
-    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job ignores it
-    with subprocess.Popen(command, stdout=subprocess.PIPE, preexec_fn=heed) as process:
-        try:
-            wait_for(lambda: path.exists() and json.loads(path.read_text())["state"]["best"])
-            process.send_signal(signal.Signals[name])
-            report = json.loads(process.communicate(timeout=30)[0])
-        finally:
-            process.kill()
-    assert process.returncode == status
-    assert (report["exhaustive"], report["code"]["degree"]) == (False, 18)
-    assert list(tmp_path.iterdir()) == [path]
-
-
-@posix
-def test_resuming_after_kill_9(tmp_path):
-    command = [*LONG, f"--checkpoint={tmp_path / 'c'}"]
-    with subprocess.Popen([*command, "--workers=1"]) as process:
-        try:
-            wait_for(lambda: has_progress(tmp_path / "c"))
-        finally:
-            process.kill()
-    assert process.returncode == -signal.SIGKILL
-    assert (
-        json.loads(subprocess.check_output(command))
-        == cnecc.search("1/2", 16, min_d_free=20).to_dict()
-    )
+@pytest.mark.parametrize(
+    ("name", "status"), [("SIGINT", 130), ("SIGTERM", -15), ("SIGHUP", -1), ("SIGKILL", -9)]
+)
+def test_a_signalled_command_resumes_to_the_same_answer(tmp_path, monkeypatch, name, status):
+    """Only kill -9 needs the saves that come by the clock. The others report the best so far."""
+    monkeypatch.chdir(tmp_path)
+    script = SIGNALLED.format(name=name, save_every=0 if name == "SIGKILL" else 1e9) + forked.MAIN
+    with forked.Forked(script, *SEARCH, "--workers=1", "--checkpoint=c") as process:
+        assert process.wait() == status
+        if name != "SIGKILL":
+            report = json.loads(process.out)
+            assert (report["exhaustive"], report["code"]["degree"]) == (False, 12)
+    assert os.listdir() == ["c"]
+    assert json.loads((tmp_path / "c").read_text())["state"]["merged"]
+    assert cnecc.search("1/2", 12, min_d_free=15, checkpoint="c") == unbroken_search()

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import pytest
 
+import cnecc
 from cnecc.cli import main
 
 
@@ -29,3 +30,13 @@ def cli(capsys, tmp_path, monkeypatch):
 
     yield run
     logging.disable(logging.NOTSET)  # --scheduler silences the logs
+
+
+@pytest.fixture
+def few_trials(monkeypatch):
+    """For tests in which any network code will do. `draw` and `simulate` have no --trials."""
+
+    def hasty(*arguments, trials=3, **options):
+        return cnecc.joint_design(*arguments, trials=min(trials, 3), **options)
+
+    monkeypatch.setattr("cnecc.cli.networks.joint_design", hasty)

@@ -14,7 +14,7 @@ CODE = {
     "t_dfree": 6,
     "catastrophic": False,
 }
-HOSTILE = ["=1+1", "[bold]x[/nope]", r"$\nope$_%", "a\x1b[2Jb"]
+HOSTILE = "=1+1 [bold]x[/nope] $\\nope$_% a\x1b[2Jb"  # for spreadsheets, rich, TeX and terminals
 
 
 def test_analyze(cli):
@@ -127,20 +127,8 @@ def test_mds(cli):
     assert (report["field"], report["code"]["d_free"], report["enumerated"]) == (107, 54, False)
 
 
-@pytest.mark.parametrize(
-    ("suffix", "mark"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")]
-)
-def test_simulate(cli, suffix, mark):
-    options = (
-        "--code",
-        CODE["generator"],
-        "--p",
-        "0,0.1:0.2:0.1",
-        "--symbols",
-        "1e4",
-        "--plot",
-        f"p.{suffix}",
-    )
+def test_simulate(cli):
+    options = "--code", CODE["generator"], "--p=0,0.1:0.2:0.1", "--symbols=1e4"
     points = cli("simulate", "butterfly", *options, "--json").json["points"]
     assert [(x["sink"], x["p"]) for x in points] == [
         (s, p) for s in ("T1", "T2") for p in (0, 0.1, 0.2)
@@ -149,7 +137,11 @@ def test_simulate(cli, suffix, mark):
         x["interval"][0] <= x["errors"] / x["symbols"] == x["error_rate"] < x["interval"][1]
         for x in points
     )
-    assert Path(f"p.{suffix}").read_bytes().startswith(mark)
+
+
+def test_a_picture_takes_its_format_from_its_name(cli):
+    assert cli("draw", "example1", "-o", "n.pdf").status == 0
+    assert Path("n.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_from_a_topology(cli):
@@ -168,7 +160,7 @@ def test_from_a_topology(cli):
 @pytest.mark.parametrize(
     ("code", "shape"), [("1+z^2, 1+z+z^2", (1, 2)), ("1+z, z, 1; z, 1, 1+z+z^2", (2, 3))]
 )
-def test_a_given_code_sets_the_dimension_of_a_topology(cli, code, shape):
+def test_a_given_code_sets_the_dimension_of_a_topology(cli, few_trials, code, shape):
     Path("wide.csv").write_text("from,to,capacity\ns,t,4\n")
     options = "wide.csv", "--source", "s", "--sink", "t", "--code", code
     report = cli("design", *options, "--json").json
@@ -177,22 +169,21 @@ def test_a_given_code_sets_the_dimension_of_a_topology(cli, code, shape):
     assert "dimension is 4" in cli("design", *options, "--dimension", 4).err
 
 
-@pytest.mark.parametrize("name", HOSTILE)
-def test_names_stay_text(cli, name):
+def test_names_stay_text(cli):
     text = json.dumps(cnecc.read_network("butterfly").to_dict())
     for old in ('"T1"', '"e7"'):
-        text = text.replace(old, json.dumps(name))
+        text = text.replace(old, json.dumps(HOSTILE))
     Path("n.json").write_text(text)
-    shown, simulate = (
-        name.replace("\x1b", r"\x1b"),
-        ("simulate", "n.json", "--code", "1, 1+z", "--p", 0.1, "--symbols", 100),
-    )
+    shown = HOSTILE.replace("\x1b", r"\x1b")
+    simulate = "simulate", "n.json", "--code", "1, 1+z", "--p", 0.1, "--symbols", 100
     assert f"\n{shown} " in cli("design", "n.json").out
     assert f" {shown} " in cli(*simulate, "--plot", "p.svg").out
     assert cli("draw", "n.json", "-o", "n.svg").status == 0
-    assert all(shown in Path(picture).read_text() for picture in ("p.svg", "n.svg"))
-    cell = next(csv.DictReader(io.StringIO(cli(*simulate, "--format", "csv").out)))["sink"]
-    assert cell == ("'=1+1" if name == "=1+1" else shown)
+    for picture in (Path("p.svg").read_text(), Path("n.svg").read_text()):
+        assert picture.startswith("<?xml")
+        assert shown in picture
+    rows = csv.DictReader(io.StringIO(cli(*simulate, "--format", "csv").out))
+    assert [row["sink"] for row in rows] == [f"'{shown}", "T2"]
     assert r"\nope" not in cnecc.design("n.json")._repr_latex_()
 
 

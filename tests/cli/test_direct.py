@@ -9,8 +9,14 @@ import pytest
 from helpers import random_network
 
 
-@pytest.mark.parametrize("q", [2, 3, 9, 256, 257])
-@pytest.mark.parametrize("errors", [1, 2])
+@pytest.mark.parametrize(
+    ("q", "errors"),
+    [(2, 2), (3, 1), (256, 1), (257, 2)]
+    + [
+        pytest.param(*case, marks=pytest.mark.exhaustive)
+        for case in [(2, 1), (3, 2), (9, 1), (9, 2), (256, 2), (257, 1)]
+    ],
+)
 def test_a_file_arrives_whole_at_the_promised_separation(cli, q, errors):
     rng = np.random.default_rng([q, errors])
     random_network(rng, q, 3).save("n.toml")
@@ -79,7 +85,7 @@ def test_verify_takes_any_decoder(cli):
 )
 def test_each_row_of_tradeoffs_shows_the_flags_that_make_it(cli, network):
     Path("g.csv").write_text("s,u\ns,v\ns,w\nu,v\nu,a\nv,a\nw,a\nu,b\nw,b\nv,x\nx,b\n")
-    rows = cli("tradeoffs", *network, "--max-degree=4", "--json").json["rows"]
+    rows = cli("tradeoffs", *network, "--max-degree=3", "--json").json["rows"]
     assert {row["method"] for row in rows} == {"paper", "direct"}
     for row in rows:
         report = cli("design", *network, *shlex.split(row["flags"]), "--json").json

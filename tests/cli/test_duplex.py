@@ -10,7 +10,7 @@ CLIQUE = "clique.txt", "--source=0", "--sink=1", "--sink=2", "--sink=3", "--tria
 
 
 @pytest.fixture(autouse=True)
-def graphs(cli):
+def graphs(cli, few_trials):
     nx.write_edgelist(nx.lollipop_graph(2, 6), "ring.txt", data=False)
     with open("ring.txt", "a") as file:
         file.write("5 0\n")  # the ring 0 to 5, with the spur 5 - 6 - 7
@@ -33,7 +33,7 @@ def test_a_file_goes_round_a_ring(cli):
     "command",
     [
         ["design"],
-        ["design", "--method=direct"],
+        ["design", "--method=direct", "--max-degree=2"],
         ["tradeoffs", "--max-degree=1"],
         ["draw", "-o", "ring.svg"],
         ["simulate", "--code=1, 1+z", "--p=0.1", "--symbols=1000"],

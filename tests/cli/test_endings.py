@@ -2,16 +2,17 @@
 
 import os
 import signal
-import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+from forked import MAIN, Forked
 
 import cnecc
 
-from helpers import CNECC, wait_for
+from helpers import wait_for
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="it needs POSIX signals and pipes")
 MDS = "mds", "--rate=1/2", "--degree=1"
@@ -73,75 +74,74 @@ def test_an_error_that_cannot_be_told_keeps_its_status(cli, monkeypatch):
     assert cli(*MDS).status == 70
 
 
-@pytest.mark.parametrize("options", [[], ["--p=0.01", "--symbols=100", "--plot=t.svg"]])
+@pytest.mark.parametrize(
+    "options",
+    [
+        [],
+        ["--p=0.01", "--symbols=100"],
+        pytest.param(["--plot=t.svg"], marks=pytest.mark.exhaustive),
+    ],
+)
 def test_tradeoffs_with_no_design_prints_its_table_and_fails(cli, monkeypatch, options):
     monkeypatch.setenv("CNECC_MAX_TRELLIS_BRANCHES", "8")
     outcome = cli("tradeoffs", "butterfly", "--errors=2", "--max-degree=1", *options)
     assert outcome.status == 1
     assert "it finds no code" in outcome.out
     assert outcome.err.splitlines()[-1].startswith("error: no design that every sink can decode")
-    assert Path("t.svg").exists() == bool(options)
+    assert Path("t.svg").exists() == ("--plot=t.svg" in options)
 
 
-@pytest.fixture
-def encoding(tmp_path, monkeypatch, butterfly):
-    """Starts `cnecc encode` on a pipe, with these signals ignored and the others at default."""
-    monkeypatch.chdir(tmp_path)
-    butterfly.save("d.json")
+@contextmanager
+def encoding(design, prelude=""):
+    """Yields `cnecc encode`, in the middle of replacing the file "out", and its input."""
+    design.save("d.json")
     Path("out").write_text("old")
-    started = []
-
-    def start(output, command=CNECC, ignored=()):
-        def set_signals():
-            for each in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-                signal.signal(each, signal.SIG_IGN if each in ignored else signal.SIG_DFL)
-
-        pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
-        command = [*command, "encode", "d.json", "-o", output]
-        started.append(subprocess.Popen(command, preexec_fn=set_signals, **pipes))
-        return started[-1]
-
-    yield start
-    for process in started:
-        with process:
-            process.kill()
+    os.mkfifo("in")
+    with Forked(prelude + MAIN, "encode", "d.json", "in", "-o", "out") as process:
+        with open("in", "r+b", buffering=0) as pipe:
+            wait_for(lambda: len(os.listdir()) == 4)
+            yield process, pipe
+        assert sorted(os.listdir()) == ["d.json", "in", "out"]
 
 
 @posix
-@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
-def test_a_signal_leaves_no_temporary_file(encoding, name):
-    process = encoding("out")
-    wait_for(lambda: len(os.listdir()) == 3)
-    process.send_signal(signal.Signals[name])
-    process.send_signal(signal.Signals[name])
-    assert process.wait(60) == -signal.Signals[name]
-    assert process.stderr.read() == b""
-    assert sorted(os.listdir()) == ["d.json", "out"]
+@pytest.mark.parametrize(("name", "status"), [("SIGINT", 130), ("SIGTERM", -15), ("SIGHUP", -1)])
+def test_a_signal_leaves_no_temporary_file(cli, butterfly, name, status):
+    with encoding(butterfly) as (process, _):
+        process.send(signal.Signals[name])
+        assert (process.wait(), process.err) == (status, "")
     assert Path("out").read_text() == "old"
 
 
 @posix
-def test_an_ignored_hangup_stays_ignored(encoding):
-    process = encoding("out", ignored=[signal.SIGHUP])
-    wait_for(lambda: len(os.listdir()) == 3)
-    process.send_signal(signal.SIGHUP)
-    process.communicate(b"data", timeout=60)
-    assert process.returncode == 0
+def test_a_second_signal_does_not_cut_the_tidying_short(cli, butterfly):
+    prelude = """
+import os, pathlib, signal
+pathlib.Path.unlink = lambda path: (signal.raise_signal(signal.SIGHUP), os.unlink(path))"""
+    with encoding(butterfly, prelude) as (process, _):
+        process.send(signal.SIGTERM)
+        assert process.wait() == -signal.SIGTERM
+
+
+@posix
+def test_an_ignored_hangup_stays_ignored(cli, butterfly):
+    nohup = "import signal; signal.signal(signal.SIGHUP, signal.SIG_IGN)"
+    with encoding(butterfly, nohup) as (process, pipe):
+        process.send(signal.SIGHUP)
+        pipe.close()
+        assert process.wait() == 0
     assert Path("out").read_bytes() != b"old"
 
 
 @posix
-def test_sigterm_ends_a_command_that_cannot_finish_its_output(encoding):
-    script = """
-import sys, time
-from cnecc.cli import endings, main
-endings._GRACE = 0.1
-sys.stdout.flush = lambda: time.sleep(1000 if sys.exception() else 0)  # a stalled pipe
-main()"""
-    process = encoding("out", [sys.executable, "-P", "-c", script])
-    wait_for(lambda: len(os.listdir()) == 3)
-    process.terminate()
-    assert process.wait(60) == 128 + signal.SIGTERM
+def test_sigterm_ends_a_command_that_cannot_finish_its_output(cli, butterfly):
+    stalled = """
+import sys, time, cnecc.cli.endings
+cnecc.cli.endings._GRACE = 0.3
+sys.stdout.flush = lambda: time.sleep(1000 if sys.exception() else 0)"""
+    with encoding(butterfly, stalled) as (process, _):
+        process.send(signal.SIGTERM)
+        assert process.wait() == 128 + signal.SIGTERM
 
 
 def test_handlers_last_only_as_long_as_a_command(cli):

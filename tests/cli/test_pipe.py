@@ -1,6 +1,7 @@
+import io
 import re
-import subprocess
-from functools import partial
+from functools import cache, partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 
 import cnecc
 
-from helpers import CNECC, SKEWED, quiet_design
+from helpers import SKEWED, quiet_design
 
 NETWORKS = {
     "GF(2)": partial(cnecc.design, "butterfly"),
@@ -18,13 +19,18 @@ NETWORKS = {
 }
 
 
+@cache
+def design_for(name, stream_format):
+    return NETWORKS[name](stream_format=stream_format)
+
+
 @pytest.mark.parametrize(
     ("name", "size"),
-    [("GF(2)", 20_000), ("GF(3)", 15_000), *((n, s) for n in NETWORKS for s in (0, 1, 50))],
+    [("GF(2)", 20_000), ("GF(3)", 15_000), *product(NETWORKS, (0, 1, 50))],
 )
 @pytest.mark.parametrize("stream_format", [1, 2])
 def test_a_file_comes_back_byte_for_byte(cli, rng, name, size, stream_format):
-    design = NETWORKS[name](stream_format=stream_format)
+    design = design_for(name, stream_format)
     design.save("d.json")
     Path("in").write_bytes(content := rng.bytes(size) + bytes(size > 1))
     sink = "--sink", "T1"
@@ -40,17 +46,18 @@ def test_a_file_comes_back_byte_for_byte(cli, rng, name, size, stream_format):
     assert size < 50 or Path("noisy").read_bytes() != Path("clean").read_bytes()
 
 
-def test_through_pipes(tmp_path, butterfly):
-    butterfly.save(design := tmp_path / "d.json")
+def test_through_standard_streams(cli, monkeypatch, butterfly):
+    butterfly.save("d.json")
     data = b"through the butterfly\n" * 9
     for stage in (
         ["encode"],
         ["transmit", "--sink=T2", "--p=0.002", "--error=9,e7,1"],
         ["decode", "--sink=T2", "--decoder=network"],
     ):
-        data = subprocess.run(
-            [*CNECC, *stage, design], input=data, capture_output=True, check=True
-        ).stdout
+        monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(data)))
+        outcome = cli(*stage, "d.json")
+        assert outcome.status == 0
+        data = outcome.out.encode()
     assert data == b"through the butterfly\n" * 9
 
 
@@ -140,12 +147,18 @@ def test_the_wrong_sink(cli, rng, butterfly):
     assert "check --sink" in result.err
 
 
-@pytest.mark.parametrize("name", ["GF(2)", "GF(257)"])
-@pytest.mark.parametrize("decoder", ["auto", "network"])
+@pytest.mark.parametrize(
+    ("name", "decoder"),
+    [
+        ("GF(2)", "auto"),
+        ("GF(2)", "window"),
+        ("GF(2)", "network"),
+        ("GF(257)", "syndrome"),
+        pytest.param("GF(257)", "window", marks=pytest.mark.exhaustive),
+    ],
+)
 def test_a_stream_that_was_cut(cli, rng, name, decoder):
-    design, content = NETWORKS[name](), rng.integers(0, 256, 1024, np.uint8)
-    if name == "GF(257)":
-        decoder = decoder.replace("network", "window")  # its joint trellis is past the limit
+    design, content = design_for(name, 2), rng.integers(0, 256, 1024, np.uint8)
     send(cli, design, content.tobytes())
     whole, period = Path("received").read_bytes(), Path("sent").stat().st_size // 5
     for size in (0, 1, 7, period - 99, period, 2 * period + 301, 4 * period, 5 * period - 99):

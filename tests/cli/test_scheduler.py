@@ -21,7 +21,7 @@ ANSWERS = {
 @pytest.fixture
 def server(monkeypatch):
     """A bound socket on loopback, which does not listen yet."""
-    monkeypatch.setattr("cnecc._jobs.cluster._FIRST_ANSWER", 0.2)
+    monkeypatch.setattr("cnecc._jobs.cluster._FIRST_ANSWER", 0.1)
     with socket.socket() as bound:
         bound.bind(("127.0.0.1", 0))
         bound.settimeout(30)
@@ -51,25 +51,31 @@ def test_a_malformed_address(cli, server, address):
     ("scheme", "cause"),
     [("tcp", "none answered"), ("ws", "none answered"), ("tls", "TLS"), ("ftp", "unknown .*ftp")],
 )
-def test_a_closed_port_by_each_scheme(cli, server, scheme, cause):
+def test_a_closed_port_by_each_scheme(cli, server, monkeypatch, scheme, cause):
+    if cause != "none answered":  # these fail at once, and must not lose a race with the clock
+        monkeypatch.setattr("cnecc._jobs.cluster._FIRST_ANSWER", 30)
     assert_refused(cli, f"{scheme}://127.0.0.1:{server.getsockname()[1]}", cause)
 
 
 @pytest.mark.parametrize("answer", ANSWERS.values(), ids=ANSWERS)
 def test_another_kind_of_server(cli, server, answer):
-    hung_up = []
+    connections = []
 
     def serve():
-        for _ in range(2):
-            with server.accept()[0] as connection, suppress(ConnectionError):
-                connection.sendall(answer)
-                while connection.recv(1000):
-                    pass
-            hung_up.append(True)
+        with suppress(OSError):  # the test ends it by shutting the socket
+            while True:
+                connections.append(server.accept()[0])
+                connections[-1].sendall(answer)
 
     server.listen()
     thread = threading.Thread(target=serve, daemon=True)
     thread.start()
     assert_refused(cli, f"127.0.0.1:{server.getsockname()[1]}", "cannot reach a Dask scheduler")
+    server.shutdown(socket.SHUT_RDWR)
     thread.join(30)
-    assert len(hung_up) == 2
+    assert connections
+    for connection in connections:  # cnecc has hung up, or else this times out
+        with connection, suppress(ConnectionError):
+            connection.settimeout(30)
+            while connection.recv(1000):
+                pass

@@ -5,13 +5,15 @@ import os
 import shlex
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import pytest
 import typer
+from forked import MAIN, Forked
 
 import cnecc
-from cnecc.cli import application
+from cnecc.cli import application, main
 
 from helpers import CNECC, GRAPH_FILES
 
@@ -27,19 +29,17 @@ REPORTS = [
 
 
 @pytest.fixture
-def shell(tmp_path, monkeypatch, butterfly):
-    monkeypatch.chdir(tmp_path)
+def saved(cli, butterfly):
     butterfly.save("d.json")
 
-    def run(command):
-        script = f'cnecc() {{ {shlex.join(CNECC)} "$@"; }}; {command}'
-        return subprocess.run(["sh", "-c", script], capture_output=True, stdin=subprocess.DEVNULL)
 
-    return run
+def shell(command):
+    script = f'cnecc() {{ {shlex.join(CNECC)} "$@"; }}; {command}'
+    return subprocess.run(["sh", "-c", script], capture_output=True, stdin=subprocess.DEVNULL)
 
 
 @pytest.mark.parametrize("command", REPORTS, ids=lambda command: command[0])
-def test_every_report_takes_an_output(cli, shell, command):
+def test_every_report_takes_an_output(cli, saved, command):
     printed = cli(*command)
     assert cli(*command, "-o", "-") == printed
     assert cli(*command, "-o", "report")[:2] == (0, "")
@@ -48,30 +48,41 @@ def test_every_report_takes_an_output(cli, shell, command):
 
 
 def test_a_file_on_standard_output_is_alone_there(cli):
-    saved = cli("design", "butterfly", "-o", "-")
-    assert (saved.json["kind"], "guarantee" in saved.err) == ("design", True)
+    outcome = cli("design", "butterfly", "-o", "-")
+    assert (outcome.json["kind"], "guarantee" in outcome.err) == ("design", True)
     Path("n").write_text(cli("design", "butterfly", "--save-network", "-").out)
     assert cnecc.read_network("n") == cnecc.read_network("butterfly")
-    assert cli("draw", "butterfly", "-o", "-", "--format", "svg").out.endswith("</svg>\n")
+    assert cli("draw", "example1", "-o", "-", "--format", "svg").out.endswith("</svg>\n")
     assert "only one" in cli("design", "butterfly", "-o", "-", "--save-network", "-").err
     assert "must be a file" in cli(*REPORTS[2], "--checkpoint", "-").err
     assert not Path("-").exists()
 
 
-def test_commands_join_in_a_pipe(shell):
-    verified = shell("cnecc design butterfly -o - | cnecc verify - --separation 7")
-    assert verified.stdout.startswith(b"safe")
-    assert shell(f"cnecc {shlex.join(REPORTS[3])} --plot -").stdout.startswith(b"\x89PNG")
-    assert b"cannot both" in shell("cnecc encode - < d.json").stderr
+def test_a_design_comes_from_standard_input(cli):
+    Path("piped").write_text(cli("design", "butterfly", "-o", "-").out)
+    script = "import os; os.dup2(os.open('piped', os.O_RDONLY), 0)" + MAIN
+    with Forked(script, "verify", "-", "--separation=7") as process:
+        assert (process.wait(), process.out[:4]) == (0, "safe")
+    assert "cannot both" in cli("encode", "-").err
+
+
+def test_a_plot_goes_to_standard_output(capsysbinary):
+    with pytest.raises(SystemExit, match="0"):
+        main(["simulate", "butterfly", "--code=1, z", "--p=0.1", "--symbols=100", "--plot", "-"])
+    out, err = capsysbinary.readouterr()
+    assert out.startswith(b"\x89PNG")
+    assert b"T1" in err
 
 
 @pytest.mark.parametrize(
-    "target", ["/dev/stdout >> log", "/dev/fd/3 3>> log", "link >> log", "/dev/stderr 2>> log"]
+    ("target", "number"), [("/dev/stdout", 1), ("/dev/fd/99", 99), ("link", 1), ("/dev/stderr", 2)]
 )
-def test_a_descriptor_is_written_to(shell, target):
+def test_a_descriptor_is_written_to(cli, target, number):
     Path("log").write_text("before\n")
     Path("link").symlink_to("/dev/stdout")
-    assert shell(f"cnecc design butterfly --output {target}").returncode == 0
+    script = f"import os; os.dup2(os.open('log', os.O_WRONLY | os.O_APPEND), {number})" + MAIN
+    with Forked(script, "design", "butterfly", "--output", target) as process:
+        assert process.wait() == 0
     before, _, rest = Path("log").read_text().partition("\n")
     assert (before, json.JSONDecoder().raw_decode(rest)[0]["kind"]) == ("before", "design")
 
@@ -86,21 +97,28 @@ def test_a_read_only_file_stays(cli, butterfly):
     assert Path("kept").read_text() == "old"
 
 
+@cache
+def output_options():
+    return [
+        (name, flag)
+        for name, command in typer.main.get_command(application()).commands.items()
+        for option in command.params
+        for flag in option.opts
+        if flag in ("--output", "--save-network", "--plot", "--checkpoint")
+    ]
+
+
 @pytest.mark.parametrize("name", ["out/", "out/.", "out/..", "d.json/", "p.png/", "", "é" * 200])
 def test_a_name_that_no_file_can_have_is_refused(cli, butterfly, name):
     """The inputs are missing, so the refusal has come before any work."""
     butterfly.save("d.json")
     before = Path("d.json").read_bytes()
-    tried = 0
-    for command in typer.main.get_command(application()).commands.values():
-        flags = {flag for option in command.params for flag in option.opts}
-        for flag in flags & {"--output", "--save-network", "--plot", "--checkpoint"}:
-            if flag != "--checkpoint" or name.isascii():
-                outcome = cli(command.name, flag, name)
-                assert outcome.status == 2
-                assert outcome.err.startswith(f"error: cannot write {name}: "), (command, flag)
-                tried += 1
-    assert tried >= 15
+    assert len(output_options()) >= 17
+    for command, flag in output_options():
+        if flag != "--checkpoint" or name.isascii():  # a long one fails at the first save
+            outcome = cli(command, flag, name)
+            assert outcome.status == 2
+            assert outcome.err.startswith(f"error: cannot write {name}: "), (command, flag)
     for save in (butterfly.save, butterfly.network.save):
         with pytest.raises(cnecc.InputError, match="cannot write"):
             save(name)
@@ -133,33 +151,32 @@ def test_a_link_stays_a_link_and_its_file_keeps_its_mode(cli):
 
 
 @pytest.mark.parametrize(
-    ("command", "stream"),
+    ("command", "stream", "name"),
     [
-        ("encode d.json <&-", "input"),
-        ("decode d.json --sink T1 /dev/stdin <&-", "input"),
-        ("design - <&-", "input"),
-        ("encode d.json d.json >&-", "output"),
-        ("design butterfly >&-", "output"),
-        ("draw butterfly -o - >&-", "output"),
-        ("--version >&-", "output"),
-        ("--help >&-", "output"),
+        ("encode d.json", "stdin", "input"),
+        ("decode d.json --sink T1 /dev/stdin", "stdin", "input"),
+        ("design -", "stdin", "input"),
+        ("encode d.json d.json", "stdout", "output"),
+        ("design butterfly", "stdout", "output"),
+        ("draw example1 -o -", "stdout", "output"),
+        ("--version", "stdout", "output"),
+        ("--help", "stdout", "output"),
     ],
 )
-def test_closed_streams(shell, command, stream):
-    result = shell(f"cnecc {command}")
-    assert (result.returncode, result.stderr) == (
-        2,
-        f"error: standard {stream} is closed\n".encode(),
-    )
+def test_closed_streams(cli, saved, monkeypatch, command, stream, name):
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, stream, None)  # as Python does when the shell has closed it
+        assert cli(*command.split()) == (2, "", f"error: standard {name} is closed\n")
 
 
-def test_a_closed_stream_that_is_not_needed_does_no_harm(shell):
+def test_a_closed_stream_that_is_not_needed_does_no_harm(cli, saved):
     assert shell("cnecc encode d.json d.json -o sent <&- >&- 2>&-").returncode == 0
-    decoded = shell("cnecc transmit d.json sent --sink T1 | cnecc decode d.json --sink T1 2>&-")
-    assert decoded.stdout == Path("d.json").read_bytes()
+    cli("transmit", "d.json", "sent", "--sink=T1", "-o", "heard")
+    result = shell("cat heard | cnecc decode d.json --sink T1 2>&-")
+    assert (result.returncode, result.stdout) == (0, Path("d.json").read_bytes())
 
 
-def test_physical_units_on_the_command_line(cli):
+def test_physical_units_on_the_command_line(cli, few_trials):
     graph = GRAPH_FILES / "physical-units.csv", "--source", "s", "--sink", "t"
     units = "--delay-unit", "2", "--capacity-unit", "1e9"
     assert cli("design", *graph, *units, "--save-network", "n.json").status == 0

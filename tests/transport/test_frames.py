@@ -59,11 +59,12 @@ def promising_designs(rng):
                     break
 
 
-def test_the_guarantee_covers_a_file(rng):
+@pytest.mark.parametrize("frames", [2, pytest.param(6, marks=pytest.mark.exhaustive)])
+def test_the_guarantee_covers_a_file(rng, frames):
     """Errors at the separation run through every end of a frame, and past the end of the stream."""
     for design in promising_designs(rng):
         plan, network = plan_of(design), design.network
-        data = rng.bytes(100) + bytes(6 * Frames(plan).capacity)
+        data = rng.bytes(100) + bytes(frames * Frames(plan).capacity)
         word = np.frombuffer(b"".join(framed.encode_bytes(plan, io.BytesIO(data))), np.uint8)
         errors = spaced_errors(rng, network, design.separation, len(word) // network.n + 40)
         for sink, received in network.transmit(word, errors).items():
@@ -73,7 +74,7 @@ def test_the_guarantee_covers_a_file(rng):
 
 
 @pytest.mark.parametrize("stream_format", [1, 2])
-@pytest.mark.parametrize("decoder", ["auto", "network"])
+@pytest.mark.parametrize("decoder", ["auto", pytest.param("network", marks=pytest.mark.exhaustive)])
 def test_memory_does_not_grow_with_the_file(rng, decoder, stream_format):
     plan = plan_of(cnecc.design("butterfly", stream_format=stream_format))
     receiver = plan.receiver("T1", decoder)
