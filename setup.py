@@ -95,8 +95,8 @@ class BuildCore(build_ext):
         if self.compiler.compiler_type == "msvc":
             return []
         if SANITIZE:
-            level = "-O1" if source in VECTOR else "-O0"
-            return [level, "-g1", "-fno-wrapv", "-Wno-sign-compare", *SANITIZERS]
+            speed = ["-O1", "-ftree-vectorize"] if source in VECTOR else ["-O0"]
+            return [*speed, "-g1", "-fno-wrapv", "-Wno-sign-compare", *SANITIZERS]
         return ["-O3" if source in VECTOR else "-O2", "-g0", "-Wno-sign-compare"]
 
     def object_file(self, source: Path) -> str:

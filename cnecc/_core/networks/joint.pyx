@@ -40,6 +40,7 @@ def explain(before, origin, costs, received, Py_ssize_t start, Py_ssize_t end, P
     rows, q, states = before.shape
     count, steps, n = received.shape
     costs = dense(costs, "f8")
+    received = dense(received, "u1" if received.itemsize == 1 else "u2")
     coefficients = np.zeros((count, steps, kept), "u2")
     totals, passed = np.empty(count), np.zeros(count, "i4")
     cdef Frames frames = Frames(

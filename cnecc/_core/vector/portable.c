@@ -31,7 +31,7 @@ typedef vec mask;
         (void)y, (void)top; \
     }
 #define BY_SIZE(name, formula) \
-    INLINE vec name(vec a, vec b, int size) { \
+    BY_VALUE vec name(vec a, vec b, int size) { \
         vec r; \
         if (size == 1) { EACH(uint8_t, u8, formula) } \
         else if (size == 2) { EACH(uint16_t, u16, formula) } \
@@ -39,7 +39,7 @@ typedef vec mask;
         return r; \
     }
 #define BYTEWISE(name, formula) \
-    INLINE vec name(vec a, vec b) { \
+    BY_VALUE vec name(vec a, vec b) { \
         vec r; \
         EACH(uint8_t, u8, formula) \
         return r; \
@@ -54,7 +54,7 @@ BYTEWISE(either, x | y)
 BYTEWISE(differ, x ^ y)
 BYTEWISE(without, x & ~y)
 
-INLINE vec splat(uint32_t x, int size) {
+BY_VALUE vec splat(uint32_t x, int size) {
     vec r;
     x = size == 1 ? (x & 0xff) * 0x01010101u : size == 2 ? (x & 0xffff) * 0x00010001u : x;
     WHOLE for (int i = 0; i < 4; i++) r.u32[i] = x;
@@ -84,12 +84,12 @@ INLINE vec saturating_plus(vec a, vec b, int size) {
     return plus(a, least(b, differ(a, splat(~0u, 4)), size), size);
 }
 
-INLINE vec shift_left(vec a, int bits) {
+BY_VALUE vec shift_left(vec a, int bits) {
     WHOLE for (int i = 0; i < 4; i++) a.u32[i] <<= bits;
     return a;
 }
 
-INLINE vec shift_right(vec a, int bits) {
+BY_VALUE vec shift_right(vec a, int bits) {
     WHOLE for (int i = 0; i < 4; i++) a.u32[i] >>= bits;
     return a;
 }
@@ -134,7 +134,7 @@ INLINE void store_bits(uint8_t *to, vec a) {
 INLINE vec choose(vec which, vec a, vec b) { return either(without(a, which), both(b, which)); }
 
 #define REALS(name, member, formula) \
-    INLINE vec name(vec a, vec b) { \
+    BY_VALUE vec name(vec a, vec b) { \
         vec r; \
         WHOLE for (int i = 0; i < 2; i++) { \
             const double x = a.real[i], y = b.real[i]; \
