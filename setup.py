@@ -95,8 +95,14 @@ class BuildCore(build_ext):
         if self.compiler.compiler_type == "msvc":
             return []
         if SANITIZE:
-            speed = ["-O1", "-ftree-vectorize"] if source in VECTOR else ["-O0"]
-            return [*speed, "-g1", "-fno-wrapv", "-Wno-sign-compare", *SANITIZERS]
+            return [
+                "-O1",
+                "-ftree-vectorize",
+                "-g1",
+                "-fno-wrapv",
+                "-Wno-sign-compare",
+                *SANITIZERS,
+            ]
         return ["-O3" if source in VECTOR else "-O2", "-g0", "-Wno-sign-compare"]
 
     def object_file(self, source: Path) -> str:
