@@ -76,3 +76,15 @@ def butterfly():
 @pytest.fixture(scope="session")
 def combination():
     return cnecc.design("combination", errors=2, code="1+z^2+z^4+z^5, 2+z+2z^2+2z^4+z^5")
+
+
+@pytest.fixture
+def brief_searches(monkeypatch):
+    """For tests that need some design, and are not about the search that finds it.
+
+    The direct method gets a thirtieth of its work, with which it still both lists and draws codes.
+    """
+    from cnecc.construction import direct
+
+    monkeypatch.setattr(direct, "_WORK_TO_LIST", direct._WORK_TO_LIST // 30)
+    monkeypatch.setattr(direct, "_WORK_A_DEGREE", direct._WORK_A_DEGREE // 30)

@@ -191,11 +191,12 @@ def random_network(rng, q, n=2, relays=4, sinks=2, instantaneous=False):
     """Every node reads from two or three earlier ones, through random kernels."""
     while True:
         edges, entering = {}, {}
+        mixes = {}  # for each edge, the edges out of the source whose symbols it can carry
         nodes = [f"v{i}" for i in range(relays)] + [f"T{i}" for i in range(sinks)]
         for i, node in enumerate(nodes):
             entering[node] = []
             for _ in range(n if i >= relays else rng.integers(1, 3)):
-                tail = str(rng.choice(["s", *nodes[: min(i, relays)]]))
+                tail = ["s", *nodes][rng.integers(min(i, relays) + 1)]
                 kernel = (
                     rng.integers(0, q, n).tolist()
                     if tail == "s"
@@ -203,6 +204,13 @@ def random_network(rng, q, n=2, relays=4, sinks=2, instantaneous=False):
                 )
                 entering[node].append(name := f"e{len(edges) + 1}")
                 edges[name] = (tail, node, kernel)
+                if tail == "s":
+                    mixes[name] = {name} if any(kernel) else set()
+                else:
+                    mixes[name] = {x for edge in kernel if kernel[edge] for x in mixes[edge]}
+        inputs = [[mixes[edge] for edge in entering[sink]] for sink in nodes[relays:]]
+        if not all(all(own) and len(set().union(*own)) >= n for own in inputs):
+            continue  # it is singular, which a Network takes far longer to find
         try:
             return cnecc.Network(edges, "s", nodes[relays:], q, instantaneous=instantaneous)
         except cnecc.InputError:

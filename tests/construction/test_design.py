@@ -30,10 +30,10 @@ def test_a_message_arrives_whole_at_every_sink(rng, name, edges):
     [(2, (2,), 2), (3, (1,), 2), (4, (1,), 2), (2, (1, 2), 3), (3, (0, 1), 3)],
 )
 def test_every_decoder_inverts_any_network(rng, q, degrees, n):
-    for trial in range(12):
+    for is_recursive, length in [(False, 0), (False, 25), (True, 1), (True, 25)]:
         network, code = random_network(rng, q, n, relays=3), random_code(rng, q, degrees, n)
-        design = quiet_design(network, code=code.systematic() if trial % 3 == 2 else code)
-        message = rng.integers(0, q, [0, 1, 25][trial % 4 - 1] * code.k)
+        design = quiet_design(network, code=code.systematic() if is_recursive else code)
+        message = rng.integers(0, q, length * code.k)
         for sink, received in network.transmit(design.encode(message)).items():
             for decoder in DECODERS:
                 assert_array_equal(design.decode(received, sink, decoder=decoder), message)

@@ -38,7 +38,9 @@ def test_the_butterfly_needs_a_trellis_to_reach_6(rng):
     replay(rng, design)
 
 
-@pytest.mark.parametrize("row", range(18))
+@pytest.mark.parametrize(
+    "row", [pytest.param(i, marks=pytest.mark.exhaustive if i % 6 else []) for i in range(18)]
+)
 def test_the_backbones(rng, shared, row):
     folder = shared / "coded-networks"
     target = json.loads((folder / "targets.json").read_text())[row]
@@ -71,8 +73,10 @@ def test_the_list_of_checks_has_each_code_once(q, k, n, degree):
 
 
 @pytest.mark.parametrize(("q", "degree"), [(2, 2), (3, 1)])
-def test_an_exhaustive_search_beats_every_code(rng, q, degree):
-    for _ in range(4):
+@pytest.mark.parametrize("networks", [1, pytest.param(4, marks=pytest.mark.exhaustive)])
+def test_an_exhaustive_search_beats_every_code(rng, q, degree, networks):
+    compared = 0
+    for _ in range(networks):
         network, ranks = random_network(rng, q), []
         for taps in product(range(q), repeat=2 * degree + 2):
             generator = cnecc.PolynomialMatrix([np.reshape(taps, (2, -1)).tolist()], q)
@@ -82,13 +86,15 @@ def test_an_exhaustive_search_beats_every_code(rng, q, degree):
             design = direct(network, max_degree=degree)
             assert (design.separation, design.proven_best) == (min(ranks), True)
             assert f"by exhaustive search to degree {degree}\n" in str(design)
+            compared += 1
+    assert compared
 
 
-def test_the_lower_degree_breaks_ties():
+def test_the_lower_degree_breaks_ties(brief_searches):
     assert direct("butterfly", trellis="none").code.degree == 1
 
 
-def test_a_large_space_is_sampled_from_the_seed(rng):
+def test_a_large_space_is_sampled_from_the_seed(rng, brief_searches):
     network = random_network(rng, 256, 4)
     first, again, other = (direct(network, seed=seed, max_degree=2) for seed in (5, 5, 6))
     assert first.code == again.code != other.code
@@ -132,7 +138,7 @@ def test_it_does_not_warn_about_d_free(recwarn):
     assert "d_free" not in str(design)
 
 
-def test_auto_keeps_the_papers_design_wherever_it_can_be_decoded(rng):
+def test_auto_keeps_the_papers_design_wherever_it_can_be_decoded(rng, brief_searches):
     assert (
         cnecc.design("butterfly").to_dict() == cnecc.design("butterfly", method="paper").to_dict()
     )
@@ -170,7 +176,7 @@ def test_saving_keeps_the_method_and_the_receivers(tmp_path):
     assert "syndrome" in design._repr_latex_()
 
 
-def test_the_report_answers_an_engineer_first(butterfly):
+def test_the_report_answers_an_engineer_first(butterfly, brief_searches):
     labels = [line.split()[0] for line in str(butterfly).splitlines()[:4]]
     assert labels == ["rate", "guarantee", "latency", "decoder"]
     assert butterfly.to_dict()["notes"] == []
@@ -187,7 +193,7 @@ def test_the_report_answers_an_engineer_first(butterfly):
 
 
 @pytest.mark.parametrize("q", [2, 256])
-def test_the_latency_is_that_of_the_slowest_stream(rng, q):
+def test_the_latency_is_that_of_the_slowest_stream(rng, q, brief_searches):
     network = random_network(rng, q, 3)
     design, lags = direct(network, trellis="none", max_degree=3), []
     for sink, received in network.transmit(design.encode([0] * 60 * design.k)).items():

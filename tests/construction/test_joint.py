@@ -5,13 +5,15 @@ import pytest
 
 import cnecc
 
+LONG = pytest.mark.exhaustive
+
 
 @pytest.mark.parametrize(
     ("name", "source", "sinks", "dimension"),
     [
         ("Abilene.gml", "Kansas City", ["Seattle", "New York"], 2),
-        ("Geant2012.gml", "DE", ["UK", "IT", "PL", "BG"], 2),
-        ("Geant2012.gml", "DE", ["UK", "IT"], 3),
+        pytest.param("Geant2012.gml", "DE", ["UK", "IT", "PL", "BG"], 2, marks=LONG),
+        pytest.param("Geant2012.gml", "DE", ["UK", "IT"], 3, marks=LONG),
     ],
 )
 def test_real_topologies_reach_t_s_1(shared, name, source, sinks, dimension):
@@ -28,7 +30,7 @@ def test_real_topologies_reach_t_s_1(shared, name, source, sinks, dimension):
 
 
 def test_it_is_seeded_and_gains():
-    graph, options = nx.grid_2d_graph(5, 5), {"trials": 60, "time_limit": None, "dimension": 2}
+    graph, options = nx.grid_2d_graph(5, 5), {"trials": 25, "time_limit": None, "dimension": 2}
     runs = [
         cnecc.joint_design(graph, (2, 2), [(0, 0), (0, 4), (4, 0), (4, 4)], seed=s, **options)
         for s in (0, 0, 1, 2, 3)

@@ -11,6 +11,7 @@ import pytest
 
 import cnecc
 from cnecc._backend import kernels
+from cnecc._errors import OutOfTime
 from cnecc._limits import deadline
 from cnecc._limits.budget import proofs_until
 from cnecc._limits.workers import check_cancelled
@@ -18,6 +19,7 @@ from cnecc.searches import least
 
 from helpers import CNECC, quiet_design, spaced_errors
 
+LONG = pytest.mark.exhaustive
 WIDE = cnecc.Network(
     {f"e{i}": ("s", "T", row) for i, row in enumerate(np.eye(20, dtype=int).tolist())}, "s", ["T"]
 )
@@ -51,7 +53,7 @@ def test_the_papers_method_says_that_time_ran_out(no_grace):
 
 
 def test_a_search_that_is_cut_is_not_remembered(no_grace):
-    with pytest.raises(least.OutOfTime):
+    with pytest.raises(OutOfTime):
         least.least_code(WIDE.field, 15, 20, 3, deadline=time.monotonic() + 0.05)
     assert not least._RESULTS
 
@@ -82,6 +84,7 @@ def test_a_proof_that_is_cut_promises_no_more_than_it_proved(rng):
         report = design.to_dict()
     assert caught[0].filename == __file__
     assert report["sinks"]["T1"]["network_distance"] is None
+    assert design.sinks["T1"].network_distance == 4  # a caller with time gets it
     assert_replays(rng, design)
     code = cnecc.ConvolutionalCode(rng.integers(1, 3, (1, 2, 30)).tolist(), 3)
     with pytest.raises(cnecc.LimitError, match="time limit"), proofs_until(0):
@@ -90,15 +93,15 @@ def test_a_proof_that_is_cut_promises_no_more_than_it_proved(rng):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it needs a pseudo-terminal")
 @pytest.mark.parametrize(
-    "command",
+    ("command", "patience"),
     [
-        ["design", "butterfly", "--json"],
-        ["verify", "d.json", "--separation=7", "--json"],
-        ["tradeoffs", "butterfly", "--max-degree=1", "--json"],
+        (["design", "butterfly", "--json"], 0),
+        pytest.param(["design", "butterfly", "--json"], 1000, marks=LONG),
+        pytest.param(["verify", "d.json", "--separation=7", "--json"], 0, marks=LONG),
+        pytest.param(["tradeoffs", "butterfly", "--max-degree=1", "--json"], 0, marks=LONG),
     ],
-    ids=lambda command: command[0],
+    ids=lambda value: value[0] if isinstance(value, list) else value,
 )
-@pytest.mark.parametrize("patience", [0, 1000])
 def test_progress_on_a_terminal(tmp_path, butterfly, command, patience):
     """The work is made to last until the first refresh, by a sleep in each proof."""
     script = f"""

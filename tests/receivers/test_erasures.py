@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import cnecc
+from cnecc.construction.design import plan_of
 
 from helpers import SKEWED, quiet_design, random_network, spaced_errors
 
@@ -70,15 +71,18 @@ def test_erasures_are_right_or_warned_of_whatever_happens_far_away(rng, q, n):
 
 @pytest.mark.parametrize("decoder", DECODERS)
 def test_one_error_and_one_erasure_are_never_wrong_in_silence(butterfly, decoder):
-    message, outcomes = [1, 0, 0, 1, 0, 0, 0, 0, 0, 0, 1, 1] * 2, set()
-    for edge in butterfly.network.edges:
-        received = butterfly.network.transmit(butterfly.encode(message), [(3, edge, 1)])["T1"]
-        for erased in np.eye(len(received), dtype=bool):
-            with warnings.catch_warnings(record=True, action="always") as caught:
-                found = butterfly.decode(received, "T1", decoder=decoder, erasures=erased)
-            outcomes.add((found.tolist() == message, bool(caught)))
-    assert (True, False) in outcomes
-    assert (False, False) not in outcomes
+    message = [1, 0, 0, 1, 0, 0, 0, 0, 0, 0, 1, 1] * 2
+    word, network = butterfly.encode(message), butterfly.network
+    streams = np.array([network.transmit(word, [(3, edge, 1)])["T1"] for edge in network.edges])
+    size = streams.shape[1]
+    erased = np.tile(np.eye(size, dtype=bool), (len(streams), 1))
+    received = np.where(erased, 0, np.repeat(streams, size, axis=0))
+    receiver = plan_of(butterfly).receiver("T1", decoder)
+    frames = (each.reshape(len(each), -1, 2) for each in (received, erased))
+    found, warned = receiver.diagnose_erased(*frames, len(message))
+    is_right = (found[:, :, 0] == message).all(axis=1)
+    assert (is_right & ~warned).any()
+    assert (is_right | warned).all()
 
 
 def test_the_input_trellis_loses_nothing_where_there_is_no_error(butterfly, rng):

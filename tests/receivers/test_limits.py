@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import cnecc
+from cnecc._backend import kernels
 
 from helpers import in_chunks, quiet_design, random_network, spaced_errors
 
@@ -30,9 +31,16 @@ def networks(rng, q):
     yield parallel_paths(q, rng.integers(1, 4, 3))
 
 
-@pytest.mark.parametrize("q", [2, 3, 4, 9, 16, 127, 128, 251, 256, 257, 1024])
-@pytest.mark.parametrize("trellis", ["paper", "best", "output"])
-def test_whatever_is_promised_survives_a_replay(q, trellis):
+def fields_and_rules():
+    """Each field goes with one rule in turn, and in the long sweep with the others."""
+    for i, q in enumerate([2, 3, 4, 9, 16, 127, 128, 251, 256, 257, 1024]):
+        for j, trellis in enumerate(["paper", "best", "output"]):
+            yield pytest.param(q, trellis, marks=[] if i % 3 == j else pytest.mark.exhaustive)
+
+
+@pytest.mark.parametrize(("q", "trellis"), list(fields_and_rules()))
+def test_whatever_is_promised_survives_a_replay(q, trellis, brief_searches, monkeypatch):
+    monkeypatch.setenv("CNECC_MAX_TRELLIS_BRANCHES", "1.1e6" if q > 16 else "2e4")
     rng, replayed = np.random.default_rng([q, len(trellis)]), 0
     for network in networks(rng, q):
         design = quiet_design(network, trellis=trellis)
@@ -106,3 +114,34 @@ def test_a_backbone_whose_output_trellises_are_too_large(rng, shared):
     errors = spaced_errors(rng, network, design.separation, 60)
     for sink, received in network.transmit(design.encode(message), errors).items():
         assert_array_equal(design.decode(received, sink, length=60), message)
+
+
+@pytest.mark.parametrize(
+    ("limit", "low", "figure", "value"),
+    [
+        ("STEPS", "4", lambda design: design.separation, 7),
+        ("STEPS", "1", lambda design: design.sinks["T2"].m, 1),
+        ("STEPS", "1", lambda design: design.code.to_dict()["t_dfree"], 6),
+        ("JOINT_STATES", "4", lambda design: design.sinks["T1"].network_distance, 4),
+        ("TRELLIS_BRANCHES", "4", lambda design: design.latency, 132),
+    ],
+)
+def test_a_figure_past_the_limits_is_tried_again_once_they_are_raised(
+    tmp_path, butterfly, monkeypatch, limit, low, figure, value
+):
+    butterfly.save(tmp_path / "d.json")
+    design = cnecc.read_design(tmp_path / "d.json")
+    with monkeypatch.context() as patch:
+        patch.setenv(f"CNECC_MAX_{limit}", low)
+        assert figure(design) is None
+    assert figure(design) == value
+
+
+def test_a_failure_is_not_worked_out_again_under_the_same_limits(monkeypatch):
+    calls, usual = [], kernels.find_rival
+    monkeypatch.setattr(kernels, "find_rival", lambda *given: calls.append(1) or usual(*given))
+    monkeypatch.setenv("CNECC_MAX_STEPS", "3e4")
+    design = cnecc.design("butterfly")
+    report, before = design.to_dict(), len(calls)
+    assert (report["separation_kind"], before > 0) == ("window", True)
+    assert (design.to_dict(), len(calls)) == (report, before)

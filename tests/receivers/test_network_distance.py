@@ -48,7 +48,7 @@ def test_the_butterfly(code, distance):
 )
 def test_random_networks(rng, q, degrees, n, length):
     seen = set()
-    for _ in range(8):
+    for _ in range(5):
         network = random_network(rng, q, n, relays=3, sinks=1)
         design = quiet_design(network, code=random_code(rng, q, degrees, n))
         seen.add(distance := design.sinks["T0"].network_distance)

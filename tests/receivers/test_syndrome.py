@@ -1,7 +1,10 @@
 """The syndrome receiver, judged by errors that go through `transmit`."""
 
 import warnings
+from collections import Counter
+from functools import reduce
 from itertools import combinations, product
+from operator import xor
 
 import numpy as np
 import pytest
@@ -15,6 +18,7 @@ from cnecc.construction.syndrome_objective import Syndromes
 from helpers import SKEWED, in_chunks, quiet_design, random_code, random_network, spaced_errors
 
 FIELDS = [2, 3, 9, 256, 257]
+pytestmark = pytest.mark.usefixtures("brief_searches")
 
 
 def by_syndromes(network, errors=None, **options):
@@ -26,21 +30,23 @@ def bound_from_the_definition(design, sink, checks):
     field, own = design.network.field, {}
     vectors = design.error_vectors()[:, None]
     images = multiply(vectors, design.network.error_matrix(sink))
-    for image, syndrome in zip(images, multiply(images, checks.transpose()), strict=True):
-        if image.any():
-            if not syndrome.any():
-                return None
-            start, scale = syndrome.any(axis=1).argmax(), field.inverses(syndrome[syndrome > 0][0])
-            shape = tuple(map(tuple, np.roll(field.products(syndrome, scale), -start, axis=0)))
-            terms = {
-                (t - start, j, x) for (t, j), x in np.ndenumerate(field.products(image, scale)) if x
-            }
-            if own.setdefault(shape, (terms, []))[0] != terms:
-                return None
-            own[shape][1].append(start)
+    images = images[images.any(axis=(1, 2))]
+    syndromes = multiply(images, checks.transpose())
+    if not syndromes.any(axis=(1, 2)).all():
+        return None
+    scales = field.inverses(np.array([each[each > 0][0] for each in syndromes]))[:, None, None]
+    syndromes, images = (field.products(each, scales).tolist() for each in (syndromes, images))
+    for syndrome, image in zip(syndromes, images, strict=True):
+        start = next(t for t, segment in enumerate(syndrome) if any(segment))
+        shape = tuple(map(tuple, syndrome[start:] + syndrome[:start]))
+        terms = {(t - start, *segment) for t, segment in enumerate(image) if any(segment)}
+        if own.setdefault(shape, (terms, []))[0] != terms:
+            return None
+        own[shape][1].append(start)
+    beginnings = Counter(shape[:m] for shape in own for m in range(1, len(shape) + 1))
 
     def need(shape):
-        return next(m for m in range(1, 99) if sum(x[:m] == shape[:m] for x in own) == 1)
+        return next(m for m in range(1, 99) if beginnings[shape[:m]] == 1)
 
     starts = {shape: found for shape, (_, found) in own.items()}
     return max(max(x) + need(shape) for shape, x in starts.items()) - min(map(min, starts.values()))
@@ -76,7 +82,7 @@ def test_replays_through_frames_and_streams(q, errors):
     for n, k in [(2, 1), (3, 2), (3, 1)]:
         network = random_network(rng, q, n)
         design = by_syndromes(network, errors, k=k, max_degree=7)
-        assert design.to_dict()["separation_kind"] == "syndrome"
+        assert plan_of(design).separation_kind == "syndrome"
         assert design.verify(design.separation) is None
         message = rng.choice([0, 1, q - 1], (2, 500 * k))
         struck = spaced_errors(rng, network, design.separation, 500 + design.code.memory, errors)
@@ -85,7 +91,9 @@ def test_replays_through_frames_and_streams(q, errors):
             assert_array_equal(decoded, message)
             assert unexplained.tolist() == [False, False]
             stream = design.stream_decoder(sink)
-            assert_array_equal(in_chunks(rng, stream, received[0], 40), message[0])
+            assert_array_equal(
+                in_chunks(rng, stream, received[0], 40 if n == 2 else 200), message[0]
+            )
             assert stream.unexplained == 0
 
 
@@ -122,25 +130,27 @@ def test_given_patterns_and_recursive_codes(rng, q):
             received = network.transmit(design.encode(message), struck)["T0"]
             decoded, unexplained = design.diagnose(received)
             assert (decoded.tolist(), bool(unexplained)) == (message.tolist(), False)
-            assert_array_equal(in_chunks(rng, design.stream_decoder(), received, 30), message)
+            assert_array_equal(in_chunks(rng, design.stream_decoder(), received, 120), message)
             replayed += 1
     assert replayed > 5
 
 
 def test_no_other_basis_or_delays_of_the_checks_do_better(rng):
     """With patterns the minimal basic H may be beaten; the receiver's own choice never is."""
+    changes = [
+        cnecc.PolynomialMatrix(f"z^{a}, 0; 0, z^{b}") @ cnecc.PolynomialMatrix(basis)
+        for a, b in [(0, 0), (0, 1), (1, 0), (0, 2), (2, 0)]
+        for basis in ("1, 0; 0, 1", "1, 1; 0, 1", "1, 0; 1, 1", "1, z; 0, 1")
+    ]
     gains = 0
     for trial in range(60):
-        network, code = random_network(rng, 2, 3, relays=5, sinks=1), random_code(rng, 2, [2], 3)
+        if trial % 6 == 0:
+            network = random_network(rng, 2, 3, relays=5, sinks=1)
+        code = random_code(rng, 2, [2], 3)
         sets = [[edge] for edge in network.edges if not trial % 4 or rng.random() < 0.4] or [[]]
         design = by_syndromes(network, patterns=sets, code=code)
         checks = (code.generator @ network.transfer_matrix("T0")).null_space()
         if design.separation and len(plan_of(design).sinks["T0"].kinds):
-            changes = (
-                cnecc.PolynomialMatrix(f"z^{a}, 0; 0, z^{b}") @ cnecc.PolynomialMatrix(basis)
-                for a, b in [(0, 0), (0, 1), (1, 0), (0, 2), (2, 0)]
-                for basis in ("1, 0; 0, 1", "1, 1; 0, 1", "1, 0; 1, 1", "1, z; 0, 1")
-            )
             bounds = [bound_from_the_definition(design, "T0", each @ checks) for each in changes]
             assert design.separation <= min(bounds)
             gains += design.separation < bounds[0]
@@ -194,7 +204,9 @@ def test_it_finds_its_footing_again_after_a_burst(rng, q):
             assert_array_equal(design.decode(received), decoded)
         stream = design.stream_decoder()
         with pytest.warns(cnecc.CneccWarning, match="passed the guarantee") as caught:
-            assert_array_equal(in_chunks(rng, stream, received[1], 9), decoded[1])
+            assert_array_equal(
+                in_chunks(rng, stream, received[1], 9 if errors == 1 and n == 2 else 90), decoded[1]
+            )
         assert (len(caught), stream.unexplained > 0) == (1, True)
 
 
@@ -203,14 +215,17 @@ def test_a_frame_is_unexplained_just_if_no_errors_within_the_guarantee_explain_i
     network, separation = design.network, design.sinks["T2"].separation
     silence = design.encode([0] * 12)
 
+    singles = list(product(range(13), network.edges, [1]))
+    images = {error: network.transmit(silence, [error])["T2"] for error in singles}
+
     def received(errors):
-        return network.transmit(silence, errors)["T2"]
+        return reduce(xor, map(images.get, errors), np.zeros_like(images[singles[0]]))
+
+    checks = design.sinks["T2"].output_code.parity_check().transpose()
 
     def syndrome(stream):
-        checks = design.sinks["T2"].output_code.parity_check().transpose()
         return multiply(stream.reshape(1, -1, 2), checks).tobytes()
 
-    singles = list(product(range(13), network.edges, [1]))
     pairs = list(combinations(singles, 2))
     allowed = [[], *([e] for e in singles), *(x for x in pairs if x[1][0] - x[0][0] >= separation)]
     explained = {syndrome(received(errors)) for errors in allowed}

@@ -6,9 +6,10 @@ import cnecc
 CODES = ["1+z, 1", "1+z+z^4, 1+z^2+z^3+z^4"]
 
 
-def panels(p):
+def panels(p, layout="constrained"):
     result = cnecc.simulate("butterfly", CODES, p, symbols=20_000)
     figure = cnecc.plot_error_rates(result)
+    figure.set_layout_engine(layout)  # which takes most of the time
     FigureCanvasAgg(figure).draw()
     return result, figure.axes
 
@@ -31,6 +32,6 @@ def test_no_errors_lie_below_every_measured_rate():
     [([0.05, 0.2], "linear"), ([1e-4, 0.1], "log"), ([0, 1e-4, 0.1], "symlog"), ([0], "linear")],
 )
 def test_the_axis_of_p(p, scale):
-    for axes in panels(p)[1]:
+    for axes in panels(p, layout="none")[1]:
         low, high = axes.get_xlim()
         assert (axes.get_xscale(), low < min(p), high > max(p)) == (scale, True, True)

@@ -56,7 +56,7 @@ def test_error_rates_are_those_of_a_simulation_and_of_no_code():
     assert [row["error_rate"] for row in document["rows"]] == [x.error_rate for x in table.rows]
 
 
-def test_without_errors_every_row_is_clean_and_can_be_drawn(tmp_path, rng):
+def test_without_errors_every_row_is_clean_and_can_be_drawn(tmp_path, rng, brief_searches):
     table = cnecc.tradeoffs(random_network(rng, 256, 3, relays=6), p=0, symbols=100, max_degree=1)
     assert {row.error_rate for row in table.rows if row.latency is not None} == {0}
     figure = cnecc.plot_tradeoffs(table, tmp_path / "t.svg")
