@@ -4,13 +4,18 @@ The names here are the public interface. The modules that they come from are pri
 one of their names is first used.
 """
 
+from contextlib import suppress as _suppress
 from importlib import import_module as _import_module
 
-from ._backend import backend as backend
+# The kernels are chosen now. A wrong CNECC_BACKEND fails again at the first use of any name, where
+# the command line can explain it.
+with _suppress(ValueError):
+    _import_module("._backend", __name__)
 
 __version__ = "0.1.0"
 
 _HOMES = {
+    "._backend": "backend",
     "._errors": "CneccError CneccWarning InputError LimitError NoSolutionError",
     "._jobs.shards": "Progress",
     ".algebra.matrix": "PolynomialMatrix",
@@ -34,7 +39,7 @@ _HOMES = {
     ".topologies.reading": "multicast_network read_network read_topology",
 }
 _MODULES = {name: module for module, names in _HOMES.items() for name in names.split()}
-__all__ = sorted(["backend", *_MODULES])
+__all__ = sorted(_MODULES)
 
 
 def __getattr__(name: str) -> object:

@@ -10,7 +10,7 @@ import typer
 
 from .._errors import CneccWarning
 from .common import INTERRUPTED, complain
-from .endings import VERSION, explain, signals_as_ctrl_c
+from .endings import explain, signals_as_ctrl_c, version_and_backend
 from .streams import stand_in_for_closed
 
 # Each command is a function, in the module of its name. The three filters share the module `pipe`.
@@ -21,7 +21,7 @@ _COMMANDS += _FILTERS
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        print(VERSION)
+        print(version_and_backend())
         raise typer.Exit
 
 

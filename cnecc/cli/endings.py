@@ -8,15 +8,19 @@ import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from .. import __version__, backend
 from .._errors import CneccError, NoSolutionError
 from .._files.display import printable
 from .common import complain
 
-VERSION = f"cnecc {__version__} ({backend()})"
 _BUG = 70  # EX_SOFTWARE
 _BROKEN_PIPE = 141  # what a shell shows for SIGPIPE
 _GRACE = 10  # seconds to tidy up after a signal; output to a stalled pipe would take for ever
+
+
+def version_and_backend() -> str:
+    from .. import __version__, backend  # late, so that `main` can explain a bad CNECC_BACKEND
+
+    return f"cnecc {__version__} ({backend()})"
 
 
 def explain(error: Exception) -> int:
@@ -40,7 +44,7 @@ def explain(error: Exception) -> int:
             print(printable(line), file=sys.stderr)
     python = f"Python {sys.version.split()[0]} on {sys.platform}"
     request = "please report it, with the command and the traceback above"
-    complain("error", f"this is a bug in {VERSION}, under {python}; {request}")
+    complain("error", f"this is a bug in {version_and_backend()}, under {python}; {request}")
     return _BUG
 
 

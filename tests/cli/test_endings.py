@@ -12,7 +12,7 @@ from forked import MAIN, Forked
 
 import cnecc
 
-from helpers import wait_for
+from helpers import run_python, wait_for
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="it needs POSIX signals and pipes")
 MDS = "mds", "--rate=1/2", "--degree=1"
@@ -152,3 +152,9 @@ def test_handlers_last_only_as_long_as_a_command(cli):
     assert {*during, signal.getsignal(signal.SIGTERM)} == {before}
     with ThreadPoolExecutor() as pool:
         assert pool.submit(cli, *MDS).result().status == 0
+
+
+def test_a_wrong_backend_is_bad_input():
+    result = run_python("from cnecc.cli import main; main()", "--version", CNECC_BACKEND="avx")
+    assert (result.returncode, result.stderr.count("\n")) == (2, 1)
+    assert "unknown CNECC_BACKEND 'avx'" in result.stderr
