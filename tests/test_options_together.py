@@ -182,7 +182,7 @@ def try_options(rng, run):
 def test_every_option_is_drawn(rng, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     drawn = {name for _ in range(25) for name, x in draw_options(rng).items() if x is not None}
-    assert drawn == set(inspect.signature(design_command).parameters) - {"network"}
+    assert drawn == set(inspect.signature(design_command).parameters) - {"name"}
     assert drawn >= KEYWORDS
 
 

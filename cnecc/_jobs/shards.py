@@ -17,8 +17,6 @@ from .._errors import WorkersLost
 from .._files.reading import FilePath
 from .._limits.workers import threads, worker_count
 from . import checkpoints
-from .checkpoints import digest as digest
-from .checkpoints import saved_task as saved_task
 from .cluster import Cluster
 
 _Result = TypeVar("_Result")

@@ -9,7 +9,7 @@ from .._limits.budget import shared_by
 from ..codes.bounds import griesmer_bound, heller_bound, singleton_bound
 from ..codes.code import ConvolutionalCode, encoder_of
 from ..codes.octal import CONVENTIONS
-from .common import AsJson, FieldOrder, labelled, show
+from .common import AsJson, FieldOrder, labelled, option, show
 from .streams import Report
 
 _SLOPE_BRANCHES = 1 << 16  # beyond this the slope takes longer than all the rest
@@ -100,21 +100,15 @@ def analyze(
     field: FieldOrder = 2,
     octal: Annotated[
         str | None,
-        typer.Option(
-            "--octal",
-            "--convention",
-            metavar="matlab|lsb|left",
-            help="Read octal, in this convention.",
-        ),
+        option("matlab|lsb|left", "Read octal, in this convention.", "--octal", "--convention"),
     ] = None,
     constraint_lengths: Annotated[
-        str | None,
-        typer.Option(metavar="K,K", help="One for each row of octal. [default: its widest entry]"),
+        str | None, option("K,K", "One for each row of octal. [default: its widest entry]")
     ] = None,
     feedback: Annotated[
-        str | None, typer.Option(metavar="OCTAL,OCTAL", help="A denominator for each row of octal.")
+        str | None, option("OCTAL,OCTAL", "A denominator for each row of octal.")
     ] = None,
-    terms: Annotated[int, typer.Option(metavar="N", help="Terms of the spectrum.")] = 5,
+    terms: Annotated[int, option("N", "Terms of the spectrum.")] = 5,
     output: Report = None,
     as_json: AsJson = False,
 ) -> None:

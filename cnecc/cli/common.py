@@ -18,6 +18,15 @@ from .streams import to_read, to_resume
 INTERRUPTED = 130
 
 
+def option(metavar: str, help: str, *spellings: str, callback: Any = None) -> Any:
+    """An option that takes a value. It is spelt as its parameter is, unless `spellings` say."""
+    return typer.Option(*spellings, metavar=metavar, help=help, callback=callback)
+
+
+def flag(spelling: str, help: str) -> Any:
+    return typer.Option(spelling, help=help)
+
+
 def _reachable(address: str | None) -> str | None:
     """An option's callback, which refuses a wrong scheduler before any work is done."""
     if address is not None:
@@ -26,38 +35,27 @@ def _reachable(address: str | None) -> str | None:
     return address
 
 
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
-FieldOrder = Annotated[int, typer.Option("--field", metavar="Q", help="The order of the field.")]
-Rate = Annotated[str, typer.Option(metavar="K/N", help="The rate.")]
-Seed = Annotated[int, typer.Option(metavar="S", help="The seed of every random choice.")]
-Workers = Annotated[int | None, typer.Option(metavar="W", help="Threads. [default: all cores]")]
+AsJson = Annotated[bool, flag("--json", "Print one JSON document.")]
+FieldOrder = Annotated[int, option("Q", "The order of the field.", "--field")]
+Rate = Annotated[str, option("K/N", "The rate.")]
+Seed = Annotated[int, option("S", "The seed of every random choice.")]
+Workers = Annotated[int | None, option("W", "Threads. [default: all cores]")]
 Checkpoint = Annotated[
-    str | None,
-    typer.Option(
-        metavar="FILE", help="Save progress here, and resume from it.", callback=to_resume
-    ),
+    str | None, option("FILE", "Save progress here, and resume from it.", callback=to_resume)
 ]
 Scheduler = Annotated[
-    str | None,
-    typer.Option(
-        metavar="ADDRESS", help="Run on this Dask scheduler's workers.", callback=_reachable
-    ),
+    str | None, option("ADDRESS", "Run on this Dask scheduler's workers.", callback=_reachable)
 ]
 ErrorModel = Annotated[
-    str | None,
-    typer.Option("--model", metavar="paper|independent", help="What p means. [default: paper]"),
+    str | None, option("paper|independent", "What p means. [default: paper]", "--model")
 ]
 EdgeProbabilities = Annotated[
     list[str] | None,
-    typer.Option(
-        "--edge-p", metavar="EDGE=P", help="An edge's own probability; implies independent."
-    ),
+    option("EDGE=P", "An edge's own probability; implies independent.", "--edge-p"),
 ]
 MaxDegree = Annotated[
     int | None,
-    typer.Option(
-        metavar="D", help="The direct method's greatest degree. [default: 10, or until one works]"
-    ),
+    option("D", "The direct method's greatest degree. [default: 10, or until one works]"),
 ]
 SavedDesign = Annotated[
     str, typer.Argument(metavar="DESIGN", help="A file from `design --output`.", callback=to_read)
@@ -98,32 +96,32 @@ def labelled(lines: Sequence[tuple[str, object]]) -> str:
     return "\n".join(f"{label:<{width}}{printable(value)}" for label, value in lines)
 
 
-def number(text: str, option: str) -> float:
+def number(text: str, spelling: str) -> float:
     try:
         return float(text)
     except ValueError:
-        raise InputError(f"{option} takes numbers, not {quoted(text)}") from None
+        raise InputError(f"{spelling} takes numbers, not {quoted(text)}") from None
 
 
-def whole_number(text: str, option: str) -> int:
-    value = number(text, option)
+def whole_number(text: str, spelling: str) -> int:
+    value = number(text, spelling)
     if not value.is_integer():
-        raise InputError(f"{option} takes a whole number, not {quoted(text)}")
+        raise InputError(f"{spelling} takes a whole number, not {quoted(text)}")
     return int(value)
 
 
-def assignments(items: list[str] | None, option: str) -> dict[str, str]:
+def assignments(items: list[str] | None, spelling: str) -> dict[str, str]:
     """The values of a repeated option of the form NAME=VALUE, by name."""
     values = {}
     for item in items or ():
         name, equals, value = item.rpartition("=")
         if not equals:
-            raise InputError(f"{option} takes NAME=VALUE, not {quoted(item)}")
+            raise InputError(f"{spelling} takes NAME=VALUE, not {quoted(item)}")
         values[name] = value
     return values
 
 
-def numbers_by_edge(items: list[str] | None, option: str) -> dict[str, float] | None:
+def numbers_by_edge(items: list[str] | None, spelling: str) -> dict[str, float] | None:
     if not items:
         return None
-    return {edge: number(text, option) for edge, text in assignments(items, option).items()}
+    return {edge: number(text, spelling) for edge, text in assignments(items, spelling).items()}

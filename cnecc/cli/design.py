@@ -1,8 +1,6 @@
 import json
 from typing import Annotated
 
-import typer
-
 from .._errors import one_of
 from .._limits.budget import proofs_until
 from .._limits.deadline import Deadline
@@ -12,9 +10,8 @@ from ..construction.joint import TRIALS, JointDesign
 from ..construction.methods import METHODS
 from ..construction.plan import STREAM_FORMAT
 from ..construction.report import listed_sets
-from ..topologies.sizes import Reading
 from . import networks
-from .common import AsJson, MaxDegree, Seed, assignments, put
+from .common import AsJson, MaxDegree, Seed, assignments, flag, option, put
 from .progress import status_line
 from .streams import output_option, path_of, report_path
 
@@ -33,63 +30,50 @@ def _report(result: Design, joint: JointDesign | None, sets: bool, as_json: bool
     return "\n\n".join(parts)
 
 
+@networks.takes_a_network
 def design(
-    network: networks.NetworkName,
+    network: networks.NetworkArgument,
     errors: networks.Errors = None,
     patterns: networks.Patterns = None,
     method: Annotated[
         str,
-        typer.Option(
-            metavar="paper|direct|auto",
-            help="paper asks for d_free >= 2 t_s + 1, direct seeks the least separation, and auto "
+        option(
+            "paper|direct|auto",
+            "paper asks for d_free >= 2 t_s + 1, direct seeks the least separation, and auto "
             "is paper wherever that can be decoded.",
         ),
     ] = "auto",
     code: Annotated[
-        str | None,
-        typer.Option(metavar="GENERATOR", help="The input code. [default: the method's choice]"),
+        str | None, option("GENERATOR", "The input code. [default: the method's choice]")
     ] = None,
     k: Annotated[
         int | None,
-        typer.Option(
+        option(
+            "K",
+            "Message symbols a network use. [default: 1, or for direct the most that work]",
             "--k",
-            metavar="K",
-            help="Message symbols a network use. [default: 1, or for direct the most that work]",
         ),
     ] = None,
     max_degree: MaxDegree = None,
     processing: Annotated[
-        list[str] | None,
-        typer.Option(metavar="SINK=POLYNOMIAL", help="A sink's processing function."),
+        list[str] | None, option("SINK=POLYNOMIAL", "A sink's processing function.")
     ] = None,
     trellis: Annotated[
         str,
-        typer.Option(
-            metavar="paper|best|input|output|none",
-            help="How each sink's trellis is chosen; none means the syndrome receiver.",
+        option(
+            "paper|best|input|output|none",
+            "How each sink's trellis is chosen; none means the syndrome receiver.",
         ),
     ] = "paper",
-    instantaneous: networks.Instantaneous = False,
-    sets: Annotated[bool, typer.Option("--sets", help="List W_T and W_s too.")] = False,
+    sets: Annotated[bool, flag("--sets", "List W_T and W_s too.")] = False,
     output: Annotated[str | None, output_option("Save the design.", "--output", "-o")] = None,
     stream_format: Annotated[
-        int, typer.Option(metavar="1|2", help="How files are encoded; 1 has no checksums.")
+        int, option("1|2", "How files are encoded; 1 has no checksums.")
     ] = STREAM_FORMAT,
-    source: networks.Source = None,
-    sinks: networks.Sinks = None,
-    field: networks.ChosenField = None,
-    dimension: networks.Dimension = None,
-    directed: networks.Directed = False,
-    duplex: networks.Duplex = False,
-    delay: networks.Delay = "auto",
-    capacity: networks.Capacity = "auto",
-    delay_unit: networks.DelayUnit = None,
-    capacity_unit: networks.CapacityUnit = None,
     seed: Seed = 0,
     trials: networks.Trials = TRIALS,
     time_limit: networks.TimeLimit = None,
     save_network: networks.SaveNetwork = None,
-    encoding: networks.Encoding = None,
     as_json: AsJson = False,
 ) -> None:
     """Construct a CNECC for a network, or for a topology with --source and --sink."""
@@ -97,15 +81,7 @@ def design(
     printed = report_path(None, output, save_network)
     deadline = Deadline(time_limit)
     with status_line():
-        built, joint, _ = networks.load_network(
-            network,
-            source=source,
-            sinks=sinks,
-            field=field,
-            dimension=dimension,
-            reading=Reading.of(directed, delay, capacity, delay_unit, capacity_unit),
-            encoding=encoding,
-            instantaneous=instantaneous,
+        built, listed, joint, _ = network.load(
             patterns=patterns,
             code=code,
             errors=errors,
@@ -113,12 +89,11 @@ def design(
             seed=seed,
             trials=trials,
             time_limit=deadline.left(networks.JOINT_SHARE),
-            duplex=duplex,
         )
         result = construct(
             built,
             errors,
-            patterns=networks.patterns_on(built, joint, patterns, encoding),
+            patterns=listed,
             code=code,
             k=k,
             processing=assignments(processing, "--processing"),

@@ -1,19 +1,16 @@
 from typing import Annotated
 
-import typer
-
 from ..codes.bounds import singleton_bound
 from ..codes.mds import mds_code
-from .common import AsJson, Rate, labelled, show
+from .common import AsJson, Rate, labelled, option, show
 from .streams import Report
 
 
 def mds(
     rate: Rate,
-    degree: Annotated[int, typer.Option(metavar="D", help="The degree.")],
+    degree: Annotated[int, option("D", "The degree.")],
     field: Annotated[
-        int | None,
-        typer.Option(metavar="Q", help="The order of the field. [default: the least that serves]"),
+        int | None, option("Q", "The order of the field. [default: the least that serves]")
     ] = None,
     output: Report = None,
     as_json: AsJson = False,

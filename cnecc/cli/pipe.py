@@ -23,12 +23,13 @@ from .common import (
     Seed,
     complain,
     numbers_by_edge,
+    option,
 )
 from .streams import output_option, path_of
 
 Input = Annotated[str, typer.Argument(metavar="[INPUT]", help="A file, or - for standard input.")]
 Output = Annotated[str, output_option("A file, or - for standard output.", "--output", "-o")]
-Sink = Annotated[str | None, typer.Option(metavar="NODE", help="The sink, if there are several.")]
+Sink = Annotated[str | None, option("NODE", "The sink, if there are several.")]
 
 
 def _is_piped(source: str) -> bool:
@@ -70,17 +71,13 @@ def transmit(
     source: Input = "-",
     sink: Sink = None,
     separation: Annotated[
-        int | None,
-        typer.Option(metavar="S", help="Strike a random pattern of the design every S uses."),
+        int | None, option("S", "Strike a random pattern of the design every S uses.")
     ] = None,
-    p: Annotated[
-        float | None, typer.Option("--p", metavar="P", help="Strike at random, by the model.")
-    ] = None,
+    p: Annotated[float | None, option("P", "Strike at random, by the model.", "--p")] = None,
     model: ErrorModel = None,
     edge_p: EdgeProbabilities = None,
     errors: Annotated[
-        list[str] | None,
-        typer.Option("--error", metavar="TIME,EDGE,VALUE", help="Strike just there."),
+        list[str] | None, option("TIME,EDGE,VALUE", "Strike just there.", "--error")
     ] = None,
     seed: Seed = 0,
     output: Output = "-",
@@ -104,11 +101,7 @@ def decode(
     source: Input = "-",
     sink: Sink = None,
     decoder: Annotated[
-        str,
-        typer.Option(
-            metavar="|".join(decoder_names()),
-            help="auto is the one that the guarantee is for.",
-        ),
+        str, option("|".join(decoder_names()), "auto is the one that the guarantee is for.")
     ] = "auto",
     output: Output = "-",
 ) -> None:

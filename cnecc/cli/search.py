@@ -24,6 +24,8 @@ from .common import (
     Seed,
     Workers,
     despite_a_loss,
+    flag,
+    option,
     show,
 )
 from .progress import progress_bar
@@ -78,43 +80,33 @@ def _table(results: dict[int, SearchResult], objective: str, style: str) -> str:
 
 def search(
     rate: Rate,
-    degree: Annotated[str, typer.Option(metavar="D", help="The degree, or a range such as 2-12.")],
+    degree: Annotated[str, option("D", "The degree, or a range such as 2-12.")],
     field: FieldOrder = 2,
     objective: Annotated[
         str,
-        typer.Option(
-            metavar="t_dfree|spectrum|profile",
-            help="What is best: the least T_dfree, or the optimum distance spectrum or profile.",
+        option(
+            "t_dfree|spectrum|profile",
+            "What is best: the least T_dfree, or the optimum distance spectrum or profile.",
         ),
     ] = "t_dfree",
     min_d_free: Annotated[
         int | None,
-        typer.Option(
-            metavar="D",
-            help="Least T_dfree at this d_free or more. [default: the greatest d_free first]",
-        ),
+        option("D", "Least T_dfree at this d_free or more. [default: the greatest d_free first]"),
     ] = None,
-    all_optima: Annotated[
-        bool, typer.Option("--all", help="Every optimum, up to equivalence.")
-    ] = False,
-    pareto: Annotated[
-        bool, typer.Option("--pareto", help="The front between d_free and T_dfree.")
-    ] = False,
+    all_optima: Annotated[bool, flag("--all", "Every optimum, up to equivalence.")] = False,
+    pareto: Annotated[bool, flag("--pareto", "The front between d_free and T_dfree.")] = False,
     tie_break: Annotated[
-        str | None, typer.Option(metavar="spectrum|slope", help="How to choose among optima.")
+        str | None, option("spectrum|slope", "How to choose among optima.")
     ] = None,
     time_limit: Annotated[
-        float | None,
-        typer.Option(
-            metavar="SECONDS", help="Stop then; a space too large for it is sampled at random."
-        ),
+        float | None, option("SECONDS", "Stop then; a space too large for it is sampled at random.")
     ] = None,
     seed: Seed = 0,
     workers: Workers = None,
     checkpoint: Checkpoint = None,
     scheduler: Scheduler = None,
     style: Annotated[
-        str, typer.Option("--format", metavar="table|csv|latex", help="The form of the table.")
+        str, option("table|csv|latex", "The form of the table.", "--format")
     ] = "table",
     output: Report = None,
     as_json: AsJson = False,

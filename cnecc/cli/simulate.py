@@ -8,7 +8,6 @@ from ..construction.joint import JointDesign
 from ..construction.simulate import simulate as run
 from ..plotting.canvas import picture_format
 from ..receivers.choice import decoder_names
-from ..topologies.sizes import Reading
 from . import networks
 from .common import (
     INTERRUPTED,
@@ -22,6 +21,7 @@ from .common import (
     despite_a_loss,
     number,
     numbers_by_edge,
+    option,
     show,
     whole_number,
 )
@@ -50,64 +50,36 @@ def _in_use(values: dict[str, float] | None, joint: JointDesign | None) -> dict[
     return {edge: value for edge, value in values.items() if edge not in joint.left_out}
 
 
+@networks.takes_a_network
 def simulate(
-    network: networks.NetworkName,
-    p: Annotated[
-        str, typer.Option("--p", metavar="P,P", help="Values such as 0.05,0.1 or 0.02:0.3:0.02.")
-    ],
+    network: networks.NetworkArgument,
+    p: Annotated[str, option("P,P", "Values such as 0.05,0.1 or 0.02:0.3:0.02.", "--p")],
     codes: Annotated[
         list[str] | None,
-        typer.Option(
-            "--code",
-            metavar="GENERATOR",
-            help="A code; repeat it for more. A design brings its own.",
-        ),
+        option("GENERATOR", "A code; repeat it for more. A design brings its own.", "--code"),
     ] = None,
-    symbols: Annotated[str, typer.Option(metavar="N", help="Message symbols a point.")] = "1e6",
+    symbols: Annotated[str, option("N", "Message symbols a point.")] = "1e6",
     max_errors: Annotated[
-        float | None,
-        typer.Option(metavar="N", help="End a point once every sink has made so many."),
+        float | None, option("N", "End a point once every sink has made so many.")
     ] = None,
     model: ErrorModel = None,
     edge_p: EdgeProbabilities = None,
     decoder: Annotated[
-        str,
-        typer.Option(
-            metavar="|".join(decoder_names()),
-            help="auto is a design's own, or else the paper's rule.",
-        ),
+        str, option("|".join(decoder_names()), "auto is a design's own, or else the paper's rule.")
     ] = "auto",
     errors: Annotated[
-        int | None,
-        typer.Option(metavar="T", help="The errors that the decoder plans for. [default: 1]"),
+        int | None, option("T", "The errors that the decoder plans for. [default: 1]")
     ] = None,
     costs: Annotated[
-        list[str] | None,
-        typer.Option("--cost", metavar="EDGE=COST", help="An edge's cost to the network decoder."),
+        list[str] | None, option("EDGE=COST", "An edge's cost to the network decoder.", "--cost")
     ] = None,
-    frame_length: Annotated[
-        float, typer.Option(metavar="L", help="Message segments a frame.")
-    ] = 1000,
-    instantaneous: networks.Instantaneous = False,
+    frame_length: Annotated[float, option("L", "Message segments a frame.")] = 1000,
     seed: Seed = 0,
     workers: Workers = None,
     checkpoint: Checkpoint = None,
     scheduler: Scheduler = None,
     plot: Annotated[str | None, output_option("Draw the curves, as PNG, SVG or PDF.")] = None,
-    style: Annotated[
-        str, typer.Option("--format", metavar="table|csv", help="The form of the table.")
-    ] = "table",
-    source: networks.Source = None,
-    sinks: networks.Sinks = None,
-    field: networks.ChosenField = None,
-    dimension: networks.Dimension = None,
-    directed: networks.Directed = False,
-    duplex: networks.Duplex = False,
-    delay: networks.Delay = "auto",
-    capacity: networks.Capacity = "auto",
-    delay_unit: networks.DelayUnit = None,
-    capacity_unit: networks.CapacityUnit = None,
-    encoding: networks.Encoding = None,
+    style: Annotated[str, option("table|csv", "The form of the table.", "--format")] = "table",
     output: Report = None,
     as_json: AsJson = False,
 ) -> None:
@@ -116,16 +88,11 @@ def simulate(
     printed = report_path(output, plot)
     if plot is not None:
         picture_format(plot := path_of(plot))
-    reading = Reading.of(directed, delay, capacity, delay_unit, capacity_unit)
-    built, joint, saved = networks.load_network(
-        *(network, source, sinks, field, dimension, reading, encoding, instantaneous),
-        code=codes[0] if codes else None,
-        errors=errors,
-        seed=seed,
-        duplex=duplex,
+    built, _, joint, saved = network.load(
+        code=codes[0] if codes else None, errors=errors, seed=seed
     )
     if not codes and not saved:
-        raise InputError(f"{network} is no saved design, so it needs a --code to simulate")
+        raise InputError(f"{network.name} is no saved design, so it needs a --code to simulate")
     with progress_bar("simulating") as progress:
         result, loss = despite_a_loss(
             run,

@@ -1,49 +1,33 @@
 import json
 from typing import Annotated
 
-import typer
-
 from .._errors import NoSolutionError
 from .._limits.deadline import Deadline
 from .._limits.status import doing
 from ..construction.joint import TRIALS
 from ..construction.tradeoffs import tradeoffs as compare
 from ..plotting.canvas import picture_format
-from ..topologies.sizes import Reading
 from . import networks
-from .common import AsJson, ErrorModel, MaxDegree, Seed, Workers, put, whole_number
+from .common import AsJson, ErrorModel, MaxDegree, Seed, Workers, option, put, whole_number
 from .progress import status_line
 from .streams import Report, output_option, path_of, report_path
 
 
+@networks.takes_a_network
 def tradeoffs(
-    network: networks.NetworkName,
+    network: networks.NetworkArgument,
     errors: networks.Errors = None,
     patterns: networks.Patterns = None,
-    p: Annotated[
-        float | None, typer.Option("--p", metavar="P", help="Simulate each design at this p.")
-    ] = None,
-    symbols: Annotated[str, typer.Option(metavar="N", help="Message symbols a design.")] = "2e5",
+    p: Annotated[float | None, option("P", "Simulate each design at this p.", "--p")] = None,
+    symbols: Annotated[str, option("N", "Message symbols a design.")] = "2e5",
     model: ErrorModel = None,
     max_degree: MaxDegree = None,
     plot: Annotated[str | None, output_option("Draw the table, as PNG, SVG or PDF.")] = None,
-    instantaneous: networks.Instantaneous = False,
-    source: networks.Source = None,
-    sinks: networks.Sinks = None,
-    field: networks.ChosenField = None,
-    dimension: networks.Dimension = None,
-    directed: networks.Directed = False,
-    duplex: networks.Duplex = False,
-    delay: networks.Delay = "auto",
-    capacity: networks.Capacity = "auto",
-    delay_unit: networks.DelayUnit = None,
-    capacity_unit: networks.CapacityUnit = None,
     seed: Seed = 0,
     trials: networks.Trials = TRIALS,
     time_limit: networks.TimeLimit = None,
     save_network: networks.SaveNetwork = None,
     workers: Workers = None,
-    encoding: networks.Encoding = None,
     output: Report = None,
     as_json: AsJson = False,
 ) -> None:
@@ -53,26 +37,17 @@ def tradeoffs(
     if plot is not None:
         picture_format(path_of(plot))
     with status_line():
-        built, joint, _ = networks.load_network(
-            network,
-            source=source,
-            sinks=sinks,
-            field=field,
-            dimension=dimension,
-            reading=Reading.of(directed, delay, capacity, delay_unit, capacity_unit),
-            encoding=encoding,
-            instantaneous=instantaneous,
+        built, listed, _, _ = network.load(
             patterns=patterns,
             errors=errors,
             seed=seed,
             trials=trials,
             time_limit=deadline.left(networks.JOINT_SHARE),
-            duplex=duplex,
         )
         table = compare(
             built,
             errors,
-            patterns=networks.patterns_on(built, joint, patterns, encoding),
+            patterns=listed,
             p=p,
             symbols=whole_number(symbols, "--symbols"),
             model=model,

@@ -5,7 +5,7 @@ import typer
 
 from ..construction.design import read_design
 from ..receivers.interface import Witness
-from .common import AsJson, SavedDesign, labelled, show
+from .common import AsJson, SavedDesign, labelled, option, show
 from .progress import status_line
 from .streams import Report
 
@@ -35,15 +35,11 @@ def _describe(separation: int, witness: Witness | None) -> str:
 
 def verify(
     design: SavedDesign,
-    separation: Annotated[
-        int, typer.Option(metavar="S", help="Network uses between errors, at least.")
-    ],
-    sink: Annotated[str | None, typer.Option(metavar="NODE", help="Check this sink alone.")] = None,
-    trellis: Annotated[
-        str | None, typer.Option(metavar="input|output", help="[default: each sink's own]")
-    ] = None,
+    separation: Annotated[int, option("S", "Network uses between errors, at least.")],
+    sink: Annotated[str | None, option("NODE", "Check this sink alone.")] = None,
+    trellis: Annotated[str | None, option("input|output", "[default: each sink's own]")] = None,
     decoder: Annotated[
-        str, typer.Option(metavar="input|output|window|syndrome", help="auto is each sink's own.")
+        str, option("input|output|window|syndrome", "auto is each sink's own.")
     ] = "auto",
     output: Report = None,
     as_json: AsJson = False,

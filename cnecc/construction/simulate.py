@@ -10,7 +10,7 @@ from .. import _limits
 from .._arithmetic import ceil_div
 from .._errors import InputError, integer
 from .._files.reading import FilePath
-from .._jobs import shards
+from .._jobs import checkpoints, shards
 from .._jobs.shards import Progress
 from ..codes.code import ConvolutionalCode, encoder_of
 from ..networks.circuit import ByEdge
@@ -119,7 +119,7 @@ def simulate(
     listed_costs = [] if costs is None else list(map(repr, random_errors.costs.tolist()))
     task = {
         "kind": "simulation",
-        "network": shards.digest(network.to_dict()),
+        "network": checkpoints.digest(network.to_dict()),
         "codes": list(map(str, checked)),
         "p": ps,
         "model": random_errors.describe_law(),
@@ -128,7 +128,7 @@ def simulate(
         "seed": seed,
     }
     if plan:
-        task["design"] = shards.digest(design_file.to_document(plan))
+        task["design"] = checkpoints.digest(design_file.to_document(plan))
     job = MonteCarlo(experiments, ps, ceil_div(segments, length), enough, task)
     outcome = shards.run(job, workers, executor, checkpoint, progress)
     return outcome.result(SimulationResult(job.results(), outcome.finished))

@@ -9,7 +9,7 @@ from dataclasses import replace
 from .. import _limits
 from .._errors import InputError, LimitError, integer, one_of, seconds_or_none, warn
 from .._files.reading import FilePath
-from .._jobs import shards
+from .._jobs import checkpoints, shards
 from .._jobs.shards import Progress
 from .._limits.workers import worker_count
 from ..algebra.field import FieldLike, as_field
@@ -85,7 +85,7 @@ def check_size(objective: Objective, sample: Survey) -> None:
 
 def _samples(seconds: float, time_limit: float, checkpoint: FilePath | None) -> bool:
     """Whether to search at random. A checkpoint goes on as it began."""
-    task = shards.saved_task(checkpoint)
+    task = checkpoints.saved_task(checkpoint)
     return task["seed"] is not None if "seed" in task else seconds > time_limit
 
 
