@@ -42,7 +42,7 @@ SaveNetwork = Annotated[str | None, output_option("Save the network, as TOML or 
 class Loaded(NamedTuple):
     network: Network
     patterns: list[list[str]] | None
-    """Those of --patterns, without any links that a joint design has left out."""
+    """The patterns in the file, without any links that a joint design has left out."""
     joint: JointDesign | None = None
     """The joint design that gave a topology its network code."""
     design: Design | None = None

@@ -23,7 +23,7 @@ ErrorVector: TypeAlias = tuple[tuple[int, int], ...]  # (edge, value) for each e
 
 
 def _distinct(field: Field, rows: Array, edges: Sequence[int]) -> list[int]:
-    """Those of the edges whose rows are neither zero nor a multiple of an earlier one's."""
+    """The edges whose rows are neither zero nor a multiple of an earlier one's."""
     first: dict[bytes, int] = {}
     for edge in edges:
         row = rows[edge]

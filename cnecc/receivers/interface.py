@@ -79,8 +79,8 @@ class Cost(NamedTuple):
 class Receiver(ABC):
     """One way for one sink to decode one code. Its arrays are [frame, time, symbol]."""
 
-    name: str
-    """What users call it."""
+    name = ""
+    """What users call it. Viterbi decoding goes by the name of its trellis."""
     trellis: str | None = None
     """The trellis that it decodes on, if any: "input" or "output"."""
 

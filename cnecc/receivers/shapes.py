@@ -67,8 +67,10 @@ class Kinds:
         quickest = by_start[is_first][lightest_first]
         latest = by_start[np.roll(is_first, -1)][lightest_first]
         self.slack = table.starts[latest] - table.starts[quickest]
-        self._quickest, self._latest = table.order[quickest], table.order[latest]
-        self.places, self.values = self._all_places[self._latest], self._all_values[self._latest]
+        self._quickest = table.order[quickest]
+        self._latest = table.order[latest]
+        self.places = self._all_places[self._latest]
+        self.values = self._all_values[self._latest]
 
     def __len__(self) -> int:
         return len(self.slack)

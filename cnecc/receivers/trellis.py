@@ -54,6 +54,7 @@ class TrellisReceiver(Receiver):
         super().__init__(sink, output)
         field = self.code.field
         self.trellis = trellis
+        self.name = self.name or trellis
         if trellis == "input":
             own = encoder_of(self.code).numerator
             function = sink.processing.function

@@ -9,18 +9,12 @@ from ..codes.carrying import CarriedWindow
 from ..codes.decoding import nearest_path
 from ..codes.observations import SYMBOLS
 from .interface import Separation, Witness
-from .output_code import OutputCode
 from .separation import Rivals
-from .sink import Sink
 from .streams import SinkStream
 from .trellis import TrellisReceiver, TrellisStream
 
 
 class ViterbiReceiver(TrellisReceiver):
-    def __init__(self, sink: Sink, output: OutputCode, trellis: str) -> None:
-        super().__init__(sink, output, trellis)
-        self.name = trellis
-
     def path(self, words: Array) -> Array:
         return nearest_path(self.encoder, SYMBOLS, words, self.encoder.memory, 0)
 

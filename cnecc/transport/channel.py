@@ -25,8 +25,9 @@ class ListedErrors:
 
     def __call__(self, first: int, uses: int) -> Array:
         due = self.unused[:, 0] < first + uses
-        errors, self.unused = self.unused[due], self.unused[~due]
-        return np.asarray(errors - (first, 0, 0))
+        errors = self.unused[due] - (first, 0, 0)
+        self.unused = self.unused[~due]
+        return np.asarray(errors)
 
 
 def spaced_errors(errors: ErrorModel, separation: int, rng: np.random.Generator) -> ErrorSource:
