@@ -61,6 +61,30 @@ def test_a_long_delay(record, tmp_path):
     record("the butterfly with one delay of 300, whole process, slowest of ten", max(spans), "s", 2)
 
 
+def test_a_very_long_delay(record, tmp_path):
+    long = {"from": "s", "to": "T", "delay": 2700, "kernel": [1, 0]}
+    cnecc.Network({"a": long, "b": ("s", "T", [0, 1])}, "s", ["T"]).save(tmp_path / "n.json")
+    script = f"""
+import os
+os.environ["CNECC_MAX_MEMORY"] = "512e6"
+assert cnecc.design({str(tmp_path / "n.json")!r}, time_limit=2).separation > 2700"""
+    spans = []
+    with timed(spans):
+        peak = peak_bytes(script)
+    record("two links of delays 2,700 and 1, with a time limit of 2 s", spans[0], "s", 4)
+    record("its process, under a memory limit of 512 MB", peak, "B", 512e6)
+
+
+def test_spaced_errors(race, tmp_path):
+    cnecc.design("butterfly").save(design := tmp_path / "d.json")
+    (sent := tmp_path / "sent").write_bytes(bytes(20_000_000))
+    transmit = partial(output, *CNECC, "transmit", design, sent, "--sink=T1", "-o", "/dev/null")
+    spaced, at_random = partial(transmit, "--separation=7"), partial(transmit, "--p=0.1125")
+    race(
+        "`transmit --separation 7`, 10⁷ uses", spaced, "`--p`, as many errors", at_random, rounds=3
+    )
+
+
 def test_a_design_under_a_time_limit(record, tmp_path):
     links = ["s a", "s b", "a t", "b u", "a c", "b c 2", "c d", "d t", "d u"]
     (tmp_path / "g").write_text("".join(f"{x}{' 1' * (len(x) == 3)} 20\n" for x in links))

@@ -5,15 +5,15 @@ A state is what earlier errors have yet to deliver, and the wait until the next 
 
 import numpy as np
 
-from .._errors import OutOfSteps
+from .._errors import OutOfMemory, OutOfSteps
 from .._typing import Array
 from .field import Field
 
 
 def error_automaton(
-    field: Field, images: Array, separation: int, most_moves: int
+    field: Field, images: Array, separation: int, most_moves: int, memory_limit: int
 ) -> tuple[Array, Array, Array]:
-    """The automaton's (first_move, moves, segments). Raises OutOfSteps past `most_moves`.
+    """The automaton's (first_move, moves, segments), within so many moves and bytes of states.
 
     `images` is [image, power, column], and the first is zero. Errors come `separation` or more
     apart; with 0 there is one at most. The moves of state a, from first_move[a] on, are one for
@@ -36,6 +36,8 @@ def error_automaton(
             moves.append((numbers[after], segments.setdefault(total[:width], len(segments))))
         if len(moves) > most_moves:
             raise OutOfSteps
+        if len(states) * images[0].nbytes > memory_limit:
+            raise OutOfMemory
         first_move.append(len(moves))
     arriving = np.array(list(segments), images.dtype)
     return np.array(first_move, np.int64), np.array(moves, np.int64), arriving

@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from .. import _limits
 from .._backend import kernels
 from .._typing import Array
 from ..algebra.field import Field
@@ -20,8 +21,9 @@ class Automaton:
     ) -> None:
         """With `separation` None there is one error at most."""
         apart = min(separation or 0, most_moves + 1)  # a longer wait alone would be too many moves
+        memory = _limits.limit("memory") // 2  # the images and the search for rivals need the rest
         self.first_move, self.moves, self.segments = kernels.error_automaton(
-            field, images, apart, most_moves
+            field, images, apart, most_moves, memory
         )
 
     def cause(self, move: int) -> tuple[int, int]:

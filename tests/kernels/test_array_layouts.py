@@ -95,7 +95,7 @@ def errors(kernels, lay, rng, field):
     images = rng.integers(0, field.order, (3, 3, 2), field.dtype)
     images[0] = 0
     weight = kernels.heaviest(field, lay.given(images.reshape(3, 6)), 2, 10**6)
-    return weight, kernels.error_automaton(field, lay.given(images), 2, 10**6)
+    return weight, kernels.error_automaton(field, lay.given(images), 2, 10**6, 10**6)
 
 
 @case("sort_shapes", "level", "peel")

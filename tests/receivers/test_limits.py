@@ -1,5 +1,7 @@
 """A design chooses, and promises for, only decoders that run within the limits."""
 
+import tracemalloc
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -145,3 +147,21 @@ def test_a_failure_is_not_worked_out_again_under_the_same_limits(monkeypatch):
     report, before = design.to_dict(), len(calls)
     assert (report["separation_kind"], before > 0) == ("window", True)
     assert (design.to_dict(), len(calls)) == (report, before)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"trellis": "none"}, {"errors": 2}, {"method": "direct", "max_degree": 2}],
+    ids=str,
+)
+def test_a_long_delay_keeps_within_the_memory_limit(monkeypatch, brief_searches, options):
+    network = parallel_paths(2, [400, 1])
+    monkeypatch.setenv("CNECC_MAX_MEMORY", "8e6")
+    monkeypatch.setenv("CNECC_MAX_ERROR_VECTORS", "1e3")
+    str(cnecc.design("butterfly"))  # what is loaded on first use does not count
+    tracemalloc.start()
+    report = quiet_design(network, **options).to_dict()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert report["separation"] > 400
+    assert peak < 8e6

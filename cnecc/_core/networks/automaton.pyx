@@ -5,13 +5,15 @@ segments are numbered as a breadth-first search from rest meets them.
 """
 
 
-def error_automaton(Field field, images, int64_t separation, Py_ssize_t most_moves):
-    """The automaton's (first_move, moves, segments). Raises OutOfSteps past `most_moves`."""
+def error_automaton(Field field, images, int64_t separation, Py_ssize_t most_moves,
+                    Py_ssize_t memory_limit):
+    """The automaton's (first_move, moves, segments), within so many moves and bytes of states."""
     images = dense(images, "u1" if field.width == 1 else "u2")
     cdef Py_ssize_t count = len(images), width = images.shape[2], size = images.shape[1] * width
     cdef Py_ssize_t pending_bytes = size * field.width, segment_bytes = width * field.width
     cdef Py_ssize_t key_bytes = pending_bytes + sizeof(int64_t), state = 0, image, choices
     cdef int64_t wait, next_wait
+    cdef size_t work = 0
     cdef const char *rows = bytes_of(images)
     cdef const char *pending
     # A state's key is its pending symbols and then its wait. Here it follows the arriving segment.
@@ -37,7 +39,10 @@ def error_automaton(Field field, images, int64_t separation, Py_ssize_t most_mov
             moves.append(numbers.setdefault(after, len(states)))
             if len(numbers) > len(states):
                 states.append(after)
+            poll(&work, key_bytes)
             moves.append(segments.setdefault(total.data[:segment_bytes], len(segments)))
+        if len(states) * pending_bytes > memory_limit:
+            raise OutOfMemory
         first_move.append(len(moves) // 2)
         state += 1
     return (np.array(first_move, "i8"), np.array(moves, "i8").reshape(-1, 2),

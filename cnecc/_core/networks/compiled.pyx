@@ -12,7 +12,7 @@ from ..common.compiled cimport (
     dense, loops, poll,
 )
 
-from ..._errors import OutOfSteps
+from ..._errors import OutOfMemory, OutOfSteps
 from ..common.compiled import any_layout
 from . import tables
 
