@@ -65,12 +65,15 @@ SKEWED = cnecc.Network(  # two paths of unequal length add up, so det M_T has th
 )
 
 
+def slow(*case):
+    """A case that only the exhaustive run takes."""
+    return pytest.param(*case, marks=pytest.mark.exhaustive)
+
+
 def with_fills(cases):
     """Each (q, ...) with each of the FILLS. Over large fields plain pytest takes only the runs."""
     return [
-        pytest.param(*case, fill, marks=pytest.mark.exhaustive)
-        if case[0] > 100 and fill != "runs"
-        else (*case, fill)
+        slow(*case, fill) if case[0] > 100 and fill != "runs" else (*case, fill)
         for case in cases
         for fill in FILLS
     ]

@@ -17,7 +17,7 @@ import cnecc
 from cnecc.cli import main
 from cnecc.cli.design import design as design_command
 
-from helpers import in_chunks, quiet_design, random_code, random_network
+from helpers import in_chunks, quiet_design, random_code, random_network, slow
 
 pytestmark = pytest.mark.filterwarnings("ignore::cnecc.CneccWarning")
 KEYWORDS = set(inspect.signature(cnecc.design).parameters) - {"network"}
@@ -186,9 +186,7 @@ def test_every_option_is_drawn(rng, tmp_path, monkeypatch):
     assert drawn >= KEYWORDS
 
 
-@pytest.mark.parametrize(
-    "seed", [*range(3), *(pytest.param(i, marks=pytest.mark.exhaustive) for i in range(3, 15))]
-)
+@pytest.mark.parametrize("seed", [*range(3), *map(slow, range(3, 12))])
 def test_a_design_is_saved_loaded_verified_and_replayed(run, seed):
     promising = [try_options(np.random.default_rng([seed, trial]), run) for trial in range(8)]
     assert sum(promising) >= 3

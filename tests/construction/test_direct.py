@@ -13,7 +13,7 @@ import cnecc
 from cnecc.algebra.field import as_field
 from cnecc.searches.parity_checks import AllChecks, CheckSpace, code_of
 
-from helpers import quiet_design, random_network, spaced_errors
+from helpers import quiet_design, random_network, slow, spaced_errors
 
 
 def direct(*arguments, **options):
@@ -38,9 +38,7 @@ def test_the_butterfly_needs_a_trellis_to_reach_6(rng):
     replay(rng, design)
 
 
-@pytest.mark.parametrize(
-    "row", [pytest.param(i, marks=pytest.mark.exhaustive if i % 6 else []) for i in range(18)]
-)
+@pytest.mark.parametrize("row", [i if i % 9 == 3 else slow(i) for i in range(18)])
 def test_the_backbones(rng, shared, row):
     folder = shared / "coded-networks"
     target = json.loads((folder / "targets.json").read_text())[row]
@@ -73,7 +71,7 @@ def test_the_list_of_checks_has_each_code_once(q, k, n, degree):
 
 
 @pytest.mark.parametrize(("q", "degree"), [(2, 2), (3, 1)])
-@pytest.mark.parametrize("networks", [1, pytest.param(4, marks=pytest.mark.exhaustive)])
+@pytest.mark.parametrize("networks", [1, slow(4)])
 def test_an_exhaustive_search_beats_every_code(rng, q, degree, networks):
     compared = 0
     for _ in range(networks):

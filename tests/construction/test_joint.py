@@ -5,15 +5,15 @@ import pytest
 
 import cnecc
 
-LONG = pytest.mark.exhaustive
+from helpers import slow
 
 
 @pytest.mark.parametrize(
     ("name", "source", "sinks", "dimension"),
     [
         ("Abilene.gml", "Kansas City", ["Seattle", "New York"], 2),
-        pytest.param("Geant2012.gml", "DE", ["UK", "IT", "PL", "BG"], 2, marks=LONG),
-        pytest.param("Geant2012.gml", "DE", ["UK", "IT"], 3, marks=LONG),
+        slow("Geant2012.gml", "DE", ["UK", "IT", "PL", "BG"], 2),
+        slow("Geant2012.gml", "DE", ["UK", "IT"], 3),
     ],
 )
 def test_real_topologies_reach_t_s_1(shared, name, source, sinks, dimension):

@@ -17,9 +17,8 @@ from cnecc._limits.budget import proofs_until
 from cnecc._limits.workers import check_cancelled
 from cnecc.searches import least
 
-from helpers import CNECC, quiet_design, spaced_errors
+from helpers import CNECC, quiet_design, slow, spaced_errors
 
-LONG = pytest.mark.exhaustive
 WIDE = cnecc.Network(
     {f"e{i}": ("s", "T", row) for i, row in enumerate(np.eye(20, dtype=int).tolist())}, "s", ["T"]
 )
@@ -96,9 +95,9 @@ def test_a_proof_that_is_cut_promises_no_more_than_it_proved(rng):
     ("command", "patience"),
     [
         (["design", "butterfly", "--json"], 0),
-        pytest.param(["design", "butterfly", "--json"], 1000, marks=LONG),
-        pytest.param(["verify", "d.json", "--separation=7", "--json"], 0, marks=LONG),
-        pytest.param(["tradeoffs", "butterfly", "--max-degree=1", "--json"], 0, marks=LONG),
+        slow(["design", "butterfly", "--json"], 1000),
+        slow(["verify", "d.json", "--separation=7", "--json"], 0),
+        slow(["tradeoffs", "butterfly", "--max-degree=1", "--json"], 0),
     ],
     ids=lambda value: value[0] if isinstance(value, list) else value,
 )

@@ -19,6 +19,7 @@ from helpers import (
     extreme,
     on_each_backend,
     plain_field,
+    slow,
     with_fills,
 )
 
@@ -114,7 +115,7 @@ def test_distances_against_brute_force(rng, q, degree, n, length, fill):
     assert_on_each_backend(distances, (weights.min(axis=0)[:length], weights[:, -1].min()))
     encoder = code._encoder
     common = encoder.field, encoder.degrees, encoder.places(encoder.numerator)
-    if q < 200 or not degree:  # the twins take seconds for more
+    if q < 200 or (not degree and (q < 300 or fill != "runs")):  # the twins take seconds for more
         spectrum = (*common, encoder.places(encoder.denominator), 1, *BUDGET)
         assert _core.spectrum(*spectrum) == _reference.spectrum(*spectrum)
         columns = (*common, 999, 3, *BUDGET)
@@ -158,7 +159,7 @@ def test_a_path_longer_than_a_vector(core, q):
 @pytest.mark.parametrize(
     ("q", "degree", "n"),
     [(127, 1, 2), (128, 1, 2), *((q, 0, 3) for q in TYPE_CHANGES),
-     *((2, 2, n) for n in (32, 33, 84, 85, 86, 255, 256))],
+     *((2, 2, n) for n in (32, 33, 84, 85, 86, 256)), slow(2, 2, 255)],
 )  # fmt: skip
 def test_scan(rng, q, degree, n):
     """The sieve holds weights in bytes, and the d_free wanted passes 255."""

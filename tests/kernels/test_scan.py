@@ -10,7 +10,7 @@ from cnecc.algebra.field import as_field
 from cnecc.codes.bounds import griesmer_bound, t_dfree_bound
 from cnecc.searches.space import Space
 
-from helpers import FILLS, TYPE_CHANGES, extreme, on_each_backend
+from helpers import FILLS, TYPE_CHANGES, extreme, on_each_backend, slow
 
 
 def finds(kernels, field, degrees, tiles, ordered, limits, by_supports=False, profile=()):
@@ -88,9 +88,10 @@ def check_against_distances(rng, q, tiles, ways):
 
 @pytest.mark.parametrize(
     ("q", "n", "degree", "size"),
-    [(2, 2, 9, 14), (2, 2, 16, 4), (2, 3, 7, 5), (2, 4, 5, 3), (2, 5, 13, 2), (3, 2, 7, 5),
-     (3, 3, 7, 2), (4, 2, 4, 8), (5, 2, 3, 9), (5, 4, 4, 2), (8, 2, 3, 7), (9, 2, 2, 8),
-     (9, 3, 3, 2), (16, 2, 2, 9), (31, 2, 2, 6), (64, 2, 1, 6)],
+    [(2, 2, 9, 14), (2, 2, 16, 4), (2, 3, 7, 5), (2, 4, 5, 3), (2, 5, 13, 2), (3, 2, 7, 3),
+     (3, 3, 7, 2), (4, 2, 4, 4), (5, 2, 3, 9), (5, 4, 4, 2), (8, 2, 3, 4), (9, 2, 2, 8),
+     (9, 3, 3, 2), (16, 2, 2, 9), (31, 2, 2, 6), (64, 2, 1, 6),
+     slow(3, 2, 7, 5), slow(4, 2, 4, 8), slow(8, 2, 3, 7)],
 )  # fmt: skip
 def test_no_test_drops_a_code_that_is_wanted(rng, q, n, degree, size):
     tiles = rng.integers(0, q, (n, size, degree + 1), np.uint16)

@@ -10,7 +10,7 @@ from numpy.testing import assert_array_equal
 import cnecc
 from cnecc._backend import kernels
 
-from helpers import in_chunks, quiet_design, random_network, spaced_errors
+from helpers import in_chunks, quiet_design, random_network, slow, spaced_errors
 
 CODE = "1, 254+z, 255+z"
 
@@ -37,7 +37,7 @@ def fields_and_rules():
     """Each field goes with one rule in turn, and in the long sweep with the others."""
     for i, q in enumerate([2, 3, 4, 9, 16, 127, 128, 251, 256, 257, 1024]):
         for j, trellis in enumerate(["paper", "best", "output"]):
-            yield pytest.param(q, trellis, marks=[] if i % 3 == j else pytest.mark.exhaustive)
+            yield (q, trellis) if i % 3 == j else slow(q, trellis)
 
 
 @pytest.mark.parametrize(("q", "trellis"), list(fields_and_rules()))

@@ -8,7 +8,7 @@ from numpy.testing import assert_array_equal
 
 from cnecc import Network
 
-from helpers import all_messages, quiet_design, random_code, random_network
+from helpers import all_messages, quiet_design, random_code, random_network, slow
 
 
 def fewest_errors(design, sink, length):
@@ -44,7 +44,7 @@ def test_the_butterfly(code, distance):
 
 @pytest.mark.parametrize(
     ("q", "degrees", "n", "length"),
-    [(2, (2,), 2, 6), (2, (1, 1), 3, 4), (2, (1,), 3, 5), (3, (1,), 2, 4), (4, (0, 1), 3, 3)],
+    [(2, (2,), 2, 6), (2, (1, 1), 3, 4), (2, (1,), 3, 5), (3, (1,), 2, 4), slow(4, (0, 1), 3, 3)],
 )
 def test_random_networks(rng, q, degrees, n, length):
     seen = set()

@@ -15,7 +15,15 @@ from cnecc.algebra.filters import multiply
 from cnecc.construction.design import plan_of
 from cnecc.construction.syndrome_objective import Syndromes
 
-from helpers import SKEWED, in_chunks, quiet_design, random_code, random_network, spaced_errors
+from helpers import (
+    SKEWED,
+    in_chunks,
+    quiet_design,
+    random_code,
+    random_network,
+    slow,
+    spaced_errors,
+)
 
 FIELDS = [2, 3, 9, 256, 257]
 pytestmark = pytest.mark.usefixtures("brief_searches")
@@ -107,7 +115,7 @@ def test_every_pair_of_errors_at_the_separation(rng, q):
         assert not design.decode(received, length=40 // design.k).any()
 
 
-@pytest.mark.parametrize("q", [2, 4, 5, 257, 65536])
+@pytest.mark.parametrize("q", [2, 4, 5, 257, slow(65536)])
 def test_given_patterns_and_recursive_codes(rng, q):
     replayed = 0
     for trial in range(10):

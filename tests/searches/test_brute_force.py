@@ -16,13 +16,14 @@ from cnecc.searches.parity_checks import AllChecks
 from cnecc.searches.profiles import greatest_profile
 from cnecc.searches.space import Space
 
-from helpers import figures
+from helpers import figures, slow
 
 search = partial(cnecc.search, workers=1)
 every_space = pytest.mark.parametrize(
     ("q", "k", "n", "degree"),
-    [(2, 1, 2, 0), (2, 1, 2, 5), (2, 1, 3, 2), (3, 1, 2, 2), (3, 1, 2, 3), (4, 1, 2, 2),
-     (4, 1, 3, 1), (8, 1, 2, 1), (9, 1, 2, 1), (2, 2, 3, 1), (2, 2, 3, 2), (3, 2, 3, 1)],
+    [(2, 1, 2, 0), (2, 1, 2, 4), (2, 1, 3, 2), (3, 1, 2, 2), (4, 1, 2, 2), (4, 1, 3, 1),
+     (8, 1, 2, 1), (2, 2, 3, 1), (2, 2, 3, 2), (3, 2, 3, 1),
+     slow(2, 1, 2, 5), slow(3, 1, 2, 3), slow(9, 1, 2, 1)],
 )  # fmt: skip
 
 

@@ -6,24 +6,25 @@ import pytest
 
 import cnecc
 
-from helpers import quiet_design, random_network
+from helpers import quiet_design, random_network, slow
 
 
-def test_no_row_beats_a_direct_one_and_the_papers_is_always_there(rng):
-    for network in (random_network(rng, 2, 3), random_network(rng, 256, 3, relays=6)):
-        rows = cnecc.tradeoffs(network, max_degree=2).rows
-        (papers,) = [row for row in rows if row.method == "paper"]
-        assert papers.code == quiet_design(network, method="paper").code
-        assert {row.k for row in rows} == {1, 2}
-        figures = [
-            (x.method, (-x.k, x.separation, x.latency, x.operations, x.spreads_errors))
-            for x in rows
-            if x.separation
-        ]
-        for (_, a), (method, b) in permutations(figures, 2):
-            assert method == "paper" or any(x > y for x, y in zip(a, b, strict=True))
-        best = quiet_design(network, method="direct", max_degree=2)
-        assert (rows[0].k, rows[0].separation) == (best.k, best.separation)
+@pytest.mark.parametrize(("q", "relays"), [slow(2, 4), (256, 6)])
+def test_no_row_beats_a_direct_one_and_the_papers_is_always_there(rng, q, relays):
+    network = random_network(rng, q, 3, relays)
+    rows = cnecc.tradeoffs(network, max_degree=2).rows
+    (papers,) = [row for row in rows if row.method == "paper"]
+    assert papers.code == quiet_design(network, method="paper").code
+    assert {row.k for row in rows} == {1, 2}
+    figures = [
+        (x.method, (-x.k, x.separation, x.latency, x.operations, x.spreads_errors))
+        for x in rows
+        if x.separation
+    ]
+    for (_, a), (method, b) in permutations(figures, 2):
+        assert method == "paper" or any(x > y for x, y in zip(a, b, strict=True))
+    best = quiet_design(network, method="direct", max_degree=2)
+    assert (rows[0].k, rows[0].separation) == (best.k, best.separation)
 
 
 def test_each_rows_flags_make_its_design():
