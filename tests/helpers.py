@@ -71,12 +71,14 @@ def slow(*case):
 
 
 def with_fills(cases):
-    """Each (q, ...) with each of the FILLS. Over large fields plain pytest takes only the runs."""
-    return [
-        slow(*case, fill) if case[0] > 100 and fill != "runs" else (*case, fill)
-        for case in cases
-        for fill in FILLS
-    ]
+    """Each (q, ...) with each of the FILLS. Plain pytest takes the runs, which mix the other three,
+    and over small fields the noise too.
+    """
+    listed = []
+    for case, fill in product(cases, FILLS):
+        is_quick = fill == "runs" or (fill == "noise" and case[0] < 100)
+        listed.append((*case, fill) if is_quick else slow(*case, fill))
+    return listed
 
 
 def on_each_backend(work):

@@ -5,6 +5,8 @@ from pathlib import Path
 import networkx as nx
 import pytest
 
+from helpers import slow
+
 RING = "ring.txt", "--source=0", "--sink=2", "--sink=4"
 CLIQUE = "clique.txt", "--source=0", "--sink=1", "--sink=2", "--sink=3", "--trials=2"
 
@@ -33,9 +35,9 @@ def test_a_file_goes_round_a_ring(cli):
     "command",
     [
         ["design"],
-        ["design", "--method=direct", "--max-degree=2"],
+        slow(["design", "--method=direct", "--max-degree=2"]),
         ["tradeoffs", "--max-degree=1"],
-        ["draw", "-o", "ring.svg"],
+        slow(["draw", "-o", "ring.svg"]),
         ["simulate", "--code=1, 1+z", "--p=0.1", "--symbols=1000"],
     ],
 )

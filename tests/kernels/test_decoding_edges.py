@@ -20,6 +20,7 @@ from helpers import (
     on_each_backend,
     on_each_layout,
     random_code,
+    slow,
     trellises,
     with_fills,
 )
@@ -55,7 +56,7 @@ def assert_nearest(rng, code, length, frames, **options):
                 assert np.take_along_axis(costs, sent, axis=2).sum(axis=(1, 2)).tolist() == least
 
 
-@pytest.mark.parametrize("q", TYPE_CHANGES)
+@pytest.mark.parametrize("q", [slow(q) if q == 65521 else q for q in TYPE_CHANGES])
 def test_block_codes_against_brute_force(rng, q):
     for generator in ("1, 1, 1", f"1, {q - 1}, 2, {q - 2}, 0"):
         assert_nearest(rng, ConvolutionalCode(generator, q), 1, 34 if q < 300 else 3)
@@ -113,7 +114,7 @@ def test_symbols_match_the_twin(rng, q, fill):
 
 
 @pytest.mark.parametrize("n", [2, 3, 4, 5, *WIDTHS])
-@pytest.mark.parametrize("fill", FILLS)
+@pytest.mark.parametrize("fill", [slow("noise"), "zeros", "tops", slow("runs")])
 def test_metrics_that_grow_as_fast_as_they_can_match_the_twin(rng, n, fill):
     """Where every branch is dear, a bound that is too hopeful overflows within a few steps."""
     code, shape = random_code(rng, 2, (2,), n), (1, 150 * n if n < 20 else 40 * n)

@@ -20,6 +20,7 @@ from helpers import (
     noisy,
     on_each_layout,
     random_code,
+    slow,
     trellises,
 )
 
@@ -40,7 +41,7 @@ def assert_all_equal(results):
     assert_equal(results[1:], results[:1] * (len(results) - 1))
 
 
-@pytest.mark.parametrize("memory", [*range(1, 12), pytest.param(12, marks=pytest.mark.exhaustive)])
+@pytest.mark.parametrize("memory", [*range(1, 11), slow(11), slow(12)])
 @pytest.mark.parametrize("n", [2, 3, 4, 7])
 def test_both_layouts_agree_at_every_size_of_register_and_metric(core, rng, memory, n):
     trellis, states = trellises(core, random_code(rng, 2, (memory,), n, True))[0], 1 << memory
@@ -72,7 +73,7 @@ def test_metrics_at_the_edge_of_each_lane(core, rng, memory, n):
 @pytest.mark.parametrize(
     "generator", ["1+z+z^3+z^4+z^6, 1+z^3+z^4+z^5+z^6", "1+z, 1+z^2", "1+z^9, z"]
 )
-@pytest.mark.parametrize("noise", [0.1, 1.0, "periodic"])
+@pytest.mark.parametrize("noise", [slow(0.1), 1.0, "periodic"])
 @pytest.mark.parametrize("memory", [MEMORY, 30_000])
 def test_long_frames_are_written_out_as_their_survivors_merge(core, rng, generator, noise, memory):
     """The catastrophic code keeps them apart, until the room is doubled or given up."""

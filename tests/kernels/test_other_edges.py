@@ -50,7 +50,7 @@ def test_field_operations(rng, q):
 
 
 @pytest.mark.parametrize("q", [2, 3, 5, 7, 11, 13, 17, *TYPE_CHANGES])
-@every_fill
+@pytest.mark.parametrize("fill", [slow("noise"), slow("zeros"), "tops", "runs"])
 def test_polynomials(rng, q, fill):
     """Over small primes the sums of a product stay in bytes, unreduced for as long as they fit."""
     field = as_field(q)
@@ -158,7 +158,7 @@ def test_a_path_longer_than_a_vector(core, q):
 
 @pytest.mark.parametrize(
     ("q", "degree", "n"),
-    [(127, 1, 2), (128, 1, 2), *((q, 0, 3) for q in TYPE_CHANGES),
+    [(127, 1, 2), (128, 1, 2), *((q, 0, 3) for q in TYPE_CHANGES if q != 65521), slow(65521, 0, 3),
      *((2, 2, n) for n in (32, 33, 84, 85, 86, 256)), slow(2, 2, 255)],
 )  # fmt: skip
 def test_scan(rng, q, degree, n):

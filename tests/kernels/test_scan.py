@@ -48,7 +48,9 @@ def test_scan_finds_what_the_unpruned_twin_finds(rng, q, degrees, n, size):
         assert_finds(wanted, as_field(q), degrees, tiles, ordered, limits)
 
 
-@pytest.mark.parametrize(("q", "degrees", "n"), [(2, (4,), 2), (5, (2,), 2), (2, (1, 2), 3)])
+@pytest.mark.parametrize(
+    ("q", "degrees", "n"), [(2, (4,), 2), (3, (2,), 2), (2, (1, 2), 3), slow(5, (2,), 2)]
+)
 def test_profiles(rng, q, degrees, n):
     tiles = list(rng.integers(0, q, (n, 9 - n, sum(degrees) + len(degrees)), np.uint16))
     given = as_field(q), degrees, tiles, [False] * n, np.array([0, *[99] * 12, 0])

@@ -3,14 +3,16 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import cnecc
 
+from helpers import slow
+
 CODES = ["1+z, 1", "1+z+z^4, 1+z^2+z^3+z^4"]
 
 
-def panels(p, layout="constrained"):
+def panels(p, is_drawn=True):
     result = cnecc.simulate("butterfly", CODES, p, symbols=20_000)
     figure = cnecc.plot_error_rates(result)
-    figure.set_layout_engine(layout)  # which takes most of the time
-    FigureCanvasAgg(figure).draw()
+    if is_drawn:
+        FigureCanvasAgg(figure).draw()
     return result, figure.axes
 
 
@@ -31,7 +33,8 @@ def test_no_errors_lie_below_every_measured_rate():
     ("p", "scale"),
     [([0.05, 0.2], "linear"), ([1e-4, 0.1], "log"), ([0, 1e-4, 0.1], "symlog"), ([0], "linear")],
 )
-def test_the_axis_of_p(p, scale):
-    for axes in panels(p, layout="none")[1]:
+@pytest.mark.parametrize("is_drawn", [False, slow(True)])
+def test_the_axis_of_p(p, scale, is_drawn):
+    for axes in panels(p, is_drawn)[1]:
         low, high = axes.get_xlim()
         assert (axes.get_xscale(), low < min(p), high > max(p)) == (scale, True, True)
