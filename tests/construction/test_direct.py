@@ -11,6 +11,9 @@ from numpy.testing import assert_array_equal
 
 import cnecc
 from cnecc.algebra.field import as_field
+from cnecc.construction.design import plan_of
+from cnecc.construction.syndrome_objective import Syndromes
+from cnecc.construction.trellis_objective import Trellises, TrellisObjective
 from cnecc.searches.parity_checks import AllChecks, CheckSpace, code_of
 
 from helpers import quiet_design, random_network, slow, spaced_errors
@@ -199,3 +202,13 @@ def test_the_latency_is_that_of_the_slowest_stream(rng, q, brief_searches):
         given = np.cumsum([len(stream.push(x)) // design.k for x in received.reshape(-1, 3)])
         lags.append(max(np.arange(1, len(given) + 1) - given))
     assert design.latency == design.to_dict()["latency"] == max(lags)
+
+
+def test_a_code_that_beats_the_goal_leaves_room_for_a_better_one(butterfly):
+    sinks = plan_of(butterfly).sinks.values()
+    objective = TrellisObjective((Syndromes(sink), Trellises(sink)) for sink in sinks)
+    assert objective.aim_below(12)
+    for generator in ("1+z, z", "1+z+z^2, z+z^3"):
+        assert not objective.is_settled
+        objective.offer(cnecc.ConvolutionalCode(generator))
+    assert [scored.separation for scored in objective.best] == [7, 6]
