@@ -111,11 +111,11 @@ def run(capsys, tmp_path, monkeypatch, brief_searches):
     return run
 
 
-def errors_at_the_separation(rng, design, uses):
+def errors_at_the_separation(rng, design, separation, uses):
     """Each is on a whole pattern, as the design's file has them."""
     saved, network = json.loads(Path("design.json").read_text()), design.network
     errors = []
-    for time in range(0, uses, design.separation):
+    for time in range(0, uses, separation):
         if saved["patterns"]:
             edges = pick(rng, *saved["patterns"])
         else:
@@ -124,15 +124,33 @@ def errors_at_the_separation(rng, design, uses):
     return errors
 
 
+def check_the_sequential_receiver(rng, run, design):
+    if not (separation := design.sinks["T0"].separation_on("sequential").value):
+        return
+    flags = "--sink=T0", "--decoder=sequential"
+    assert run("verify", "design.json", f"--separation={separation}", *flags)[0] == 0
+    message = rng.integers(0, design.network.field.order, 8 * separation * design.k)
+    errors = errors_at_the_separation(rng, design, separation, 8 * separation)
+    received = design.network.transmit(design.encode(message), errors)["T0"]
+    assert_array_equal(design.decode(received, "T0", decoder="sequential"), message)
+    Path("data").write_bytes(rng.bytes(20))
+    assert run("encode", "design.json", "data", "-o", "sent")[0] == 0
+    spaced = "--sink=T0", f"--separation={separation}"
+    assert run("transmit", "design.json", "sent", *spaced, "-o", "arrived")[0] == 0
+    assert run("decode", "design.json", "arrived", *flags, "-o", "copy")[0] == 0
+    assert Path("copy").read_bytes() == Path("data").read_bytes()
+
+
 def check_the_promise(rng, run, design):
     assert run("verify", "design.json", f"--separation={design.separation}")[0] == 0
     uses = 8 * design.separation
     message = rng.integers(0, design.network.field.order, uses * design.k)
-    errors = errors_at_the_separation(rng, design, uses)
+    errors = errors_at_the_separation(rng, design, design.separation, uses)
     for name, received in design.network.transmit(design.encode(message), errors).items():
         assert_array_equal(design.decode(received, name), message)
         if design.sinks[name].decoder == "syndrome":
             assert_array_equal(in_chunks(rng, design.stream_decoder(name), received, 50), message)
+    check_the_sequential_receiver(rng, run, design)
     is_framed = json.loads(Path("design.json").read_text())["stream_format"] == 2
     spaced = [f"--separation={design.separation}"] if is_framed else []
     Path("data").write_bytes(rng.bytes(20))

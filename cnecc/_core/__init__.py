@@ -9,8 +9,10 @@ from .common.compiled import instruction_set, instruction_sets, use_instruction_
 from .decoding.compiled import Bcjr, PlainCall, Stages, Survivors, Trellis, quantize, use_layout
 from .distances.compiled import Scan, column_distances, find_rival, spectrum, support_distances
 from .networks.compiled import (
+    can_go_unseen,
     error_automaton,
     explain,
+    explain_clusters,
     heaviest,
     level,
     peel,

@@ -16,6 +16,7 @@ DEFAULTS = {
     "error_vectors": 200_000,
     "shapes": 1_000_000,
     "steps": 1 << 26,
+    "decoder_steps": 1 << 20,
     "candidates": 10**12,
     "optima": 100_000,
     "memory": 1 << 30,

@@ -5,6 +5,7 @@ Each file has the name of the .pyx file whose twin it is.
 
 from .automaton import error_automaton
 from .bcjr import Bcjr
+from .clusters import explain_clusters
 from .columns import column_distances
 from .field import Field
 from .joint import explain
@@ -21,5 +22,6 @@ from .stages import Stages
 from .streams import add_images, convolve, deconvolve
 from .supports import support_distances
 from .survivors import Survivors
+from .unseen import can_go_unseen
 from .viterbi import Trellis
 from .weights import heaviest

@@ -53,6 +53,10 @@ EdgeProbabilities = Annotated[
     list[str] | None,
     option("EDGE=P", "An edge's own probability; implies independent.", "--edge-p"),
 ]
+Costs = Annotated[
+    list[str] | None,
+    option("EDGE=COST", "An edge's cost to the network or the sequential decoder.", "--cost"),
+]
 MaxDegree = Annotated[
     int | None,
     option("D", "The direct method's greatest degree. [default: 10, or until one works]"),

@@ -17,6 +17,7 @@ from ..networks.network import circuit_of
 from ..receivers.choice import decoder_names
 from ..transport import channel, framed, unframed
 from .common import (
+    Costs,
     EdgeProbabilities,
     ErrorModel,
     SavedDesign,
@@ -103,11 +104,13 @@ def decode(
     decoder: Annotated[
         str, option("|".join(decoder_names()), "auto is the one that the guarantee is for.")
     ] = "auto",
+    costs: Costs = None,
     output: Output = "-",
 ) -> None:
     """Decode what a sink received back into the file. If any of it is damaged, exit with 1."""
     plan = _plan(design, source)
-    receiver = plan.receiver(sink, decoder)
+    errors = plan.errors.with_costs(numbers_by_edge(costs, "--cost"))
+    receiver = plan.receiver(sink, decoder).informed(errors)
     receiver.check()
     if plan.stream_format == 1:
         _filter(partial(unframed.decode_bytes, receiver), source, output)

@@ -13,6 +13,7 @@ from .common import (
     INTERRUPTED,
     AsJson,
     Checkpoint,
+    Costs,
     EdgeProbabilities,
     ErrorModel,
     Scheduler,
@@ -70,9 +71,7 @@ def simulate(
     errors: Annotated[
         int | None, option("T", "The errors that the decoder plans for. [default: 1]")
     ] = None,
-    costs: Annotated[
-        list[str] | None, option("EDGE=COST", "An edge's cost to the network decoder.", "--cost")
-    ] = None,
+    costs: Costs = None,
     frame_length: Annotated[float, option("L", "Message segments a frame.")] = 1000,
     seed: Seed = 0,
     workers: Workers = None,

@@ -13,8 +13,8 @@ from .streams import Report
 def _describe(separation: int, witness: Witness | None) -> str:
     if witness is None:
         return f"safe: errors {separation} or more network uses apart are always corrected"
-    if witness.trellis == "syndrome":
-        decoder = "with the syndrome receiver"
+    if witness.trellis in ("syndrome", "sequential"):
+        decoder = f"with the {witness.trellis} receiver"
         outcome = "the syndrome leads to the rival"
     else:
         decoder = f"on the {witness.trellis} trellis"
@@ -39,7 +39,7 @@ def verify(
     sink: Annotated[str | None, option("NODE", "Check this sink alone.")] = None,
     trellis: Annotated[str | None, option("input|output", "[default: each sink's own]")] = None,
     decoder: Annotated[
-        str, option("input|output|window|syndrome", "auto is each sink's own.")
+        str, option("input|output|window|syndrome|sequential", "auto is each sink's own.")
     ] = "auto",
     output: Report = None,
     as_json: AsJson = False,

@@ -30,15 +30,35 @@ from .plan import STREAM_FORMAT, Plan
 from .sink_design import SinkDesign
 
 
-class Diagnosis(NamedTuple):
-    """What the syndrome receiver made of some frames."""
+class _Verdicts(NamedTuple):
+    message: Array
+    unexplained: Array
+
+
+class Diagnosis(_Verdicts):
+    """What a receiver made of some frames. It unpacks as the pair (message, unexplained)."""
 
     message: Array
     """As `decode` gives it."""
     unexplained: Array
-    """For each frame, true if no errors within the guarantee explain what was received. Its message
-    is then the receiver's best effort.
+    """For each frame, true if the receiver knows that it may be wrong. The message is then its best
+    effort.
     """
+    stretches: Array = np.zeros((0, 3), np.int64)
+    """Rows (frame, first, stop): segments first to stop − 1 of that frame's message are in doubt.
+
+    Only the sequential receiver names less than a whole frame. Frames count in C order.
+    """
+
+
+def _places(stretches: Array, is_batch: bool) -> str:
+    """The first few stretches in words."""
+    places = [
+        f"{first} to {stop - 1}" + (f" of frame {frame}" if is_batch else "")
+        for frame, first, stop in stretches[:3].tolist()
+    ]
+    more = f" and {len(stretches) - 3} more" if len(stretches) > 3 else ""
+    return f"segments {', '.join(places)}{more}"
 
 
 class Design:
@@ -179,45 +199,69 @@ class Design:
         - "window": the window decoder of Proposition 1, on the sink's trellis.
         - "syndrome": names each error by its syndrome, and takes it off. It warns if a frame has
           errors beyond its guarantee, and `diagnose` tells which.
-        - "network": the message that needs the fewest edge errors. `costs` may price each edge;
-          the default is 1, and infinity means that it never fails.
+        - "network": the message that needs the fewest edge errors.
+        - "sequential": searches for the likeliest errors, on any field. It is the one for random
+          errors. It warns where it gives up, and `diagnose` tells where.
+
+        For the last two, `costs` may price each edge. The default is 1, and infinity means that the
+        edge never fails.
 
         `length` is the message's number of segments, if the stream was cut or ran on.
 
         `erasures` is true for each received symbol that is to be ignored. Every decoder warns
         where they are too dense to solve for, or an error is near them.
         """
-        receiver = self._plan.receiver(sink, decoder).informed(self._plan.errors.with_costs(costs))
-        message, unexplained = self._diagnosis(receiver, received, length, erasures)
-        if count := np.count_nonzero(unexplained):
-            which = f"{count} of the {unexplained.size} frames" if unexplained.ndim else "the frame"
+        found = self._diagnosis(self._receiver(sink, decoder, costs), received, length, erasures)
+        if count := np.count_nonzero(found.unexplained):
+            is_batch = found.unexplained.ndim > 0
+            which = f"{count} of the {found.unexplained.size} frames" if is_batch else "the frame"
             cause = f"no errors within the guarantee explain {which}"
             if erasures is not None:
                 cause += ", or the erasures there are too dense or too near an error"
+            places = ""
+            if (np.diff(found.stretches[:, 1:]) * self.k < found.message.shape[-1]).any():
+                places = f" in {_places(found.stretches, is_batch)}"
             warn(
-                f"{cause}, so the message may be wrong; "
+                f"{cause}, so the message may be wrong{places}; "
                 "`diagnose` tells this of each frame, with no warning"
             )
-        return message
+        return found.message
 
     def diagnose(
         self,
         received: Any,
         sink: str | None = None,
         *,
+        decoder: str = "syndrome",
+        costs: ByEdge | None = None,
         length: int | None = None,
         erasures: Any = None,
     ) -> Diagnosis:
-        """What the syndrome receiver decodes, and which frames it could not explain.
+        """Decodes, and says where the receiver is in doubt in place of a warning.
 
+        Parameters
+        ----------
+        received, sink, costs, length, erasures
+            As in `decode`.
+        decoder : str
+            As in `decode`. Only "syndrome" and "sequential" can tell that errors were too many.
+
+        Returns
+        -------
+        Diagnosis
+
+        Examples
+        --------
         >>> butterfly = design("butterfly", method="direct", code="1+z, z")
         >>> errors = [(0, "e6", 1), (2, "e6", 1)]
         >>> received = butterfly.network.transmit(butterfly.encode([1, 0, 1]), errors)
         >>> [bool(butterfly.diagnose(received[sink], sink).unexplained) for sink in ("T1", "T2")]
         [True, False]
         """
-        receiver = self._plan.receiver(sink, "syndrome")
-        return self._diagnosis(receiver, received, length, erasures)
+        return self._diagnosis(self._receiver(sink, decoder, costs), received, length, erasures)
+
+    def _receiver(self, sink: str | None, decoder: str, costs: ByEdge | None) -> Receiver:
+        return self._plan.receiver(sink, decoder).informed(self._plan.errors.with_costs(costs))
 
     def _diagnosis(
         self, receiver: Receiver, received: Any, length: int | None, erasures: Any
@@ -230,13 +274,16 @@ class Design:
         length = integer(length, "length")
         size = len(segments) * length * self.network.n
         _limits.check("memory", size, "that length takes {} bytes")
+        erased = None
         if seen.erased is not None and seen.erased.any():
             erased = seen.erased.reshape(segments.shape)
-            message, unexplained = receiver.diagnose_erased(segments, erased, length)
-        else:
-            message, unexplained = receiver.diagnose(segments, length)
-        message = field.like(from_segments(message, seen.batch), received)
-        return Diagnosis(message, unexplained.reshape(seen.batch))
+        messages, stretches = receiver.locate(segments, erased, length)
+        message = field.like(from_segments(messages, seen.batch), received)
+        unexplained = np.zeros(len(segments), bool)
+        unexplained[stretches[:, 0]] = True
+        diagnosis = Diagnosis(message, unexplained.reshape(seen.batch))
+        diagnosis.stretches = stretches
+        return diagnosis
 
     def stream_encoder(self) -> StreamEncoder:
         """An encoder to `push` chunks through and then `flush`."""
@@ -247,16 +294,18 @@ class Design:
         sink: str | None = None,
         *,
         decoder: str = "auto",
+        costs: ByEdge | None = None,
         block: int | None = None,
         lookahead: int | None = None,
     ) -> SinkStream:
         """A sink's decoder to `push` chunks through and then `flush`, in constant memory.
 
         It takes the whole of what the sink received, from the first network use to the end of the
-        zero tail. `decoder` is as in `decode`. `block` and `lookahead` are as in
-        `ConvolutionalCode.stream_decoder`; the window and syndrome decoders have their own.
+        zero tail. `decoder` and `costs` are as in `decode`. `block` and `lookahead` are as in
+        `ConvolutionalCode.stream_decoder`; the window, syndrome and sequential decoders have their
+        own.
         """
-        return self._plan.receiver(sink, decoder).stream(block, lookahead)
+        return self._receiver(sink, decoder, costs).stream(block, lookahead)
 
     def verify(
         self,

@@ -15,6 +15,7 @@ from ..networks.network import Network, channel_of
 from ..receivers.cases import Verdict
 from ..receivers.choice import Receivers
 from ..receivers.interface import UNKNOWN, Cost, Receiver, Separation
+from ..receivers.network_distance import NetworkDistance
 from ..receivers.sink import Sink
 from ..receivers.trellis import TRELLISES
 from ..searches.least import Choice
@@ -115,8 +116,8 @@ class Plan:
         chosen = self.receivers[sink].chosen
         return chosen if chosen in TRELLISES else None
 
-    def network_distance(self, sink: str) -> int | None:
-        return None if self.code is None else self.receivers[sink].network_distance
+    def distance(self, sink: str) -> NetworkDistance | None:
+        return None if self.code is None else self.receivers[sink].distance
 
     def separation_at(self, sink: str, trellis: str | None = None) -> Separation:
         """The separation on that trellis, or else with the sink's own receiver."""

@@ -71,7 +71,9 @@ def _papers_figures(plan: Plan) -> list[tuple[str, str]]:
 
 
 def _receiver_table(plan: Plan) -> Table:
-    rows: Table = [["sink", "decoder", "safe separation", "latency", "operations", "d_T"]]
+    rows: Table = [
+        ["sink", "decoder", "safe separation", "latency", "operations", "d_T", "cut bound"]
+    ]
     for sink, receivers in plan.receivers.items():
         own = receivers.own
         decoder = f"{own.name}: {own.description if own.runs else 'too large to run'}"
@@ -79,7 +81,8 @@ def _receiver_table(plan: Plan) -> Table:
         if own.separation.value and own.separation.kind == "exact":
             separation += " (exact)"
         cost = own.cost if own.runs else (None, None)
-        rows.append([sink, decoder, separation, *cost, receivers.network_distance])
+        distance = receivers.distance
+        rows.append([sink, decoder, separation, *cost, str(distance), distance.cut_bound])
     return rows
 
 

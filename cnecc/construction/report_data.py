@@ -59,6 +59,7 @@ def sink_as_dict(plan: Plan, name: str, runs: bool) -> dict[str, Any]:
     """`runs` is `plan.runs`, which looks at every sink."""
     sink = plan.sinks[name]
     own = plan.separation_at(name)
+    distance = plan.distance(name)
     is_papers = plan.method == "paper"
     verdict = plan.verdict(name) if is_papers else Verdict()
     separations = {each: plan.separation_at(name, each) for each in TRELLISES if is_papers}
@@ -78,7 +79,9 @@ def sink_as_dict(plan: Plan, name: str, runs: bool) -> dict[str, Any]:
         "separation_kind": own.kind,
         "separations": {key: asdict(each) for key, each in separations.items()},
         **_cost_as_dict(plan.receiver(name).cost if runs else None),
-        "network_distance": plan.network_distance(name),
+        "network_distance": distance and distance.exact,
+        "network_distance_at_least": distance and distance.at_least,
+        "cut_bound": distance and distance.cut_bound,
     }
 
 

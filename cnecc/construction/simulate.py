@@ -18,6 +18,7 @@ from ..networks.error_model import ErrorModel, Sampler, probability
 from ..networks.network import Network
 from ..receivers.choice import Receivers
 from ..receivers.interface import Receiver
+from ..receivers.sequential import steps_allowed
 from ..receivers.sink import Sink, sinks_under
 from ..simulation.experiment import Experiment
 from ..simulation.monte_carlo import MonteCarlo
@@ -85,9 +86,10 @@ def simulate(
     gives errors (time, edge, value) for so many network uses. `edge_p` fixes the probabilities of
     some edges, and implies "independent".
 
-    `decoder` is as in `Design.decode`, and "network" takes `costs`. Without a design, "auto" is the
-    paper's rule for so many `errors` at once (1), or "syndrome" where no trellis can run. The last
-    four arguments are those of `search`; the counts depend on the seed, and on none of them.
+    `decoder` and `costs` are as in `Design.decode`; without costs, "sequential" is told the model's
+    probabilities. Without a design, "auto" is the paper's rule for so many `errors` at once (1), or
+    "syndrome" where no trellis can run. The last four arguments are those of `search`; the counts
+    depend on the seed, and on none of them.
 
     >>> result = simulate("butterfly", "1+z^2, 1+z+z^2", 0.05, symbols=100_000)
     >>> [(point.sink, 0.001 < point.error_rate < 0.004) for point in result.points]
@@ -127,6 +129,8 @@ def simulate(
         "size": [segments, length, enough],
         "seed": seed,
     }
+    if decoder == "sequential":
+        task["decoder_steps"] = steps_allowed()
     if plan:
         task["design"] = checkpoints.digest(design_file.to_document(plan))
     job = MonteCarlo(experiments, ps, ceil_div(segments, length), enough, task)

@@ -77,13 +77,39 @@ class SinkDesign:
     def network_distance(self) -> int | None:
         """d_T, the fewest edge errors whose image is a non-zero word of the output code.
 
-        The network decoder corrects any ⌊(d_T − 1)/2⌋ in a frame. None if its states are too many.
+        The network decoder corrects any ⌊(d_T − 1)/2⌋ in a frame. None if d_T is past the limits.
         """
-        return self._plan.network_distance(self.name)
+        distance = self._plan.distance(self.name)
+        return None if distance is None else distance.exact
+
+    @property
+    def network_distance_at_least(self) -> int | None:
+        """d_T where that is known, and else the greatest lower bound that was proven."""
+        distance = self._plan.distance(self.name)
+        return None if distance is None else distance.at_least
+
+    @property
+    def cut_bound(self) -> int | None:
+        """An upper bound on d_T: the d_free of the code on the least cut nearest the source.
+
+        Its Singleton bound stands in if that code is catastrophic, or its d_free past the limits.
+        """
+        distance = self._plan.distance(self.name)
+        return None if distance is None else distance.cut_bound
 
     def separation_on(self, trellis: str) -> Separation:
-        """The safe separation on the "input" or the "output" trellis."""
-        return self._plan.separation_at(self.name, one_of(trellis, "trellis", TRELLISES))
+        """The safe separation on a trellis, or with a receiver that needs none.
+
+        Parameters
+        ----------
+        trellis : {"input", "output", "syndrome", "sequential"}
+
+        Returns
+        -------
+        Separation
+        """
+        name = one_of(trellis, "trellis", (*TRELLISES, "syndrome", "sequential"))
+        return self._plan.separation_at(self.name, name)
 
     @property
     def separation(self) -> int | None:

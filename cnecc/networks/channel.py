@@ -1,13 +1,15 @@
 """The network as one sink sees it."""
 
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
 from .._backend import kernels
 from .._typing import Array
 from ..algebra.filters import fitted, multiply
-from ..algebra.matrix import PolynomialMatrix
+from ..algebra.matrix import PolynomialMatrix, from_rows
+from ..algebra.polynomial import monomial
 from .circuit import Circuit
 
 
@@ -45,6 +47,19 @@ class Channel:
     def images_after(self, matrix: PolynomialMatrix) -> Array:
         """F_T times the matrix, as [edge, power, column]."""
         return self._circuit.images(self.sink, matrix)
+
+    def transfer_to_cut(self) -> PolynomialMatrix:
+        """M_C, for the least cut C nearest the source, with each column moved back to start at z⁰.
+
+        An edge of the cut that carries nothing to the sink has no column.
+        """
+        cut = self._circuit.first_cut(self.sink)
+        reaches = np.isin(cut, self._reaching[0])
+        columns = []
+        for column in compress(self._circuit.transfer_to(cut).transpose().rows, reaches):
+            if delays := [entry.delay for entry in column if entry]:
+                columns.append([entry // monomial(self.field, min(delays)) for entry in column])
+        return from_rows(columns).transpose()
 
     def carry(self, words: Array, errors: Array) -> Array:
         """What the sink receives, for errors in rows (frame, time, edge, value).

@@ -14,7 +14,8 @@ from .._typing import Array
 from ..algebra.field import Field
 from ..algebra.filters import multiply
 from ..algebra.matrix import PolynomialMatrix, from_coefficients
-from .description import Combination, Edge, wholes
+from .cuts import capacities, least_cut
+from .description import Combination, Edge, Link, wholes
 
 ByEdge: TypeAlias = Mapping[str, float] | Sequence[float]
 NO_ERRORS = np.zeros((0, 3), np.int64)
@@ -90,15 +91,21 @@ class Circuit:
             raise unknown("edge", name, self.index)
         return self.index[str(name)]
 
-    def _back_from(self, edges: Array, matrix: PolynomialMatrix) -> Array:
-        """F(z) times the matrix that has these rows at these edges, as [edge, power, column]."""
+    def _back_from(self, edges: Array, matrix: PolynomialMatrix, block: bool = False) -> Array:
+        """F(z) times the matrix that has these rows at these edges, as [edge, power, column].
+
+        With `block`, nothing passes on from these edges.
+        """
+        starts, feeders, coefficients = self.graph
+        if block:
+            coefficients = np.where(np.isin(feeders, edges), 0, coefficients)
         span = max(self._levels[edge] for edge in edges) + matrix.degree + 1
         shape = len(self.index), span, matrix.shape[1]
         size = shape[0] * span * shape[2] * self.field.dtype.itemsize
         _limits.check("memory", 4 * size, "the edges' transfer functions take {} bytes")
         rows = np.zeros(shape, self.field.dtype)
         rows[edges, : matrix.degree + 1] = matrix.coefficients.transpose(1, 0, 2)
-        kernels.propagate_back(self.field, *self.graph, self.delay, rows)
+        kernels.propagate_back(self.field, starts, feeders, coefficients, self.delay, rows)
         return rows
 
     def images(self, sink: str, processing: PolynomialMatrix | None = None) -> Array:
@@ -107,8 +114,26 @@ class Circuit:
         return self._back_from(edges, outputs if processing is None else outputs @ processing)
 
     def transfer(self, sink: str) -> PolynomialMatrix:
-        rows = self.images(sink)[self.entries].transpose(1, 0, 2)
-        return self.source @ from_coefficients(self.field, rows)
+        return self._from_the_source(self.images(sink))
+
+    def transfer_to(self, cut: Array) -> PolynomialMatrix:
+        """What carries the source's symbols to where they first reach one of these edges."""
+        unit = self._constant(np.eye(len(cut), dtype=int))
+        return self._from_the_source(self._back_from(cut, unit, block=True))
+
+    def _from_the_source(self, images: Array) -> PolynomialMatrix:
+        return self.source @ from_coefficients(self.field, images[self.entries].transpose(1, 0, 2))
+
+    def first_cut(self, sink: str) -> Array:
+        """The edges of the least cut before the sink that is nearest the source."""
+        if len(self.entries) == self.n:  # no cut is smaller, and networkx is slow to import
+            leaving = [edge for edge in self.edges if isinstance(edge.kernel, tuple)]
+        else:
+            source = next(edge.tail for edge in self.edges if isinstance(edge.kernel, tuple))
+            backwards = capacities(Link(edge.name, edge.head, edge.tail) for edge in self.edges)
+            _, far = least_cut(backwards, sink, source)
+            leaving = [edge for edge in self.edges if edge.head in far and edge.tail not in far]
+        return _indices([self.index[edge.name] for edge in leaving])
 
     @cached_property
     def highest_power(self) -> int:

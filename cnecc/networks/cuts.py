@@ -24,7 +24,7 @@ def capacities(links: Iterable[Link], nodes: Iterable[str] = ()) -> "nx.DiGraph[
 
 
 def least_cut(graph: "nx.DiGraph[str]", source: str, sink: str) -> tuple[int, set[str]]:
-    """Its capacity, and the nodes on the source's side of it."""
+    """Its capacity, and the nodes on the source's side. Of least cuts it is nearest the sink."""
     import networkx as nx
 
     size, (near, _) = nx.minimum_cut(graph, source, sink, flow_func=nx.flow.edmonds_karp)

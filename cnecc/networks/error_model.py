@@ -1,5 +1,6 @@
 """What can go wrong on a network, and how likely that is."""
 
+import math
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -19,6 +20,8 @@ from .patterns import ErrorPatterns
 Sampler: TypeAlias = Callable[
     [np.random.Generator, Network, float, int], Iterable[tuple[int, str, int]]
 ]
+
+_ASSUMED_P = 0.001  # by a receiver that is told none
 
 
 def probability(value: object, name: str) -> float:
@@ -43,6 +46,8 @@ class ErrorModel:
     """Under "independent", the edges that have a probability of their own in place of p."""
     edge_costs: Mapping[int, float] | None = None
     """The costs that the user gave, if any."""
+    p: float | None = None
+    """The p of the law, where it is known."""
 
     @classmethod
     def of(cls, network: Network, errors: int | None = None, patterns: Any = None) -> "ErrorModel":
@@ -90,6 +95,31 @@ class ErrorModel:
         """For each edge, what an error on it adds to an explanation: 1 unless it was given."""
         given = self.edge_costs or {}
         return np.array([given.get(edge, 1) for edge in range(len(self.network.edges))], float)
+
+    @property
+    def tells_edges_apart(self) -> bool:
+        """Whether some edges are known to be likelier to fail than others."""
+        return bool(self.edge_p or self.edge_costs)
+
+    @property
+    def odds(self) -> Array:
+        """For each edge, the chance that it fails in a network use over the chance that it holds.
+
+        A cost is read as a multiple of the logarithm of the usual odds, and the median cost as 1.
+        """
+        count = len(self.network.edges)
+        usual = _ASSUMED_P
+        if self.p and self.law == "paper":  # i edges fail with probability p^i
+            usual = self.p / (1 - min(self.p, 0.5)) ** 2 / count
+        elif self.law == "independent" and (self.p or (self.p == 0 and self.edge_p)):
+            usual = self.p
+        if self.edge_costs is not None:
+            finite = self.costs[self.costs < math.inf]
+            scaled = self.costs / (np.median(finite) if len(finite) else 1)
+            odds = np.maximum(min(usual or _ASSUMED_P, 0.1) ** scaled, 1e-300)
+            return np.where(scaled < math.inf, odds, 0)
+        chances = np.array([self.edge_p.get(edge, usual) for edge in range(count)]).clip(max=0.5)
+        return np.asarray(chances / (1 - chances))
 
     def checked_p(self, value: object, name: str = "p") -> float:
         p = probability(value, name)

@@ -4,15 +4,14 @@ import math
 from collections.abc import Callable
 from functools import cached_property
 
-from .._errors import LimitError, one_of
-from .._limits.budget import budgeted, costly_property
-from .._limits.status import doing
+from .._errors import one_of
 from ..codes.code import ConvolutionalCode
 from .cases import Verdict, judge
 from .interface import Receiver
 from .network import NetworkReceiver
-from .network_distance import network_distance
+from .network_distance import NetworkDistance
 from .output_code import OutputCode
+from .sequential import SequentialReceiver
 from .sink import Sink
 from .syndrome import SyndromeReceiver
 from .trellis import TRELLISES, other_than
@@ -25,6 +24,7 @@ RECEIVERS: dict[str, Callable[["Receivers"], Receiver]] = {
     "window": lambda at: WindowReceiver(at.sink, at.output, at.trellis),
     "network": lambda at: NetworkReceiver(at.sink, at.output),
     "syndrome": lambda at: SyndromeReceiver(at.sink, at.output),
+    "sequential": lambda at: SequentialReceiver(at.sink, at.output),
 }
 
 
@@ -46,6 +46,7 @@ class Receivers:
     def __init__(self, sink: Sink, code: ConvolutionalCode, rule: str = "paper") -> None:
         self.sink = sink
         self.output = OutputCode(sink.channel, code)
+        self.distance = NetworkDistance(sink, self.output)
         self.rule = rule
         self._made: dict[str, Receiver] = {}
         self._windows: dict[str, Receiver] = {}
@@ -104,17 +105,3 @@ class Receivers:
     @property
     def verdict(self) -> Verdict:
         return judge(self.sink, self.output)
-
-    @costly_property
-    def _network_distance(self) -> int:
-        doing(f"sink {self.sink.name}: its network distance")
-        with budgeted("d_T"):
-            return network_distance(self.output)
-
-    @property
-    def network_distance(self) -> int | None:
-        """d_T, or None where the joint states are past their limit."""
-        try:
-            return self._network_distance
-        except LimitError:
-            return None

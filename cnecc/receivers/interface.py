@@ -24,10 +24,10 @@ class Separation:
 
     value: int | None
     """In network uses. None if none is safe, or if none is known."""
-    kind: Literal["exact", "syndrome", "window", "unknown"]
-    """"exact": the least that is safe for Viterbi decoding of whole frames. "syndrome": a bound for
-    the syndrome receiver. "window": the exact one was beyond the limits, and this is a bound for
-    the window decoder. "unknown": none of these could be had.
+    kind: Literal["exact", "syndrome", "sequential", "window", "unknown"]
+    """"exact": the least that is safe for Viterbi decoding of whole frames. "syndrome" and
+    "sequential": a bound for that receiver. "window": the exact one was beyond the limits, and this
+    is a bound for the window decoder. "unknown": none of these could be had.
     """
 
     def __str__(self) -> str:
@@ -48,7 +48,7 @@ class Witness:
     sink: str
     """The sink at which decoding fails."""
     trellis: str
-    """"input" or "output"; or "syndrome", for the receiver that has none."""
+    """"input" or "output"; or "syndrome" or "sequential", for the receivers that have none."""
     errors: list[tuple[int, str, int]]
     """(time, edge, value), as `Network.transmit` takes them."""
     message: list[int]
@@ -92,7 +92,11 @@ class Receiver(ABC):
     def informed(self, errors: ErrorModel) -> "Receiver":
         """This receiver, told how likely each error is. Most have no use for that."""
         if errors.edge_costs is not None:
-            raise InputError('only the "network" decoder takes costs')
+            raise InputError('only the "network" and "sequential" decoders take costs')
+        return self
+
+    def tuned_to(self, p: float) -> "Receiver":
+        """This receiver, told the p of its error model too."""
         return self
 
     # Decoding
@@ -110,6 +114,17 @@ class Receiver(ABC):
         filled = fill_in(self.output, received, erased)
         message, unexplained = self.diagnose(filled.received, length)
         return message, unexplained | filled.doubtful_frames
+
+    def locate(self, received: Array, erased: Array | None, length: int) -> tuple[Array, Array]:
+        """The messages, and rows (frame, first, stop) of their segments that are known to be in
+        doubt. Most receivers can only name whole frames.
+        """
+        if erased is None:
+            messages, unexplained = self.diagnose(received, length)
+        else:
+            messages, unexplained = self.diagnose_erased(received, erased, length)
+        frames = np.flatnonzero(unexplained)
+        return messages, np.column_stack(np.broadcast_arrays(frames, 0, length))
 
     @abstractmethod
     def decode_series(self, chunks: Iterable[Array], length: int, period: int) -> Iterator[Array]:

@@ -37,6 +37,8 @@ class NetworkReceiver(Receiver):
         self._costs = (errors or sink.errors).costs
 
     def informed(self, errors: ErrorModel) -> Receiver:
+        if np.array_equal(errors.costs, self._costs):
+            return self
         return NetworkReceiver(self.sink, self.output, errors)
 
     @costly_property

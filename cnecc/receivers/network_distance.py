@@ -1,75 +1,102 @@
 """The network distance d_T: the fewest edge errors, at any times, whose image is a non-zero word of
 the output code.
 
-Such errors and that word's negative add up to silence at the sink. So they make a path of joint
-states from zero to zero on which no segment but 0 leaves, and some message symbol is not 0.
-Bellman–Ford finds the path with the fewest errors: first up to that symbol, and then on from it.
+Such errors have a zero syndrome, so the sequential search finds them over any field. Its work grows
+with d_T. That of the joint states does not, so they take over where they are few enough.
+
+Proof of the cut bound. Let M_C carry the source's symbols to where they first cross a cut C between
+the source and T. If the source is silent and the edges of C make the errors u·G_I·M_C, then T
+receives u·G_O. So d_T is at most the least weight of such a word.
 """
 
-from collections.abc import Callable
+from contextlib import suppress
 
-import numpy as np
-
-from .. import _limits
+from .._backend import kernels
+from .._errors import LimitError
+from .._limits.budget import budgeted, costly_property, shared_by
+from .._limits.status import doing
 from .._limits.workers import check_cancelled
-from .._typing import Array
-from .joint_states import JointStates
+from ..codes.bounds import singleton_bound
+from ..codes.code import ConvolutionalCode, encoder_of
+from ..networks.patterns import ErrorPatterns
+from .joint_distance import by_joint_states
 from .output_code import OutputCode
+from .shapes import Kinds
+from .sink import Sink
+from .syndrome_table import SyndromeTable
 
-_FAR = 1 << 14
-
-
-def _lines(states: JointStates, row: Array) -> Array:
-    """The states in lines along the row: item [c, i] is c·row more than item [0, i]."""
-    field = states.field
-    origins = states.digits[states.digits[:, np.flatnonzero(row)[0]] == 0]
-    steps = field.products(np.arange(field.order)[:, None], row)
-    return states.number(field.sums(steps[:, None], origins))
+_ASIDE = 8  # no promise rests on these figures, so all sinks together get this share of the steps
 
 
-def _along(errors: Array, families: list[Array], cost: int) -> Array:
-    """The fewest errors to each state, once any multiple of each of these rows may be added."""
-    errors = errors.copy()
-    for lines in families:
-        own = errors[lines]
-        errors[lines] = np.minimum(own, own.min(axis=0) + cost)
-    return errors
+class NetworkDistance:
+    """What is known of d_T at one sink. A caller with higher limits, or more time, learns more."""
 
+    def __init__(self, sink: Sink, output: OutputCode) -> None:
+        self._sink = sink
+        self._output = output
+        self._sharers = _ASIDE * len(sink.network.sinks)
+        self._proven = 1  # no fewer errors go unseen
 
-def _settled(errors: Array, step: Callable[[Array], Array]) -> Array:
-    while ((further := step(errors)) < errors).any():
-        errors = np.minimum(errors, further)
-        check_cancelled()
-    return errors
+    def __str__(self) -> str:
+        return str(self.exact or f">= {self.at_least}")
 
+    @costly_property
+    def by_search(self) -> int:
+        """The fewest errors with a zero syndrome and a non-zero image.
 
-def network_distance(output: OutputCode) -> int:
-    code = output.input_code
-    states = JointStates(output, np.ones(output.channel.edges))
-    size = 8 * len(states.rows) * len(states.digits)
-    _limits.check("memory", size, "the moves between the joint states take {} bytes")
-    families = []
-    for row in states.rows:
-        check_cancelled()
-        families.append(_lines(states, row))
-    message, edges = families[: code.k], families[code.k :]
-    leaving, following = states.time_step()
-    is_silent = ~leaving.any(axis=1)
-    nowhere = np.full(len(leaving), _FAR, np.int16)
+        That is d_T, unless the output generator is catastrophic. Their image may then be the word
+        of an endless message, and d_T may be greater.
+        """
+        channel = self._output.channel
+        kinds = Kinds(channel.field, channel.images, ErrorPatterns(1))
+        table = SyndromeTable(kinds, self._output.checks.transpose())
+        if table.confused:
+            self._proven = 1 if table.confused[1] is None else 2
+            return self._proven
+        self._proven = max(self._proven, 3)
+        with budgeted("d_T") as (steps, _):
+            errors = channel.field, table.shapes, table.images
+            while not kernels.can_go_unseen(*errors, self._proven, steps):
+                self._proven += 1
+                check_cancelled()
+        return self._proven
 
-    def in_silence(errors: Array) -> Array:
-        after = nowhere.copy()
-        after[following[is_silent]] = errors[is_silent]
-        return after
+    @costly_property
+    def by_joint_states(self) -> int:
+        with budgeted("d_T"):
+            return by_joint_states(self._output)
 
-    idle = np.where(np.arange(len(nowhere)), nowhere, 0)
-    before = _along(_settled(idle, lambda x: in_silence(_along(x, edges, 1))), edges, 1)
-    begun = nowhere
-    for row, lines in zip(states.rows, message, strict=False):
-        # Scaling the whole path makes its first message symbol 1.
-        begun = _along(begun, [lines], 0)
-        begun = np.minimum(begun, before[states.number(code.field.differences(states.digits, row))])
-    after = _settled(
-        in_silence(begun), lambda x: in_silence(_along(_along(x, edges, 1), message, 0))
-    )
-    return int(after[0])
+    @property
+    def exact(self) -> int | None:
+        """d_T, or None if it is past the limits."""
+        doing(f"sink {self._sink.name}: its network distance")
+        with suppress(LimitError), shared_by(self._sharers):
+            fewest = self.by_search
+            if not self._output.is_catastrophic:
+                return fewest
+        if self._proven == self.cut_bound:
+            return self._proven
+        with suppress(LimitError):
+            return self.by_joint_states
+        return None
+
+    @property
+    def at_least(self) -> int:
+        return self.exact or self._proven
+
+    @costly_property
+    def _code_at_cut(self) -> ConvolutionalCode:
+        generator = encoder_of(self._output.input_code).numerator
+        return ConvolutionalCode(generator @ self._output.channel.transfer_to_cut())
+
+    @property
+    def cut_bound(self) -> int | None:
+        """The d_free of G_I·M_C, or its Singleton bound. None if M_C itself is past the limits."""
+        try:
+            code = self._code_at_cut
+        except LimitError:
+            return None
+        if not code.is_catastrophic:  # or else its lightest word may have an endless message
+            with suppress(LimitError), shared_by(self._sharers):
+                return code.free_distance()
+        return singleton_bound((code.k, code.n), sum(encoder_of(code).numerator.row_degrees))

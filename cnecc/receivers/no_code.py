@@ -10,6 +10,9 @@ class NoCode:
         self._processing = processing
         self.delay = processing.function.delay
 
+    def tuned_to(self, p: float) -> "NoCode":
+        return self
+
     def undo(self) -> Filter:
         return Filter(self._processing.matrix, self._processing.function)
 

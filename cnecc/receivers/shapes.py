@@ -38,6 +38,14 @@ class Sorted(NamedTuple):
         return Sorted(*(column[which] for column in self))
 
 
+def kind_of_each(field: Field, images: Array) -> Array:
+    """A number for each row of F_T, which it shares with just the rows of its kind."""
+    edges = np.arange(len(images), dtype=np.int32)[:, None]
+    table = Sorted(*kernels.sort_shapes(field, images, edges, np.ones(edges.shape, np.uint16))[1])
+    in_order = np.cumsum(table.shared < images.shape[1]) - 1
+    return np.asarray(in_order[np.argsort(table.order)])
+
+
 class Kinds:
     """The kinds of error at one sink. They do not depend on the code.
 

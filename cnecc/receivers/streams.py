@@ -1,7 +1,7 @@
 """What the receivers share to decode an endless stream, or a series of frames in one."""
 
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from .._arithmetic import ceil_div
 from .._errors import InputError
@@ -30,7 +30,9 @@ class SinkStream(Stream):
     latency: int
     """A message segment comes out at most so many network uses after it was sent."""
     unexplained = 0
-    """The places so far at which the syndrome receiver found errors beyond the guarantee."""
+    """The places so far at which the syndrome or the sequential receiver was in doubt."""
+    stretches: Sequence[tuple[int, int]] = ()
+    """Of the sequential receiver's last 1,000 such places, the message's segments (first, stop)."""
 
     def __init__(self, output: OutputCode) -> None:
         super().__init__(output.input_code.n)

@@ -11,7 +11,7 @@ from ..algebra.polynomial import monomial
 from .shapes import Kinds
 
 
-def _levelled(checks: PolynomialMatrix, kinds: Kinds) -> PolynomialMatrix:
+def levelled(checks: PolynomialMatrix, kinds: Kinds) -> PolynomialMatrix:
     """Hᵀ in the basis, and with the delays, that suit these errors best."""
     syndromes = multiply(kinds.images, checks)
     own = checks.coefficients.transpose(1, 0, 2)
@@ -21,8 +21,8 @@ def _levelled(checks: PolynomialMatrix, kinds: Kinds) -> PolynomialMatrix:
     own = np.pad(own, ((0, 0), (room, 0), (0, 0))).astype(syndromes.dtype)
     rows = np.concatenate([fitted(syndromes, own.shape[1]), own])
     kernels.level(kinds.field, rows, len(kinds.edges))
-    levelled = from_coefficients(kinds.field, rows[len(kinds.edges) :].transpose(1, 0, 2))
-    return levelled // monomial(kinds.field, levelled.delay)
+    result = from_coefficients(kinds.field, rows[len(kinds.edges) :].transpose(1, 0, 2))
+    return result // monomial(kinds.field, result.delay)
 
 
 def _lengths(shapes: Array) -> Array:
@@ -44,7 +44,7 @@ class SyndromeTable:
 
     def __init__(self, kinds: Kinds, checks: PolynomialMatrix) -> None:
         self.field = kinds.field
-        self.checks = _levelled(checks, kinds)
+        self.checks = checks
         shapes, table = kinds.sort(multiply(kinds.images, self.checks))
         self.starts = table.starts[np.argsort(table.order)]
         """For each kind, the steps from the error that stands for it until its syndrome starts."""
@@ -60,12 +60,13 @@ class SyndromeTable:
         self.kinds = table.order
         shapes = shapes[table.order]
         self.earliest = table.starts - kinds.slack[table.order]
+        self.needs = table.needs
         self.known = table.starts + table.needs
         """For each shape, the steps from its error until it has been told from the others."""
-        self.bound = int(self.known.max() - self.earliest.min()) if len(shapes) else 1
+        self.bound = self.separation_for(self.needs)
         self.reach = int(table.needs.max(initial=1))
         """The most segments that it reads to name an error."""
-        lengths = _lengths(shapes)
+        self.lengths = lengths = _lengths(shapes)
         self.shapes = np.ascontiguousarray(fitted(shapes, int(lengths.max(initial=self.reach))))
         self.facts = np.column_stack([table.needs, lengths, self.earliest, table.starts])
         self.facts = self.facts.astype(np.int32)
@@ -74,6 +75,12 @@ class SyndromeTable:
         self.units = self.field.inverses(table.leading).tolist()
         """For each shape, the multiple of its kind's error that gives just that."""
         self._tabulate_images(kinds)
+
+    def separation_for(self, windows: Array) -> int:
+        """How far apart errors must be for each to have so many segments of its shape to itself."""
+        if not len(windows):
+            return 1
+        return int((self.starts[self.kinds] + windows).max() - self.earliest.min())
 
     def _longest_pause(self, lengths: Array) -> int:
         """The most zero segments in a row within one shape."""

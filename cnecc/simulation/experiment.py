@@ -18,6 +18,8 @@ from .statistics import Tally
 class Decoder(Protocol):
     def decode(self, received: Array, length: int) -> Array: ...
 
+    def tuned_to(self, p: float) -> "Decoder": ...
+
 
 @dataclass(frozen=True)
 class Experiment:
@@ -46,6 +48,6 @@ class Experiment:
         for sink, decoder in zip(network.sinks, self.decoders, strict=True):
             check_cancelled()
             received = channel_of(network, sink).carry(words, struck)
-            wrong = decoder.decode(received, self.length) != message
+            wrong = decoder.tuned_to(p).decode(received, self.length) != message
             tallies.append(Tally.of(wrong.reshape(frames, -1)))
         return tallies

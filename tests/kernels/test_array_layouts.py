@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_equal
 
 from cnecc import ConvolutionalCode, _core, _reference
+from cnecc._typing import SearchRules
 from cnecc.algebra.field import as_field
 
 from helpers import random_code, trellis_tables
@@ -112,6 +113,20 @@ def syndromes(kernels, lay, rng, field):
     carried = lay.out(np.ones((2, 2, 2), np.uint16)), lay.out(np.zeros((2, 4), np.int64))
     known = lay.given(shapes), lay.given(facts), 1, 2, 2
     return in_order, levelled, kernels.peel(field, *known, lay.given(syndrome), *carried), carried
+
+
+@case("explain_clusters", "can_go_unseen")
+def sequential(kernels, lay, rng, field):
+    shapes = np.array([[1, 0, 1], [1, 1, 1], [1, 1, 0], [0, 0, 0], [1, 0, 0]], np.uint16)[..., None]
+    costs, windows = np.full(3, 40, np.int32), np.array([[5]], np.int32)
+    lone = np.array([[[1], [0], [1], [0], [0]]], np.uint16)
+    given = *map(lay.given, (shapes, costs)), 4, 9, 4, 16, *map(lay.given, (lone, windows))
+    syndrome, erased = np.zeros((2, 50, 1), np.uint16), np.zeros((2, 50, 1), np.uint8)
+    syndrome[:, [4, 6, 15, 18, 19]] = erased[:, 25] = 1
+    changed = lay.out(syndrome), lay.out(erased), lay.out(np.array([3, 3]))
+    found = kernels.explain_clusters(field, SearchRules(*given), *changed, 30, 999, False)
+    images = lay.given(rng.integers(0, field.order, (3, 2, 2), field.dtype))
+    return found, changed, kernels.can_go_unseen(field, lay.given(shapes[:3]), images, 4, 9999)
 
 
 @case("explain")

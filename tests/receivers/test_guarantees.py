@@ -154,7 +154,7 @@ def test_the_network_decoder_refuses_clearly(butterfly, monkeypatch):
         butterfly.decode(received, "T1", decoder="network", costs={"e1": -1})
     monkeypatch.setenv("CNECC_MAX_JOINT_STATES", "4")
     with pytest.raises(cnecc.LimitError, match="CNECC_MAX_JOINT_STATES"):
-        butterfly.decode(received, "T1", decoder="network")
+        cnecc.design("butterfly").decode(received, "T1", decoder="network")
 
 
 def test_every_pair_of_errors_at_the_butterflys_separation(butterfly):

@@ -17,7 +17,7 @@ from helpers import in_chunks, spaced_errors
 @pytest.mark.parametrize("name", decoder_names())
 def test_a_stream_gives_out_each_symbol_within_its_latency(rng, butterfly, name):
     stream = butterfly.stream_decoder("T1", decoder=name, block=5, lookahead=12)
-    received = butterfly.network.transmit(butterfly.encode(rng.integers(0, 2, 80)))["T1"]
+    received = butterfly.network.transmit(butterfly.encode(rng.integers(0, 2, 300)))["T1"]
     given = np.cumsum([len(stream.push(segment)) for segment in received.reshape(-1, 2)])
     assert max(np.arange(1, len(given) + 1) - given) == stream.latency
 

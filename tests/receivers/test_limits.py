@@ -124,7 +124,7 @@ def test_a_backbone_whose_output_trellises_are_too_large(rng, shared):
         ("STEPS", "4", lambda design: design.separation, 7),
         ("STEPS", "1", lambda design: design.sinks["T2"].m, 1),
         ("STEPS", "1", lambda design: design.code.to_dict()["t_dfree"], 6),
-        ("JOINT_STATES", "4", lambda design: design.sinks["T1"].network_distance, 4),
+        ("STEPS JOINT_STATES", "4", lambda design: design.sinks["T1"].network_distance, 4),
         ("TRELLIS_BRANCHES", "4", lambda design: design.latency, 132),
     ],
 )
@@ -134,7 +134,8 @@ def test_a_figure_past_the_limits_is_tried_again_once_they_are_raised(
     butterfly.save(tmp_path / "d.json")
     design = cnecc.read_design(tmp_path / "d.json")
     with monkeypatch.context() as patch:
-        patch.setenv(f"CNECC_MAX_{limit}", low)
+        for name in limit.split():
+            patch.setenv(f"CNECC_MAX_{name}", low)
         assert figure(design) is None
     assert figure(design) == value
 

@@ -1,12 +1,14 @@
-"""d_T against brute force, and the guarantee that follows from it."""
+"""d_T against brute force and its bound, and the guarantee that follows from it."""
 
+from contextlib import suppress
 from itertools import combinations, product
 
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from cnecc import Network
+from cnecc import LimitError, Network, combination_network
+from cnecc.construction.design import plan_of
 
 from helpers import all_messages, quiet_design, random_code, random_network, slow
 
@@ -75,6 +77,65 @@ def test_the_network_decoder_corrects_every_two_errors_at_distance_five():
     assert_array_equal(decoded, [message] * len(received))
 
 
-def test_past_the_limit_on_joint_states(monkeypatch):
-    monkeypatch.setenv("CNECC_MAX_JOINT_STATES", "4")
-    assert quiet_design("butterfly").sinks["T1"].network_distance is None
+def distances(design):
+    return [receivers.distance for receivers in plan_of(design).receivers.values()]
+
+
+@pytest.mark.parametrize(
+    ("q", "degrees", "n"), [(2, (3,), 2), (2, (1, 2), 3), (3, (2,), 2), (4, (1,), 3), (5, (1,), 2)]
+)
+def test_the_search_agrees_with_the_joint_states_and_the_cut_bound_holds(rng, q, degrees, n):
+    """Some sinks have more edges into them than n, and so a larger least cut."""
+    found = []
+    for trial in range(14):
+        network = random_network(rng, q, n, relays=4, sinks=1, instantaneous=trial == 0)
+        if trial % 2:
+            network = with_a_spare_path(rng, network)
+        code = random_code(rng, q, degrees, n)
+        design = quiet_design(network, code=code, method="direct", trellis="none")
+        (distance,) = distances(design)
+        with suppress(LimitError):
+            assert distance.by_search <= distance.by_joint_states <= distance.cut_bound
+            if not plan_of(design).receivers["T0"].output.is_catastrophic:
+                assert distance.by_search == distance.by_joint_states
+            found.append((distance.by_joint_states, distance.cut_bound))
+    assert len(found) >= 5
+    assert max(found)[0] > 2
+    assert {exact == bound for exact, bound in found} == {True, False}
+
+
+def with_a_spare_path(rng, network):
+    document, q = network.to_dict(), network.field.order
+    spare = {"from": "s", "to": "T0", "kernel": rng.integers(1, q, network.n).tolist(), "delay": 7}
+    outputs = document["sinks"]["T0"]
+    outputs[0] = {outputs[0]: 1, "spare": 1}
+    return Network(document["edges"] | {"spare": spare}, "s", {"T0": outputs}, q)
+
+
+def test_the_cut_is_the_least_one_and_not_the_sources_own_edges():
+    """Three copies of each symbol leave the source, but one edge carries each of them on."""
+    edges = {}
+    for node, kernel in {"u": [1, 0], "v": [0, 1]}.items():
+        edges |= {f"{node}{i}": ("s", node, kernel) for i in range(3)}
+        edges[node] = (node, "T", {f"{node}{i}": 1 for i in range(3)})
+    sink = quiet_design(Network(edges, "s", ["T"]), code="1+z^2, 1+z+z^2").sinks["T"]
+    assert (sink.network_distance, sink.cut_bound) == (5, 5)
+
+
+def test_a_field_that_is_far_too_large_for_the_joint_states():
+    """Each sink reads two edges with no mixing, so d_T is the d_free of its output code."""
+    design = quiet_design(combination_network(3, 2, 65521), code="1+2z+z^2, 3+z+7z^2")
+    for sink, distance in zip(design.sinks.values(), distances(design), strict=True):
+        assert distance.by_search == sink.output_code.free_distance() == 6
+
+
+def test_past_the_limits_it_gives_a_lower_bound(monkeypatch):
+    design = quiet_design("butterfly", code="1+z+z^2+z^3+z^6, 1+z^2+z^3+z^5+z^6", trellis="none")
+    with monkeypatch.context() as patch:
+        patch.setenv("CNECC_MAX_JOINT_STATES", "4")
+        patch.setenv("CNECC_MAX_STEPS", "2e4")
+        report = design.to_dict()["sinks"]["T1"]
+        at_least = design.sinks["T1"].network_distance_at_least
+        assert f">= {at_least}" in str(design)
+    assert (report["network_distance"], report["network_distance_at_least"]) == (None, at_least)
+    assert 3 < at_least < design.sinks["T1"].network_distance <= report["cut_bound"]

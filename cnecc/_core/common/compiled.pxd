@@ -159,6 +159,16 @@ cdef class Buffer:
     cdef size_t size
 
 
+cdef class Growing:
+    cdef void *data
+    cdef size_t size
+
+    cdef void *enlarged(self, size_t size) except NULL nogil
+
+    cdef inline void *at_least(self, size_t size) except NULL nogil:
+        return self.data if size < self.size else self.enlarged(size)
+
+
 cdef class Owner:
     cdef list owned
 

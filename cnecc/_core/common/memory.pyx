@@ -15,6 +15,23 @@ cdef class Buffer:
         free(self.block)
 
 
+cdef class Growing:
+    """Bytes that keep their contents, but not their place, when `at_least` asks for more."""
+
+    cdef void *enlarged(self, size_t size) except NULL nogil:
+        size = max(2 * size, 4096)
+        cdef void *data = realloc(self.data, size)
+        if not data:
+            with gil:
+                raise MemoryError(f"could not allocate {size} bytes")
+        self.data = data
+        self.size = size
+        return data
+
+    def __dealloc__(self):
+        free(self.data)
+
+
 cdef class Owner:
     """The base of a class whose pointers lead into arrays and buffers, which it keeps alive."""
 
