@@ -38,7 +38,7 @@ def readable(value, unit):
     for size, prefix in ((1e9, "G"), (1e6, "M"), (1e3, "k"), (1, ""), (1e-3, "m"), (1e-6, "µ")):
         if value >= size and (size <= 1 or unit != "s"):
             return f"{float(f'{value / size:.3g}'):g} {prefix}{unit}"
-    return f"{value * 1e9:.3g} n{unit}"
+    return f"{value * 1e9:.3g} n{unit}" if value else f"0 {unit}"
 
 
 @pytest.fixture
