@@ -7,6 +7,7 @@ import operator
 import warnings
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -81,6 +82,12 @@ def integer(value: Any, name: str, least: int = 0) -> int:
     if number < least:
         raise InputError(f"{name} must be at least {least}, not {number}")
     return number
+
+
+def probability(value: object, name: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= 1:
+        raise InputError(f"{name} must be a probability, from 0 to 1, not {quoted(value)}")
+    return float(value)
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> InputError:

@@ -47,7 +47,12 @@ Scheduler = Annotated[
     str | None, option("ADDRESS", "Run on this Dask scheduler's workers.", callback=_reachable)
 ]
 ErrorModel = Annotated[
-    str | None, option("paper|independent", "What p means. [default: paper]", "--model")
+    str | None,
+    option(
+        "paper|independent",
+        "What p means. [default: paper; independent if links have probabilities]",
+        "--model",
+    ),
 ]
 EdgeProbabilities = Annotated[
     list[str] | None,

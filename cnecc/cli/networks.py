@@ -15,6 +15,7 @@ from ..codes.bounds import read_rate
 from ..construction.design import Design, design_in
 from ..construction.joint import JointDesign, joint_design
 from ..networks.description import LinkNames
+from ..networks.names import Names
 from ..networks.network import Network, circuit_of
 from ..networks.network_file import Uncoded
 from ..networks.pattern_files import read_patterns
@@ -79,6 +80,9 @@ class NetworkArgument:
     capacity_unit: Annotated[
         float | None, option("X", "Divide capacities by X, and round down.")
     ] = None
+    probability: Annotated[
+        str | None, option("NAME", "The attribute or column of the links' error probabilities.")
+    ] = None
     encoding: Annotated[
         str | None, option("NAME", "The code page of input that is not Unicode.")
     ] = None
@@ -86,7 +90,7 @@ class NetworkArgument:
     @property
     def _reading(self) -> Reading:
         units = self.delay_unit, self.capacity_unit
-        return Reading.of(self.directed, self.delay, self.capacity, *units)
+        return Reading.of(self.directed, self.delay, self.capacity, *units, self.probability)
 
     def load(self, patterns: str | None = None, **search: Any) -> Loaded:
         """The network, and the patterns in that file. `search` is for `_from_topology`."""
@@ -105,13 +109,13 @@ class NetworkArgument:
                 kind = "a design for a network with delays"
                 raise InputError(f"{self.name} is {kind}, so it cannot take --instantaneous")
         fits = self.field in (None, found.field.order) and self.dimension in (None, found.n)
-        if self.source or self.sinks or self.duplex or self._reading.resizes or not fits:
+        if self.source or self.sinks or self.duplex or self._reading.names_attributes or not fits:
             raise InputError(
                 f"{self.name} has its network code, of dimension {found.n} over {found.field}; "
-                "--source, --sink, --field, --dimension, --duplex, --delay and --capacity are for "
-                "topologies"
+                "--source, --sink, --field, --dimension, --duplex, --delay, --capacity and "
+                "--probability are for topologies"
             )
-        edges = circuit_of(found).edge_names()
+        edges = circuit_of(found).names
         listed = None if patterns is None else read_patterns(patterns, edges, self.encoding)
         return Loaded(found.instantaneous() if self.instantaneous else found, listed, design=saved)
 
@@ -143,7 +147,8 @@ class NetworkArgument:
             search["k"], n = read_rate(matrix_shape(code))
             dimension = n if dimension is None else dimension
         if patterns is not None:
-            search["patterns"] = read_patterns(patterns, LinkNames(found.links), self.encoding)
+            names = Names(found.links, LinkNames(found.links))
+            search["patterns"] = read_patterns(patterns, names, self.encoding)
         search.update(field=field, dimension=dimension, duplex=self.duplex)
         # Without a --time-limit, the default of `joint_design` holds.
         given = {name: value for name, value in search.items() if value is not None}

@@ -86,9 +86,13 @@ def transmit(
     """Send encoded symbols through the network, with errors, and write what a sink receives."""
     saved = _plan(design, source)
     rng = np.random.default_rng(integer(seed, "the seed"))
+    if (errors or separation is not None) and p is None and not (model or edge_p):
+        model = "paper"  # with no p it adds nothing, where the links' own probabilities would
     faults = saved.errors.with_law(model, numbers_by_edge(edge_p, "--edge-p"))
     listed = channel.ListedErrors(circuit_of(saved.network).error_rows(map(_error, errors or ())))
     chance = faults.checked_p(p or 0, "--p")
+    if faults.is_measured:
+        [chance] = faults.values_of_p(p)
     sources: list[channel.ErrorSource] = [listed, lambda _, uses: faults.sample(rng, chance, uses)]
     if separation is not None:
         sources.append(channel.spaced_errors(faults, integer(separation, "--separation", 1), rng))

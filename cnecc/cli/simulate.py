@@ -45,7 +45,10 @@ def _probabilities(text: str) -> list[float]:
 
 
 def _in_use(values: dict[str, float] | None, joint: JointDesign | None) -> dict[str, float] | None:
-    """The values, less those of the links that the joint design has left out."""
+    """The values, less those of the links that the joint design has left out.
+
+    The network knows most of those, but not e+ and e- where the link e is in use and not duplex.
+    """
     if values is None or joint is None:
         return values
     return {edge: value for edge, value in values.items() if edge not in joint.left_out}
@@ -54,7 +57,10 @@ def _in_use(values: dict[str, float] | None, joint: JointDesign | None) -> dict[
 @networks.takes_a_network
 def simulate(
     network: networks.NetworkArgument,
-    p: Annotated[str, option("P,P", "Values such as 0.05,0.1 or 0.02:0.3:0.02.", "--p")],
+    p: Annotated[
+        str | None,
+        option("P,P", "Values such as 0.05,0.1 or 0.02:0.3:0.02; for links that have none.", "--p"),
+    ] = None,
     codes: Annotated[
         list[str] | None,
         option("GENERATOR", "A code; repeat it for more. A design brings its own.", "--code"),
@@ -97,7 +103,7 @@ def simulate(
             run,
             saved or built,
             codes,
-            _probabilities(p),
+            None if p is None else _probabilities(p),
             symbols=whole_number(symbols, "--symbols"),
             max_errors=None if max_errors is None else integer(max_errors, "--max-errors", 1),
             model=model or ("independent" if edge_p else None),

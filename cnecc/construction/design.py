@@ -96,7 +96,7 @@ class Design:
         return f"<{kind} the code [{self.code}] on {self.network!r}>"
 
     def __eq__(self, other: object) -> bool:
-        """Whether the two would be saved as the same file."""
+        """Whether the two would be saved as the same file, but for links that are left out."""
         if not isinstance(other, Design):
             return NotImplemented
         return design_file.to_document(self._plan) == design_file.to_document(plan_of(other))
@@ -334,10 +334,10 @@ class Design:
 
     def save(self, path: FilePath) -> None:
         """Writes the design as JSON, with its network, for `read_design`."""
-        write_text(path, json_text(design_file.to_document(self._plan)))
+        write_text(path, json_text(design_file.to_file(self._plan)))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _from_document, (design_file.to_document(self._plan),)
+        return _from_document, (design_file.to_file(self._plan),)
 
 
 def _from_document(document: Any) -> Design:

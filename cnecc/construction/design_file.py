@@ -7,20 +7,29 @@ from .._files.reading import FilePath, check_format, fields, parse_document, rea
 from ..codes.bounds import read_rate
 from ..networks import network_file
 from ..networks.error_model import ErrorModel
-from ..networks.network import Network
+from ..networks.network import Network, file_of
 from ..receivers.sink import sinks_under
 from ..searches.least import Choice
 from .plan import Plan, input_code, known_stream_format, rule_of
 
-FORMAT = 3
+FORMAT = 4  # a design whose network is of format 1 is still written as 3
+
+
+def to_file(plan: Plan) -> dict[str, Any]:
+    return _document(plan, file_of(plan.network))
 
 
 def to_document(plan: Plan) -> dict[str, Any]:
+    """What equality and checkpoints go by: the file, less the links that the network leaves out."""
+    return _document(plan, plan.network.to_dict())
+
+
+def _document(plan: Plan, network: dict[str, Any]) -> dict[str, Any]:
     edges = plan.network.edges
     return {
-        "format": FORMAT,
+        "format": 3 if network["format"] == 1 else FORMAT,
         "kind": "design",
-        "network": plan.network.to_dict(),
+        "network": network,
         "errors": plan.patterns.most,
         "patterns": [[edges[e] for e in each] for each in plan.patterns.sets] or None,
         "k": plan.k,

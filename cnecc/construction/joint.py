@@ -16,6 +16,7 @@ from ..algebra.field import FieldLike
 from ..codes.bounds import read_rate
 from ..networks.description import Link, LinkNames
 from ..networks.error_model import ErrorModel
+from ..networks.names import Names
 from ..networks.network import Network, circuit_of
 from ..networks.pattern_files import pattern_names, read_patterns
 from ..receivers.sink import Sink, sinks_under
@@ -26,7 +27,7 @@ from .remarks import only_forwards
 
 TRIALS = 300
 _FINALISTS = 12
-Names: TypeAlias = list[list[str]]  # the edges of each pattern
+Patterns: TypeAlias = list[list[str]]  # the edges of each pattern
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ class JointDesign:
     """The score of `network`."""
     trials: int
     """How many were made."""
-    patterns: Names | None
+    patterns: Patterns | None
     """The given patterns without the links that the network leaves out, ready for `design`."""
     duplex: bool = False
     """Whether undirected links run both ways."""
@@ -98,16 +99,18 @@ class JointDesign:
         )
 
 
-def _on_links(patterns: Any, names: LinkNames) -> Names:
+def _on_links(patterns: Any, links: Sequence[Link]) -> Patterns:
+    """The user's patterns, in the links' own names."""
+    names = Names(links, LinkNames(links))
     if isinstance(patterns, str | os.PathLike):
         patterns = read_patterns(patterns, names)
     listed = pattern_names(patterns)
     if strangers := [name for pattern in listed for name in pattern if name not in names]:
         raise unknown("link", min(strangers), names)
-    return listed
+    return [list(map(names.resolved, pattern)) for pattern in listed]
 
 
-def _in_use(patterns: Names | None, network: Network) -> Names | None:
+def _in_use(patterns: Patterns | None, network: Network) -> Patterns | None:
     if patterns is None:
         return None
     used = set(circuit_of(network).edge_names())
@@ -128,7 +131,7 @@ class _Candidate:
     """If so it was the first in line, and stays ahead of those that were never measured."""
 
     @classmethod
-    def of(cls, network: Network, errors: int | None, named: Names | None) -> "_Candidate":
+    def of(cls, network: Network, errors: int | None, named: Patterns | None) -> "_Candidate":
         sinks = sinks_under(ErrorModel.of(network, errors, _in_use(named, network)))
         score = Score(
             t_s=max(each.t_processed for each in sinks.values()),
@@ -192,7 +195,7 @@ def joint_design(
     time_limit = seconds_or_none(time_limit)
     graph = read_topology(topology)
     if patterns is not None:
-        patterns = _on_links(patterns, LinkNames(graph.links))
+        patterns = _on_links(patterns, graph.links)
     doing("a first network code")
     multicast = Multicast(graph, source, sinks, field, dimension, seed, duplex, patterns or ())
     k, _ = read_rate((k, multicast.first.n))

@@ -14,7 +14,7 @@ from .._jobs import checkpoints, shards
 from .._jobs.shards import Progress
 from ..codes.code import ConvolutionalCode, encoder_of
 from ..networks.circuit import ByEdge
-from ..networks.error_model import ErrorModel, Sampler, probability
+from ..networks.error_model import ErrorModel, Sampler
 from ..networks.network import Network
 from ..receivers.choice import Receivers
 from ..receivers.interface import Receiver
@@ -58,7 +58,7 @@ def _receivers(
 def simulate(
     network: Network | Design | FilePath,
     codes: Any = None,
-    p: float | Sequence[float] = (),
+    p: float | Sequence[float] | None = (),
     *,
     symbols: int = 1_000_000,
     max_errors: int | None = None,
@@ -84,7 +84,8 @@ def simulate(
 
     `model` is "paper" (the default), "independent", or a function of (rng, network, p, uses) that
     gives errors (time, edge, value) for so many network uses. `edge_p` fixes the probabilities of
-    some edges, and implies "independent".
+    some edges, and implies "independent". That is also the default on a network whose links have
+    probabilities. p then serves for the links that have none, and may be left out if all have one.
 
     `decoder` and `costs` are as in `Design.decode`; without costs, "sequential" is told the model's
     probabilities. Without a design, "auto" is the paper's rule for so many `errors` at once (1), or
@@ -100,12 +101,10 @@ def simulate(
         raise InputError(f"the design is for other errors than any {errors} at a time")
     sinks = plan.sinks if plan else sinks_under(ErrorModel.of(network, errors))
     checked = _codes(network, plan, codes)
-    ps = list(dict.fromkeys(probability(each, "p") for each in np.ravel(np.array(p, object))))
-    if not checked or not ps:
-        raise InputError("a simulation needs a code and a value of p")
+    if not checked:
+        raise InputError("a simulation needs a code")
     random_errors = sinks[network.sinks[0]].errors.with_law(model, edge_p).with_costs(costs)
-    for each in ps:
-        random_errors.checked_p(each)
+    ps = random_errors.values_of_p(p)
     segments = ceil_div(integer(symbols, "symbols", 1), checked[0].k)
     length = min(integer(frame_length, "frame_length", 1), segments)
     seed = integer(seed, "the seed")
@@ -135,4 +134,5 @@ def simulate(
         task["design"] = checkpoints.digest(design_file.to_document(plan))
     job = MonteCarlo(experiments, ps, ceil_div(segments, length), enough, task)
     outcome = shards.run(job, workers, executor, checkpoint, progress)
-    return outcome.result(SimulationResult(job.results(), outcome.finished))
+    has_p = p is not None and np.size(p) > 0
+    return outcome.result(SimulationResult(job.results(), outcome.finished, has_p))

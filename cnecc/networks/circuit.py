@@ -1,5 +1,6 @@
 """A network as arrays: its unit edges in ancestral order, and what passes along them."""
 
+import math
 from collections import ChainMap
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
@@ -15,7 +16,8 @@ from ..algebra.field import Field
 from ..algebra.filters import multiply
 from ..algebra.matrix import PolynomialMatrix, from_coefficients
 from .cuts import capacities, least_cut
-from .description import Combination, Edge, Link, wholes
+from .description import DIRECTIONS, Combination, Edge, Link, LinkNames, wholes
+from .names import Names
 
 ByEdge: TypeAlias = Mapping[str, float] | Sequence[float]
 NO_ERRORS = np.zeros((0, 3), np.int64)
@@ -23,6 +25,13 @@ NO_ERRORS = np.zeros((0, 3), np.int64)
 
 def _indices(values: list[int]) -> Array:
     return np.array(values, np.int64)
+
+
+def _hops_share(chance: float, hops: int) -> float:
+    """1 − (1 − chance)^(1/hops), so that one hop or more fails with that chance."""
+    if hops == 1 or chance in (0, 1):
+        return chance
+    return -math.expm1(math.log1p(-chance) / hops)
 
 
 class Circuit:
@@ -36,6 +45,12 @@ class Circuit:
     """The edges out of the source. `source` has their columns of A."""
     taps: dict[str, tuple[Array, PolynomialMatrix]]
     """For each sink, the edges that it reads, and the rows of B for them."""
+    probabilities: dict[int, float]
+    """The network's own, for the unit edges that have one."""
+    left_out: Sequence[Link] = ()
+    """The links of its topology that it does not use, or uses only in part. Whoever makes the
+    network sets them, before any name is looked up.
+    """
 
     def __init__(
         self,
@@ -48,6 +63,7 @@ class Circuit:
         self.edges = edges
         self.delay = delay
         self.index: dict[str, int] = {}
+        self.probabilities = {}
         starts, feeders, entries, columns = [0], [], [], []
         coefficients: list[int] = []
         self._levels: list[int] = []  # the most steps that a symbol takes to reach each edge
@@ -65,6 +81,8 @@ class Circuit:
                 coefficients += kernel.values()
                 starts.append(len(feeders))
                 self._levels.append(max((self._levels[i] + delay for i in incoming), default=0))
+                if edge.probability is not None:
+                    self.probabilities[len(self.index)] = _hops_share(edge.probability, edge.delay)
                 self.index[name] = len(self.index)
                 kernel = {name: 1}  # the next hop forwards this one
         self.units = tuple(self.index)
@@ -83,13 +101,6 @@ class Circuit:
         rows = [[output.get(name, 0) for output in outputs] for name in names]
         edges = _indices([self.index[name] for name in names] or [0])
         return edges, self._constant(np.array(rows or [[0] * self.n]))
-
-    def edge(self, name: object) -> int:
-        if str(name) in self.parts:
-            raise InputError(f"{name} is a link; name an edge: {quoted(self.parts[str(name)])}")
-        if str(name) not in self.index:
-            raise unknown("edge", name, self.index)
-        return self.index[str(name)]
 
     def _back_from(self, edges: Array, matrix: PolynomialMatrix, block: bool = False) -> Array:
         """F(z) times the matrix that has these rows at these edges, as [edge, power, column].
@@ -168,13 +179,67 @@ class Circuit:
         return links
 
     def edge_names(self) -> list[str]:
-        """All that a pattern may name: the unit edges, and the links that have parts."""
+        """The own names of all that is in use: the unit edges, and the links that have parts."""
         return [*self.units, *self.parts]
+
+    @cached_property
+    def _links(self) -> list[Link]:
+        """The whole link of each unit edge. Edges that join different nodes are no one link."""
+        ends = {edge.name: frozenset((edge.tail, edge.head)) for edge in self.edges}
+        whole = {name for name, own in self.parts.items() if len({ends[e] for e in own}) == 1}
+        for link in self.left_out:  # a topology's link x#2 shows that x#1 is no strand
+            whole.difference_update(wholes(link.name))
+        links = []
+        for edge in self.edges:
+            name = [edge.name, *filter(whole.__contains__, wholes(edge.name))][-1]
+            is_duplex = name != edge.name and edge.name.endswith(DIRECTIONS)
+            tail, head = edge.tail, edge.head
+            if is_duplex and edge.name.endswith("-"):
+                tail, head = head, tail
+            links += [Link(name, tail, head, edge.delay, directed=not is_duplex)] * edge.delay
+        return links
+
+    def link_of(self, edge: int) -> Link:
+        """The `name`, `tail` and `head` of that unit edge's link, which are the same for all its
+        hops, strands and directions.
+        """
+        return self._links[edge]
+
+    @cached_property
+    def names(self) -> Names:
+        """All that a user may name, whether or not it is in use."""
+        links = {link.name: link for link in (*self._links, *self.left_out)}
+        return Names(list(links.values()), self.index, self.parts, LinkNames(self.left_out))
+
+    def edges_named(self, name: object) -> list[str]:
+        """The edges that a user's name stands for; none if the network leaves it out."""
+        own = self.names.resolved(name)
+        if own in self.index or own in self.parts:
+            return self.parts.get(own, [own])
+        if own not in self.names:
+            raise unknown("edge", name, self.names)
+        if own.endswith(DIRECTIONS) and own[:-1] in self.names:
+            # One way of a link is left out only if all the link's edges run the other way.
+            other_way = "-" if own.endswith("+") else "+"
+            edges = self.edges_named(own[:-1])
+            if not all(edge.endswith(other_way) for edge in edges):
+                raise unknown("edge", name, edges)
+        return []
+
+    def edge(self, name: object) -> int:
+        """The number of the one edge that a user's name stands for."""
+        edges = self.edges_named(name)
+        if not edges:
+            raise InputError(f"the network leaves out {name}, so no error can strike there")
+        if len(edges) > 1:
+            raise InputError(f"{name} is a link; name an edge: {quoted(edges)}")
+        return self.index[edges[0]]
 
     def by_edge(self, values: Any, what: str) -> dict[int, Any]:
         """A value for each unit edge that has one, from a list for all, or from a map by name.
 
-        A link's value goes to all its parts and hops, but for those that have their own.
+        A link's value goes to all its parts and hops, but for those that have their own. That of
+        a link that is left out goes nowhere.
         """
         if not isinstance(values, Mapping):
             if np.shape(values) != (len(self.units),):
@@ -182,8 +247,12 @@ class Circuit:
             return dict(enumerate(values))
         delays = {edge.name: edge.delay for edge in self.edges}
         covered = []
+        first_names: dict[str, Any] = {}
         for name, value in values.items():
-            ends = {e: self.edge(e) for e in self.parts.get(str(name), [str(name)])}
+            ends = {e: self.index[e] for e in self.edges_named(name)}
+            first = first_names.setdefault(self.names.resolved(name), name)
+            if ends and first != name and values[first] != value:
+                raise InputError(f"{first} and {name} are one link, and {what} gives it two values")
             units = [last - hop for e, last in ends.items() for hop in range(delays.get(e, 1))]
             covered.append(dict.fromkeys(units, value))
         return dict(ChainMap(*sorted(covered, key=len)))

@@ -9,7 +9,7 @@ from numbers import Integral
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from .. import _limits
-from .._errors import InputError, integer, located, quoted, unknown
+from .._errors import InputError, integer, located, probability, quoted, unknown
 from .._files.reading import fields
 from ..algebra.field import Field
 
@@ -18,9 +18,7 @@ Kernel: TypeAlias = tuple[int, ...] | Combination
 DIRECTIONS = ("+", "-")  # a duplex link e is the edges e+, from its tail to its head, and e-
 
 
-class Link(NamedTuple):
-    """A connection between two nodes, before it is counted out into unit edges."""
-
+class _LinkFields(NamedTuple):
     name: str
     """What patterns and costs call it."""
     tail: str
@@ -33,6 +31,23 @@ class Link(NamedTuple):
     """The symbols that it carries in a step."""
     directed: bool = True
     """Whether it runs from its tail to its head alone."""
+
+
+class Link(_LinkFields):
+    """A connection between two nodes, before it is counted out into unit edges.
+
+    It unpacks and compares as (name, tail, head, delay, capacity, directed).
+    """
+
+    probability: float | None = None
+    """The chance that a symbol crosses it wrongly; None where that is not known."""
+
+    def _replace(self, **changes: Any) -> "Link":
+        """As for any named tuple, but that the probability is kept, or changed, too."""
+        chance = changes.pop("probability", self.probability)
+        link = super()._replace(**changes)
+        link.probability = chance
+        return link
 
     @property
     def strands(self) -> list[str]:
@@ -119,6 +134,8 @@ class Edge(NamedTuple):
     head: str
     delay: int
     kernel: Kernel
+    probability: float | None = None
+    """That of all its hops together."""
 
 
 def as_name(value: object, what: str) -> str:
@@ -138,10 +155,13 @@ def read_links(edges: object) -> tuple[list[Link], dict[str, Any]]:
         with located(f"edge {name}"):
             if isinstance(given, tuple | list) and len(given) in (2, 3):
                 given = dict(zip(("from", "to", "kernel"), given, strict=False))
-            table = fields(given, ("from", "to"), ("kernel", "delay", "capacity"))
+            table = fields(given, ("from", "to"), ("kernel", "delay", "capacity", "probability"))
             ends = as_name(table["from"], "from"), as_name(table["to"], "to")
             sizes = {size: integer(table.get(size, 1), size, 1) for size in ("delay", "capacity")}
-            links.append(Link(name, *ends, sizes["delay"], sizes["capacity"]))
+            link = Link(name, *ends, sizes["delay"], sizes["capacity"])
+            if table.get("probability") is not None:
+                link.probability = probability(table["probability"], "the key 'probability'")
+            links.append(link)
         if table.get("kernel") is not None:
             kernels[name] = table["kernel"]
     total = sum(link.delay * link.capacity for link in links)
@@ -268,7 +288,7 @@ class KernelReader:
                 checked = tuple(map(self._symbol, kernel))
             else:
                 raise InputError(f"out of the source a kernel is a list, not {quoted(kernel)}")
-            edges.append(Edge(name, link.tail, link.head, link.delay, checked))
+            edges.append(Edge(name, link.tail, link.head, link.delay, checked, link.probability))
         return edges
 
     def outputs(self, given: object, sink: str, n: int) -> list[Combination]:

@@ -9,10 +9,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._errors import InputError, integer, located, one_of, quoted
+from .._errors import InputError, integer, located, one_of, probability, quoted, warn
 from .._typing import Array
 from . import sampling
 from .circuit import ByEdge
+from .description import listed
 from .network import Network, circuit_of
 from .pattern_files import pattern_names, read_patterns
 from .patterns import ErrorPatterns
@@ -24,10 +25,8 @@ Sampler: TypeAlias = Callable[
 _ASSUMED_P = 0.001  # by a receiver that is told none
 
 
-def probability(value: object, name: str) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= 1:
-        raise InputError(f"{name} must be a probability, from 0 to 1, not {quoted(value)}")
-    return float(value)
+def _usual_law(network: Network) -> str:
+    return "independent" if circuit_of(network).probabilities else "paper"
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,7 @@ class ErrorModel:
     law: str | Sampler = "paper"
     """How random errors follow from p: "paper", "independent", or a function of the user's."""
     edge_p: Mapping[int, float] = field(default_factory=dict)
-    """Under "independent", the edges that have a probability of their own in place of p."""
+    """Under "independent", the user's probabilities, in place of the network's own and of p."""
     edge_costs: Mapping[int, float] | None = None
     """The costs that the user gave, if any."""
     p: float | None = None
@@ -52,29 +51,34 @@ class ErrorModel:
     @classmethod
     def of(cls, network: Network, errors: int | None = None, patterns: Any = None) -> "ErrorModel":
         """From the user's `errors` at a time, or `patterns`: sets of edges, or a file of them."""
+        law = _usual_law(network)
         if patterns is None:
-            return cls(network, ErrorPatterns(1 if errors is None else integer(errors, "errors")))
+            most = 1 if errors is None else integer(errors, "errors")
+            return cls(network, ErrorPatterns(most), law)
         circuit = circuit_of(network)
         if isinstance(patterns, str | os.PathLike):
-            patterns = read_patterns(patterns, circuit.edge_names())
+            patterns = read_patterns(patterns, circuit.names)
         if errors is not None:
             raise InputError("give either a number of errors or their patterns, not both")
         sets = []
         for names in pattern_names(patterns):
             with located(f"pattern {quoted(names)}"):
-                edges = (edge for name in names for edge in circuit.parts.get(name, [name]))
+                edges = (edge for name in names for edge in circuit.edges_named(name))
                 sets.append(tuple(sorted(set(map(circuit.edge, edges)))))
-        return cls(network, ErrorPatterns(None, tuple(dict.fromkeys(sets))))
+        return cls(network, ErrorPatterns(None, tuple(dict.fromkeys(sets))), law)
 
     def with_law(self, law: str | Sampler | None, edge_p: ByEdge | None = None) -> "ErrorModel":
-        """A copy with the user's `model` and `edge_p`. The second implies "independent"."""
+        """A copy with the user's `model` and `edge_p`. The second implies "independent", which is
+        also the default on a network with probabilities.
+        """
         given = {} if edge_p is None else circuit_of(self.network).by_edge(edge_p, "edge_p")
-        if given and law not in (None, "independent"):
+        names_edges = edge_p is not None and len(edge_p) > 0  # though all may be left out
+        if names_edges and law not in (None, "independent"):
             raise InputError('only the "independent" model takes probabilities for edges')
-        if given:
+        if names_edges:
             law = "independent"
         elif not callable(law):
-            law = one_of(law or "paper", "error model", ("paper", "independent"))
+            law = one_of(law or _usual_law(self.network), "error model", ("paper", "independent"))
         names = self.network.edges
         fixed = {edge: probability(p, f"the p of {names[edge]}") for edge, p in given.items()}
         return replace(self, law=law, edge_p=dict(sorted(fixed.items())))
@@ -84,6 +88,8 @@ class ErrorModel:
         if costs is None:
             return self
         given = circuit_of(self.network).by_edge(costs, "costs")
+        if not given and (len(costs) or self.is_measured):  # they are all of links left out
+            return self
         for edge, cost in given.items():
             if not (isinstance(cost, Real) and float(cost) > 0):
                 name = self.network.edges[edge]
@@ -98,8 +104,26 @@ class ErrorModel:
 
     @property
     def tells_edges_apart(self) -> bool:
-        """Whether some edges are known to be likelier to fail than others."""
+        """Whether the user has said that some edges are likelier to fail than others.
+
+        The network's own probabilities do not count: a design's guarantee covers all its links.
+        """
         return bool(self.edge_p or self.edge_costs)
+
+    @property
+    def is_measured(self) -> bool:
+        """Whether the network has probabilities of its own, and the law goes by them."""
+        return self.law == "independent" and bool(circuit_of(self.network).probabilities)
+
+    @property
+    def _fixed(self) -> dict[int, float]:
+        """The probabilities that do not depend on p, in the order of the edges."""
+        return dict(sorted({**circuit_of(self.network).probabilities, **self.edge_p}.items()))
+
+    def chances(self, p: float) -> Array:
+        """Each edge's probability under "independent": the user's, else the network's, else p."""
+        fixed = self._fixed
+        return np.array([fixed.get(edge, p) for edge in range(len(self.network.edges))], float)
 
     @property
     def odds(self) -> Array:
@@ -111,14 +135,15 @@ class ErrorModel:
         usual = _ASSUMED_P
         if self.p and self.law == "paper":  # i edges fail with probability p^i
             usual = self.p / (1 - min(self.p, 0.5)) ** 2 / count
-        elif self.law == "independent" and (self.p or (self.p == 0 and self.edge_p)):
+        elif self.law == "independent" and (self.p or (self.p == 0 and self._fixed)):
             usual = self.p
         if self.edge_costs is not None:
             finite = self.costs[self.costs < math.inf]
             scaled = self.costs / (np.median(finite) if len(finite) else 1)
             odds = np.maximum(min(usual or _ASSUMED_P, 0.1) ** scaled, 1e-300)
             return np.where(scaled < math.inf, odds, 0)
-        chances = np.array([self.edge_p.get(edge, usual) for edge in range(count)]).clip(max=0.5)
+        chances = self.chances(usual) if self.law == "independent" else np.full(count, usual)
+        chances = chances.clip(max=0.5)
         return np.asarray(chances / (1 - chances))
 
     def checked_p(self, value: object, name: str = "p") -> float:
@@ -126,6 +151,28 @@ class ErrorModel:
         if self.law == "paper":
             sampling.check_papers_p(p, len(self.network.edges))
         return p
+
+    def values_of_p(self, p: object = None) -> list[float]:
+        """The user's p, checked: a number, a list, or nothing, which is None or an empty list.
+
+        Nothing serves only if every edge has a probability. It is then [0.0], which no edge takes.
+        """
+        given = np.ravel(np.array([] if p is None else p, object))
+        values = list(dict.fromkeys(map(self.checked_p, given)))
+        fixed = self._fixed if self.law == "independent" else {}
+        lacking = [edge for edge in range(len(self.network.edges)) if edge not in fixed]
+        if self.is_measured and any(values) and not lacking:
+            warn("p has no effect, as every link has a probability; --model paper ignores those")
+        if values or not lacking:
+            return values or [0.0]
+        if not fixed:
+            raise InputError("the error model needs a value of p (--p)")
+        links = list(dict.fromkeys(map(circuit_of(self.network).link_of, lacking)))
+        more = f" and {len(links) - 3} more" if links[3:] else ""
+        raise InputError(
+            f"a value of p is needed for the links with no probability: {listed(links[:3])}{more}; "
+            "with --p 0 they never fail"
+        )
 
     def sample(self, rng: np.random.Generator, p: float, uses: int) -> Array:
         """Random errors in so many network uses, as rows (use, edge, value)."""
@@ -139,7 +186,7 @@ class ErrorModel:
         if self.law == "paper":
             places = sampling.by_the_paper(rng, p, uses, len(network.edges))
         else:
-            places = sampling.independently(rng, p, uses, len(network.edges), self.edge_p)
+            places = sampling.independently(rng, p, uses, len(network.edges), self._fixed)
         return self._with_values(rng, *places)
 
     def sample_patterns(self, rng: np.random.Generator, times: Array) -> Array:

@@ -28,7 +28,7 @@ from .description import (
     sink_names,
 )
 
-FORMAT = 1
+FORMAT = 2  # a file with no probabilities and no links left out is still written as 1
 
 
 class Network:
@@ -37,9 +37,9 @@ class Network:
     Its nodes may lie on cycles, so long as no symbol returns to an edge that it has passed.
 
     The arguments have the shape of a network file. `edges` maps each name to (from, to, kernel), or
-    to a table with those keys and optionally `delay` and `capacity`. Out of the source a kernel is
-    n coefficients; elsewhere it maps incoming edges to coefficients. `sinks` maps each sink to its
-    n outputs, each an incoming edge or such a map.
+    to a table with those keys and optionally `delay`, `capacity` and `probability`. Out of the
+    source a kernel is n coefficients; elsewhere it maps incoming edges to coefficients. `sinks`
+    maps each sink to its n outputs, each an incoming edge or such a map.
 
     >>> network = Network(
     ...     {"a": ("s", "v", [1, 0]), "b": ("s", "T", [0, 1]), "c": ("v", "T", {"a": 1})},
@@ -141,7 +141,9 @@ class Network:
         table = self.to_dict()
         with located("without its delays"):
             edges = table["edges"]
-            return Network(edges, self.source, table["sinks"], self.field, instantaneous=True)
+            network = Network(edges, self.source, table["sinks"], self.field, instantaneous=True)
+        circuit_of(network).left_out = self._circuit.left_out
+        return network
 
     def source_matrix(self) -> Array:
         """A, of n rows and a column for each edge."""
@@ -198,6 +200,8 @@ class Network:
         Symbols move edge by edge through the local kernels. An error (time, edge, value) adds its
         value to what the edge carries at that time, in every frame of a batch. The run goes on for
         as long as the network's longest path takes to empty, or further if a late error needs it.
+
+        A link that has one edge stands for it, by its name or by its ends, as in "Lyon-Turin".
         """
         symbols = self.field.array(word, "word")
         struck = self._circuit.error_rows(() if errors is None else errors)
@@ -208,13 +212,13 @@ class Network:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """The network in the shape of its file."""
+        """The network in the shape of its file, less the links that it leaves out."""
 
         def output(combination: Combination) -> str | Combination:
             return next(iter(combination)) if [*combination.values()] == [1] else dict(combination)
 
         return {
-            "format": FORMAT,
+            "format": FORMAT if self._circuit.probabilities else 1,
             **as_keys(self.field),
             "source": self.source,
             **({"instantaneous": True} if self.is_instantaneous else {}),
@@ -224,6 +228,7 @@ class Network:
                     "from": edge.tail,
                     "to": edge.head,
                     **({"delay": edge.delay} if edge.delay > 1 else {}),
+                    **({} if edge.probability is None else {"probability": edge.probability}),
                     "kernel": [*edge.kernel] if isinstance(edge.kernel, tuple) else {**edge.kernel},
                 }
                 for edge in self._circuit.edges
@@ -235,7 +240,23 @@ class Network:
         import tomli_w
 
         as_text = json_text if Path(path).suffix.lower() == ".json" else tomli_w.dumps
-        write_text(path, as_text(self.to_dict()))
+        write_text(path, as_text(file_of(self)))
+
+
+def file_of(network: Network) -> dict[str, Any]:
+    """`to_dict`, and the links that are left out. Those change no result, so equality and
+    checkpoints go by `to_dict` alone.
+    """
+    left_out = {
+        link.name: {
+            "from": link.tail,
+            "to": link.head,
+            **({} if link.capacity == 1 else {"capacity": link.capacity}),
+            **({} if link.directed else {"directed": False}),
+        }
+        for link in circuit_of(network).left_out
+    }
+    return network.to_dict() | ({"format": FORMAT, "left_out": left_out} if left_out else {})
 
 
 def circuit_of(network: Network) -> Circuit:

@@ -9,6 +9,8 @@ from .._errors import InputError, located, quoted, unknown, warn
 from .._files.reading import FilePath, fields, is_json, parse_document, read_text
 from .._files.rows import parse_rows
 
+_MOST_WORDS_IN_A_NAME = 12
+
 
 def pattern_names(patterns: Any) -> list[list[str]]:
     if isinstance(patterns, str) or not isinstance(patterns, Iterable):
@@ -25,6 +27,18 @@ def pattern_names(patterns: Any) -> list[list[str]]:
 def _looks_like_one_of(word: str, names: Collection[str]) -> bool:
     shapes = {re.sub(r"\d+", "0", name.casefold()) for name in names}
     return bool(difflib.get_close_matches(re.sub(r"\d+", "0", word.casefold()), shapes, 1, 0.75))
+
+
+def _rejoined(words: list[str], known: Collection[str]) -> list[str]:
+    """The words, with those that are no names joined where they make one, as New York-Boston."""
+    names = []
+    start = 0
+    while start < len(words):
+        stops = range(start + 1, min(start + _MOST_WORDS_IN_A_NAME, len(words)) + 1)
+        stop = next((i for i in stops if " ".join(words[start:i]).casefold() in known), start + 1)
+        names.append(" ".join(words[start:stop]))
+        start = stop
+    return names
 
 
 def read_patterns(
@@ -44,7 +58,8 @@ def read_patterns(
         for line, cells, _ in parse_rows(text):
             # Rows of one edge have no separator, so the rest may have another than most rows do.
             parts = ([cell] if cell in known else re.split(r"[\s,;{}]+", cell) for cell in cells)
-            words = [known.get(w) or known.get(w.casefold(), w) for p in parts for w in p if w]
+            words = _rejoined([word for part in parts for word in part if word], known)
+            words = [known.get(word) or known.get(word.casefold(), word) for word in words]
             if not patterns and not any(_looks_like_one_of(word, edges) for word in words):
                 warn(f"{path}: line {line} names no edge, and was taken for a title")
                 continue

@@ -57,6 +57,8 @@ class SimulationResult:
     """One for each code, sink and p."""
     complete: bool
     """False if the run was stopped early; the points are then those begun."""
+    has_p: bool = True
+    """False if no p was given, as every link had a probability. The points' p is then 0."""
 
     @property
     def crossovers(self) -> list[Crossover]:
@@ -80,13 +82,16 @@ class SimulationResult:
             "complete": self.complete,
         }
 
+    def _p(self, point: Point) -> float | str:
+        return point.p if self.has_p else "per link"
+
     def to_csv(self) -> str:
         """A row for each point, with each interval in two columns."""
         names = [
             (f"{f.name}_low", f"{f.name}_high") if "interval" in f.name else f.name
             for f in fields(Point)
         ]
-        rows = [names, *map(astuple, self.points)]
+        rows = [names, *((x.code, x.sink, self._p(x), *astuple(x)[3:]) for x in self.points)]
         return csv_text(
             [x for cell in row for x in (cell if isinstance(cell, tuple) else [cell])]
             for row in rows
@@ -100,7 +105,7 @@ class SimulationResult:
                 rate_as_text(x.error_rate, *x.interval),
                 rate_as_text(x.frame_error_rate, *x.frame_interval),
             )
-            rows.append([x.code, x.sink, x.p, x.symbols, x.errors, *rates])
+            rows.append([x.code, x.sink, self._p(x), x.symbols, x.errors, *rates])
         if crossings := [[x.sink, *x.codes, f"{x.p:.3f}"] for x in self.crossovers]:
             crossings.insert(0, ["sink", "code", "and code", "cross at p"])
             return f"{text_table(rows)}\n\n{text_table(crossings)}"

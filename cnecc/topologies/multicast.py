@@ -1,14 +1,15 @@
 """From a topology, a source and sinks to networks with a working code."""
 
 import random
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from .._errors import InputError, LimitError, NoSolutionError, integer, warn
 from ..algebra.field import Field, FieldLike, as_field
 from ..networks.cuts import capacities, least_cut, links_out_of
-from ..networks.description import listed, node_order
-from ..networks.network import Network
+from ..networks.description import Link, listed, node_order
+from ..networks.network import Network, circuit_of
 from .arcs import Arc, Digraph, check_names
 from .linear_codes import Code, Kernel, forwarding
 from .mixing import Mixing
@@ -161,10 +162,23 @@ class Multicast:
         kernels.update(code.needed_kernels())
         edges = {arc.name(self.duplex): self._edge(arc, kernel) for arc, kernel in kernels.items()}
         sinks = {t: [arc.name(self.duplex) for arc in arcs] for t, arcs in code.outputs.items()}
-        return Network(edges, self._source, sinks, self._found.field)
+        network = Network(edges, self._source, sinks, self._found.field)
+        circuit_of(network).left_out = self._left_out(kernels)
+        return network
+
+    def _left_out(self, used: Iterable[Arc]) -> list[Link]:
+        """The links that have a strand, or a direction of one, which is not among those arcs."""
+        counts = Counter(arc.link.name for arc in used)
+        links = []
+        for link in self._topology.links:
+            ways = 2 if self.duplex and not link.directed else 1
+            if counts[link.name] < max(ways * link.capacity, 1):
+                links.append(link)
+        return links
 
     def _edge(self, arc: Arc, kernel: Kernel) -> dict[str, Any]:
         edge = {"from": arc.tail, "to": arc.head, "delay": arc.link.delay, "kernel": kernel}
+        edge["probability"] = arc.link.probability
         if isinstance(kernel, dict):
             edge["kernel"] = {feeder.name(self.duplex): c for feeder, c in kernel.items()}
         return edge

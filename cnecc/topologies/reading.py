@@ -12,7 +12,7 @@ from ..networks.network import Network
 from ..networks.network_file import Uncoded, from_document
 from .attributes import Entry, Graph
 from .formats import edge_list, foreign, gml, node_link, pajek
-from .sizes import Reading
+from .sizes import Measure, Reading
 from .topology import Topology, of_graph, of_networkx
 
 _TOML_LINE = re.compile(r"""(?m)^[ \t]*(\[+[\w."' ]+\]+[ \t]*(#|$)|[\w."']+[ \t]*=[ \t]*["'{\[])""")
@@ -80,10 +80,12 @@ def _in_document(document: Any, reading: Reading) -> Content:
 
 def topology_of(uncoded: Uncoded, reading: Reading = AS_WRITTEN) -> Topology:
     """The topology of a network file that has no kernels. Its networks keep every link."""
-    entries = [
-        Entry(x.tail, x.head, {"delay": x.delay, "capacity": x.capacity}, x.directed, x.name)
-        for x in uncoded.links
-    ]
+    entries = []
+    for link in uncoded.links:
+        attributes = {key: getattr(link, key) for key in ("delay", "capacity", "probability")}
+        entries.append(Entry(link.tail, link.head, attributes, link.directed, link.name))
+    if reading.probability is None and any(x.probability is not None for x in uncoded.links):
+        reading = reading._replace(probability=Measure("probability"))
     return of_graph(Graph(entries), reading, keep_idle=True)
 
 
@@ -126,6 +128,7 @@ def read_topology(
     capacity: str | int | None = "auto",
     delay_unit: float | None = None,
     capacity_unit: float | None = None,
+    probability: str | int | None = None,
 ) -> Topology:
     """The graph in a file, or that of a networkx graph.
 
@@ -136,14 +139,17 @@ def read_topology(
     name; "none" or None reads none. Each value is divided by its unit, if there is one. A delay
     then rounds up, and a capacity down.
 
+    `probability` names the attribute or column that holds each link's error probability. Without
+    it a graph gives none.
+
     >>> import networkx as nx
     >>> graph = nx.Graph([("s", "t", {"ms": 7.1, "capacity": 2.5e9})])
     >>> read_topology(graph, delay="ms", delay_unit=2, capacity_unit=1e9).links
     [Link(name='e1', tail='s', head='t', delay=4, capacity=2, directed=False)]
     """
-    reading = Reading.of(directed, delay, capacity, delay_unit, capacity_unit)
+    reading = Reading.of(directed, delay, capacity, delay_unit, capacity_unit, probability)
     if isinstance(source, Topology):
-        if reading.resizes:
+        if reading.names_attributes:
             raise InputError("this topology is read already; give the options with its file")
         return source
     if hasattr(source, "is_multigraph"):

@@ -14,7 +14,7 @@ NO_VALUE = ("nan", "na", "n/a", "<na>", "none", "null")  # as igraph, R and pand
 _LARGEST = 10**18
 
 
-def _exact(value: object) -> Fraction | None:
+def exact(value: object) -> Fraction | None:
     """The number that its decimal text means, so that 0.3 over 0.1 is 3 and not just under."""
     text = str(value).strip().replace(",", ".")
     if not NUMBER.fullmatch(text) or len(text) > 100 or re.search(r"[eE][+-]?0*[1-9]\d{3}", text):
@@ -23,10 +23,10 @@ def _exact(value: object) -> Fraction | None:
 
 
 class Measure(NamedTuple):
-    """How one of a link's two sizes, its delay or its capacity, is read."""
+    """How one of a link's two sizes, its delay or its capacity, is read; or its probability."""
 
     what: str
-    """"delay" or "capacity"."""
+    """"delay", "capacity" or "probability"."""
     given: str | None = "auto"
     """The attribute that the user named; None to read none."""
     unit: Fraction | None = None
@@ -36,12 +36,12 @@ class Measure(NamedTuple):
         name = None if given is None or str(given).lower() == "none" else str(given).strip()
         if unit is None:
             return cls(what, name)
-        exact = unit if isinstance(unit, Fraction) else _exact(unit)
-        if exact is None or exact <= 0:
+        number = unit if isinstance(unit, Fraction) else exact(unit)
+        if number is None or number <= 0:
             raise InputError(f"the {what} unit must be a number above 0, not {quoted(unit)}")
         if name is None:
             raise InputError(f"--{what} none reads no {what}, so it takes no unit")
-        return cls(what, name, exact)
+        return cls(what, name, number)
 
     @property
     def is_default(self) -> bool:
@@ -80,7 +80,7 @@ class Measure(NamedTuple):
         return sizes
 
     def _size(self, value: object) -> int:
-        number = _exact(value)
+        number = exact(value)
         wanted = "a whole number above 0" if self.unit is None else "a number of 0 or more"
         if number is not None:
             units = number / (self.unit or 1)
@@ -107,6 +107,8 @@ class Reading(NamedTuple):
     directed: bool = False
     delay: Measure = Measure("delay")
     capacity: Measure = Measure("capacity")
+    probability: Measure | None = None
+    """None where the user has said nothing. A graph file then gives no probabilities."""
 
     @classmethod
     def of(
@@ -116,10 +118,17 @@ class Reading(NamedTuple):
         capacity: object = "auto",
         delay_unit: object = None,
         capacity_unit: object = None,
+        probability: object = None,
     ) -> "Reading":
-        delays = Measure.of("delay", delay, delay_unit)
-        return cls(bool(directed), delays, Measure.of("capacity", capacity, capacity_unit))
+        return cls(
+            bool(directed),
+            Measure.of("delay", delay, delay_unit),
+            Measure.of("capacity", capacity, capacity_unit),
+            None if probability is None else Measure.of("probability", probability, None),
+        )
 
     @property
-    def resizes(self) -> bool:
-        return not (self.delay.is_default and self.capacity.is_default)
+    def names_attributes(self) -> bool:
+        """Whether it says how to read any of the links' attributes."""
+        is_usual = self.delay.is_default and self.capacity.is_default
+        return not is_usual or self.probability is not None

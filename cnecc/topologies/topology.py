@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
@@ -12,6 +12,7 @@ from .._errors import InputError, quoted, unknown, warn
 from ..networks.cuts import capacities, least_cut
 from ..networks.description import Link
 from .attributes import Attributes, Entry, Graph, attribute, composed
+from .probabilities import read_probabilities
 from .sizes import Reading
 
 
@@ -30,7 +31,9 @@ class Topology:
     nodes: list[str]
     """The nodes' names, each of which every function takes for that node."""
     links: list[Link]
-    """The links in the file's order: `name`, `tail`, `head`, `delay`, `capacity`, `directed`."""
+    """The links in the file's order: `name`, `tail`, `head`, `delay`, `capacity`, `directed`,
+    and a `probability` or None.
+    """
 
     def __init__(
         self,
@@ -133,11 +136,15 @@ def of_graph(
         warn(f"--directed has no effect where the graph says that {which} links are undirected")
     delays = reading.delay.sizes(graph.links)
     widths = reading.capacity.sizes(graph.links)
+    chances: Sequence[float | None] = [None] * len(graph.links)
+    if reading.probability and reading.probability.name:
+        chances = read_probabilities(graph.links, reading.probability.name, labels)
     links = []
     for i, link in enumerate(graph.links):
         directed = reading.directed if link.directed is None else link.directed
         name = link.name or f"e{i + 1}"
         links.append(Link(name, link.tail, link.head, delays[i], widths[i], directed))
+        links[-1].probability = chances[i]
     return Topology(labels, links, keep_idle, aliases)
 
 

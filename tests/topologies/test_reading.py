@@ -108,7 +108,7 @@ def test_edge_lists(file, text):
         ("<graphml><graph>", "not valid GraphML"),
         ('<!DOCTYPE a [<!ENTITY b "c">]><graphml/>', "entities"),
         (NETWORK.replace("field", "feild"), "unknown key 'feild'; did you mean 'field'"),
-        ("format = 2\nnew = 1\n" + NETWORK, "format 2"),
+        ("format = 3\nnew = 1\n" + NETWORK, "format 3"),
         ('{"field": 2, "field": 3}', "appears twice"),
     ],
 )

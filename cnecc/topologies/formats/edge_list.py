@@ -41,6 +41,8 @@ def _number(row: Row, column: int, measure: Measure, delimiter: str) -> str:
     With a unit, decimals are expected. A point is then decimal, and so is a comma among semicolons.
     """
     cell = _COMMENT.sub("", row.cell(column))
+    if measure.what == "probability":  # which is never in thousands
+        return cell
     is_decimal = measure.unit is not None and ("." in cell or delimiter == ";")
     if _MAYBE_THOUSANDS.fullmatch(cell) and not is_decimal:
         wanted = "a whole number above 0" if measure.unit is None else "a plain number"

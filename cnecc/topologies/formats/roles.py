@@ -20,6 +20,8 @@ class Roles:
         self.guesses: list[str] = []
         self.sizes: dict[Measure, int] = {}
         measures = sorted((reading.delay, reading.capacity), key=lambda x: x.given == "auto")
+        if reading.probability and reading.probability.name:
+            measures.insert(0, reading.probability)
         for measure in measures:  # a column that the user names is not the other's by default
             if measure.name is not None and (index := self._of_size(measure)) is not None:
                 self.sizes[measure] = index
@@ -100,5 +102,5 @@ class Roles:
         if len(ignored) > 20:
             ignored[20:] = ["..."]
         if ignored:
-            cure = "--delay and --capacity can name a column to read"
+            cure = "--delay, --capacity and --probability can name a column to read"
             self.guesses.append(f"ignored: {', '.join(ignored)}; {cure}")
