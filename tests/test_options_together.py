@@ -34,14 +34,16 @@ def draw_topology(rng, q, n):
     links = [*product(["s"], relays), *product(relays, ["T0", "T1"])]
     links += [pair for pair in combinations(relays, 2) if rng.random() < 0.5]
     rows = [f"{a},{b},{pick(rng, 1.5, 2, 3)},{pick(rng, 10, 25)}" for a, b in links]
+    rows = [f"{row},{pick(rng, 0, 1e-9, 0.2, *[''] * bool(i))}" for i, row in enumerate(rows)]
     encoding = pick(rng, None, "cp850")
-    Path("net").write_text("\n".join(["from,to,ms,bps", *rows]), encoding or "utf-8")
+    Path("net").write_text("\n".join(["from,to,ms,bps,loss", *rows]), encoding or "utf-8")
     options = {"source": "s", "sinks": ["T0", "T1"], "field": q, "dimension": n, "trials": 3}
     options |= {"encoding": encoding, "directed": None, "duplex": None}
     options |= pick(rng, {}, {"directed": True}, {"duplex": True})
     options |= pick(rng, {}, {"delay": "ms", "delay_unit": 2})
     options |= pick(rng, {}, {"capacity": "bps", "capacity_unit": 10})
-    return options, [f"e{i + 1}" for i in range(len(links))]
+    options |= pick(rng, {}, {"probability": "loss"})
+    return options, [pick(rng, f"e{i + 1}", f"{a}-{b}") for i, (a, b) in enumerate(links)]
 
 
 def draw_options(rng):
@@ -152,7 +154,7 @@ def check_the_promise(rng, run, design):
             assert_array_equal(in_chunks(rng, design.stream_decoder(name), received, 50), message)
     check_the_sequential_receiver(rng, run, design)
     is_framed = json.loads(Path("design.json").read_text())["stream_format"] == 2
-    spaced = [f"--separation={design.separation}"] if is_framed else []
+    spaced = [f"--separation={design.separation}"] if is_framed else ["--model=paper"]
     Path("data").write_bytes(rng.bytes(20))
     assert run("encode", "design.json", "data", "-o", "sent")[0] == 0
     assert run("transmit", "design.json", "sent", "--sink=T0", *spaced, "-o", "arrived")[0] == 0
@@ -163,7 +165,7 @@ def check_the_promise(rng, run, design):
 def check_tradeoffs(network, options):
     shared = {name: options.get(name) for name in FOR_TRADEOFFS} | {"max_degree": 1}
     shared = {name: value for name, value in shared.items() if value is not None}
-    *rows, bare = cnecc.tradeoffs(network, p=0, symbols=20, workers=1, **shared).rows
+    *rows, bare = cnecc.tradeoffs(network, p=0, model="paper", symbols=20, workers=1, **shared).rows
     assert bare.error_rate == 0
     assert [row.method for row in rows].count("paper") == 1
     for row in filter(lambda row: row.separation, rows):
@@ -187,6 +189,8 @@ def try_options(rng, run):
         assert str(design) in report
     if options["save_network"]:
         assert cnecc.read_network("saved.toml") == design.network
+    edges = design.network.to_dict()["edges"].values()
+    assert options.get("probability") or not any("probability" in edge for edge in edges)
     if "source" in options:  # a topology's patterns may name links that were left out
         options["patterns"] = json.loads(Path("design.json").read_text())["patterns"]
     given = {name: options[name] for name in KEYWORDS if options.get(name) is not None}

@@ -21,6 +21,19 @@ def test_a_network_with_its_own_modulus():
     assert (field.order, field.modulus, field.mul(128, 2)) == (256, "x^8+x^4+x^3+x+1", 27)
 
 
+def test_measured_links_and_those_left_out():
+    design = cnecc.read_design(STORED / "design-4.json")
+    for network in (design.network, cnecc.read_network(STORED / "network-2.toml")):
+        edges = network.to_dict()["edges"]
+        assert {name: edge.get("probability") for name, edge in edges.items()} == {
+            "e1#2+": 0.01,
+            "e2+": 0.002,
+            "e3-": None,
+        }
+        with pytest.raises(cnecc.InputError, match="leaves out Nice-Lyon"):
+            network.transmit([1, 0], [(0, "Nice-Lyon", 1)])
+
+
 def test_design():
     design = cnecc.read_design(STORED / "design-1.json")
     assert (str(design.code), design.t_s, design.separation) == ("1+z^2, 1+z+z^2", 2, 7)
