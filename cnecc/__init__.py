@@ -33,6 +33,8 @@ _HOMES = {
     ".receivers.interface": "Witness",
     ".searches.results": "SearchResult",
     ".searches.search": "search",
+    ".simulation.estimates": "EstimateResult",
+    ".construction.estimate": "estimate",
     ".simulation.results": "SimulationResult",
     ".construction.simulate": "simulate",
     ".construction.tradeoffs": "tradeoffs",

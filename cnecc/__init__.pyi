@@ -15,6 +15,7 @@ from .codes.mds import mds_code as mds_code
 from .construction.design import Design as Design
 from .construction.design import design as design
 from .construction.design import read_design as read_design
+from .construction.estimate import estimate as estimate
 from .construction.joint import joint_design as joint_design
 from .construction.simulate import simulate as simulate
 from .construction.tradeoffs import tradeoffs as tradeoffs
@@ -26,6 +27,7 @@ from .plotting.tradeoffs import plot_tradeoffs as plot_tradeoffs
 from .receivers.interface import Witness as Witness
 from .searches.results import SearchResult as SearchResult
 from .searches.search import search as search
+from .simulation.estimates import EstimateResult as EstimateResult
 from .simulation.results import SimulationResult as SimulationResult
 from .topologies.reading import multicast_network as multicast_network
 from .topologies.reading import read_network as read_network

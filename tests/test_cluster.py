@@ -95,6 +95,15 @@ def test_the_loss_of_a_worker_is_survived(dask):
     assert JOBS["simulation"](executor=dask.address) == answer("simulation")
 
 
+@pytest.mark.exhaustive
+def test_an_estimate_is_the_same_on_a_cluster(dask, butterfly):
+    dask.start_scheduler()
+    dask.start_worker()
+    options = {"p": 1e-6, "decoder": "sequential"}
+    here = cnecc.estimate(butterfly, **options)
+    assert cnecc.estimate(butterfly, executor=dask.address, **options) == here
+
+
 @pytest.mark.parametrize(
     ("command", "victim", "cause"),
     [

@@ -9,7 +9,6 @@ from .common.compiled import instruction_set, instruction_sets, use_instruction_
 from .decoding.compiled import Bcjr, PlainCall, Stages, Survivors, Trellis, quantize, use_layout
 from .distances.compiled import Scan, column_distances, find_rival, spectrum, support_distances
 from .networks.compiled import (
-    can_go_unseen,
     error_automaton,
     explain,
     explain_clusters,
@@ -19,4 +18,5 @@ from .networks.compiled import (
     propagate_back,
     sort_shapes,
     transmit,
+    unseen_sets,
 )

@@ -22,6 +22,6 @@ from .stages import Stages
 from .streams import add_images, convolve, deconvolve
 from .supports import support_distances
 from .survivors import Survivors
-from .unseen import can_go_unseen
+from .unseen import unseen_sets
 from .viterbi import Trellis
 from .weights import heaviest

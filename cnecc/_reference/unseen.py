@@ -1,4 +1,4 @@
-"""The sequential search on a zero syndrome: is there a light set of errors that goes unseen?
+"""The sequential search on a zero syndrome: the light sets of errors that go unseen.
 
 Shifting and scaling such a set gives it a first error of value 1 at time 0. From there the search
 goes depth first. As in `sequential.py` it branches on where the errors are, and lets the checks fix
@@ -18,7 +18,13 @@ from .field import Field, add_into, plus_multiple, scaled
 
 
 class _Search:
-    def __init__(self, field: Field, shapes: Array, images: Array, most: int, steps: int) -> None:
+    """`branch` and `follow` return True once `enough` sets are found."""
+
+    def __init__(
+        self, field: Field, shapes: Array, images: Array, most: int, enough: int, steps: int
+    ) -> None:
+        self.found: list[list[tuple[int, int, int]]] = []
+        self.enough = enough
         self.field = field
         self.images = images
         self.most = most
@@ -27,12 +33,15 @@ class _Search:
         self.size = shapes.shape[1] * self.width
         self.shapes = [shape.ravel().tolist() for shape in shapes]
 
-    def has_image(self, errors: list[tuple[int, int]], values: list[int]) -> bool:
+    def note(self, errors: list[tuple[int, int]], values: list[int]) -> None:
+        """Keeps a set whose syndrome is zero, if its image is not, nor any of its values."""
         powers, n = self.images.shape[1:]
         total = np.zeros((errors[-1][0] + powers, n), np.uint16)
-        for (time, shape), value in zip(errors, values, strict=False):
+        rows = [(*error, value) for error, value in zip(errors, values, strict=False)]
+        for time, shape, value in rows:
             add_into(self.field, total[time : time + powers], value, self.images[shape])
-        return bool(total.any())
+        if total.any() and all(values[: len(errors)]):
+            self.found.append(rows + [(0, 0, 0)] * (self.most - len(rows)))
 
     def branch(
         self, rows: list[list[int]], errors: list[tuple[int, int]], time: int, first: int
@@ -70,7 +79,8 @@ class _Search:
                     return False
             values = rows[0][self.size :]
             if not any(rows[0][: self.size]):
-                return self.has_image(errors, values)
+                self.note(errors, values)
+                return len(self.found) == self.enough
             if len(rows) == 1 and not all(values[: len(errors)]):
                 return False  # an error of value 0 is no error
             rows = [x[self.width : self.size] + [0] * self.width + x[self.size :] for x in rows]
@@ -79,10 +89,14 @@ class _Search:
         return True
 
 
-def can_go_unseen(field: Field, shapes: Array, images: Array, most: int, steps: int) -> bool:
-    """Whether `most` errors or fewer can have a zero syndrome and a non-zero image.
+def unseen_sets(
+    field: Field, shapes: Array, images: Array, most: int, enough: int, steps: int
+) -> Array:
+    """The first `enough` sets of `most` errors or fewer with a zero syndrome and a non-zero image.
 
-    `shapes` is [shape, power, check], and `images` has the image that goes with each.
+    `shapes` is [shape, power, check], and `images` has the image that goes with each. A set is
+    `most` rows (time, shape, value), of which the last are zeros if it has fewer errors.
     """
-    search = _Search(field, shapes, images, most, steps)
-    return search.branch([[0] * (search.size + most)], errors=[], time=0, first=0)
+    search = _Search(field, shapes, images, most, enough, steps)
+    search.branch([[0] * (search.size + most)], errors=[], time=0, first=0)
+    return np.array(search.found, np.int64).reshape(-1, most, 3)

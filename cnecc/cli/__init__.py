@@ -15,8 +15,8 @@ from .streams import stand_in_for_closed
 
 # Each command is a function, in the module of its name. The three filters share the module `pipe`.
 _FILTERS = ["encode", "transmit", "decode"]
-_COMMANDS = ["design", "tradeoffs", "verify", "analyze", "search", "mds", "simulate", "draw"]
-_COMMANDS += _FILTERS
+_COMMANDS = ["design", "tradeoffs", "verify", "analyze", "search", "mds", "simulate"]
+_COMMANDS += ["estimate", "draw", *_FILTERS]
 
 
 def _show_version(wanted: bool) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Annotated, Any
 
+import numpy as np
 import typer
 
 from .._errors import InputError, WorkersLost, quoted
@@ -54,6 +55,12 @@ ErrorModel = Annotated[
         "--model",
     ),
 ]
+Probabilities = Annotated[
+    str | None,
+    option("P,P", "Values such as 1e-3,1e-6 or 0.02:0.3:0.02; for links that have none.", "--p"),
+]
+FrameLength = Annotated[float, option("L", "Message segments a frame.")]
+TableStyle = Annotated[str, option("table|csv", "The form of the table.", "--format")]
 EdgeProbabilities = Annotated[
     list[str] | None,
     option("EDGE=P", "An edge's own probability; implies independent.", "--edge-p"),
@@ -117,6 +124,24 @@ def whole_number(text: str, spelling: str) -> int:
     if not value.is_integer():
         raise InputError(f"{spelling} takes a whole number, not {quoted(text)}")
     return int(value)
+
+
+def probabilities(text: str | None) -> list[float] | None:
+    """Values parted by commas, each a number or START:STOP:STEP with both ends included."""
+    if text is None:
+        return None
+    values = []
+    for item in text.split(","):
+        match [number(part, "--p") for part in item.split(":")]:
+            case [p]:
+                values.append(p)
+            case [start, stop, step] if step > 0 and 0 <= (stop - start) / step <= 10_000:
+                digits = 12 if step >= 1e-9 else 40
+                steps = np.arange(start, stop + step / 1e6, step).round(digits)
+                values += [float(f"{p:.12g}") for p in steps]
+            case _:
+                raise InputError(f"--p takes numbers or START:STOP:STEP, not {quoted(item)}")
+    return values
 
 
 def assignments(items: list[str] | None, spelling: str) -> dict[str, str]:

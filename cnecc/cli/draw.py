@@ -1,9 +1,18 @@
 from typing import Annotated
 
+from .._errors import InputError, warn
+from ..construction.design import Design, plan_of
+from ..construction.estimate import estimate
 from ..plotting.canvas import picture_format, save
+from ..receivers.choice import decoder_names
 from . import networks
 from .common import Seed, option
+from .progress import progress_bar
 from .streams import output_option, path_of
+
+
+def _is_measured(design: Design) -> bool:
+    return plan_of(design).errors.ignores_p
 
 
 @networks.takes_a_network
@@ -13,6 +22,10 @@ def draw(
     kind: Annotated[
         str | None, option("png|svg|pdf", "[default: by the file's name; png for -]", "--format")
     ] = None,
+    p: Annotated[
+        float | None, option("P", "Colour a design's edges by their share of failures.", "--p")
+    ] = None,
+    decoder: Annotated[str, option("|".join(decoder_names()), "The decoder for that.")] = "auto",
     seed: Seed = 0,
 ) -> None:
     """Picture a network, with its global kernels and the edges whose errors weigh most."""
@@ -20,4 +33,14 @@ def draw(
 
     kind = picture_format(path_of(output), kind)
     loaded = network.load(seed=seed)
-    save(draw_network(loaded.design or loaded.network), path_of(output), kind)
+    shares = None
+    if p is not None or decoder != "auto" or (loaded.design and _is_measured(loaded.design)):
+        if loaded.design is None:
+            raise InputError("--p and --decoder need a design; `cnecc design --output` writes one")
+        with progress_bar("estimating") as progress:
+            found = estimate(loaded.design, p, decoder=decoder, seed=seed, progress=progress)
+        if not found.complete:
+            raise KeyboardInterrupt
+        if not (shares := found.edges):
+            warn("no failure was found, so the edges are not coloured by their shares")
+    save(draw_network(loaded.design or loaded.network, shares=shares), path_of(output), kind)

@@ -1,13 +1,13 @@
 from typing import Annotated
 
-import numpy as np
 import typer
 
-from .._errors import InputError, integer, one_of, quoted
+from .._errors import InputError, integer, one_of
 from ..construction.joint import JointDesign
 from ..construction.simulate import simulate as run
 from ..plotting.canvas import picture_format
 from ..receivers.choice import decoder_names
+from ..simulation.experiment import FRAME_LENGTH
 from . import networks
 from .common import (
     INTERRUPTED,
@@ -16,32 +16,22 @@ from .common import (
     Costs,
     EdgeProbabilities,
     ErrorModel,
+    FrameLength,
+    Probabilities,
     Scheduler,
     Seed,
+    TableStyle,
     Workers,
     despite_a_loss,
-    number,
+    flag,
     numbers_by_edge,
     option,
+    probabilities,
     show,
     whole_number,
 )
 from .progress import progress_bar
 from .streams import Report, output_option, path_of, report_path
-
-
-def _probabilities(text: str) -> list[float]:
-    """Values parted by commas, each a number or START:STOP:STEP with both ends included."""
-    values = []
-    for item in text.split(","):
-        match [number(part, "--p") for part in item.split(":")]:
-            case [p]:
-                values.append(p)
-            case [start, stop, step] if step > 0 and 0 <= (stop - start) / step <= 10_000:
-                values += np.arange(start, stop + step / 1e6, step).round(12).tolist()
-            case _:
-                raise InputError(f"--p takes numbers or START:STOP:STEP, not {quoted(item)}")
-    return values
 
 
 def _in_use(values: dict[str, float] | None, joint: JointDesign | None) -> dict[str, float] | None:
@@ -57,10 +47,7 @@ def _in_use(values: dict[str, float] | None, joint: JointDesign | None) -> dict[
 @networks.takes_a_network
 def simulate(
     network: networks.NetworkArgument,
-    p: Annotated[
-        str | None,
-        option("P,P", "Values such as 0.05,0.1 or 0.02:0.3:0.02; for links that have none.", "--p"),
-    ] = None,
+    p: Probabilities = None,
     codes: Annotated[
         list[str] | None,
         option("GENERATOR", "A code; repeat it for more. A design brings its own.", "--code"),
@@ -78,17 +65,18 @@ def simulate(
         int | None, option("T", "The errors that the decoder plans for. [default: 1]")
     ] = None,
     costs: Costs = None,
-    frame_length: Annotated[float, option("L", "Message segments a frame.")] = 1000,
+    baseline: Annotated[bool, flag("--baseline", "Simulate sending with no code too.")] = False,
+    frame_length: FrameLength = FRAME_LENGTH,
     seed: Seed = 0,
     workers: Workers = None,
     checkpoint: Checkpoint = None,
     scheduler: Scheduler = None,
     plot: Annotated[str | None, output_option("Draw the curves, as PNG, SVG or PDF.")] = None,
-    style: Annotated[str, option("table|csv", "The form of the table.", "--format")] = "table",
+    style: TableStyle = "table",
     output: Report = None,
     as_json: AsJson = False,
 ) -> None:
-    """Estimate the error rates of codes on a network."""
+    """Count the errors of codes on a network."""
     one_of(style, "format", ("table", "csv"))
     printed = report_path(output, plot)
     if plot is not None:
@@ -103,7 +91,7 @@ def simulate(
             run,
             saved or built,
             codes,
-            None if p is None else _probabilities(p),
+            probabilities(p),
             symbols=whole_number(symbols, "--symbols"),
             max_errors=None if max_errors is None else integer(max_errors, "--max-errors", 1),
             model=model or ("independent" if edge_p else None),
@@ -111,6 +99,7 @@ def simulate(
             decoder=decoder,
             errors=errors,
             costs=_in_use(numbers_by_edge(costs, "--cost"), joint),
+            baseline=baseline,
             frame_length=integer(frame_length, "--frame-length", 1),
             seed=seed,
             workers=workers,

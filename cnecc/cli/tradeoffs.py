@@ -18,8 +18,12 @@ def tradeoffs(
     network: networks.NetworkArgument,
     errors: networks.Errors = None,
     patterns: networks.Patterns = None,
-    p: Annotated[float | None, option("P", "Simulate each design at this p.", "--p")] = None,
-    symbols: Annotated[str, option("N", "Message symbols a design.")] = "2e5",
+    p: Annotated[
+        float | None, option("P", "Add each design's error rate at this p.", "--p")
+    ] = None,
+    symbols: Annotated[
+        str | None, option("N", "Simulate so many symbols, and do not estimate.")
+    ] = None,
     model: ErrorModel = None,
     max_degree: MaxDegree = None,
     plot: Annotated[str | None, output_option("Draw the table, as PNG, SVG or PDF.")] = None,
@@ -49,13 +53,13 @@ def tradeoffs(
             errors,
             patterns=listed,
             p=p,
-            symbols=whole_number(symbols, "--symbols"),
+            symbols=None if symbols is None else whole_number(symbols, "--symbols"),
             model=model,
             max_degree=max_degree,
             seed=seed,
             time_limit=deadline.left(),
             workers=workers,
-            progress=lambda state: doing(f"simulating {state.summary}: {state.fraction:.0%}"),
+            progress=lambda state: doing(f"error rates, {state.summary}: {state.fraction:.0%}"),
         )
         report = json.dumps(table.to_dict(), indent=2) if as_json else str(table)
     if save_network is not None:

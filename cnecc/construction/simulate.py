@@ -20,7 +20,7 @@ from ..receivers.choice import Receivers
 from ..receivers.interface import Receiver
 from ..receivers.sequential import steps_allowed
 from ..receivers.sink import Sink, sinks_under
-from ..simulation.experiment import Experiment
+from ..simulation.experiment import FRAME_LENGTH, NO_CODE, Experiment, without_a_code
 from ..simulation.monte_carlo import MonteCarlo
 from ..simulation.results import SimulationResult
 from . import design_file
@@ -67,7 +67,8 @@ def simulate(
     decoder: str = "auto",
     errors: int | None = None,
     costs: ByEdge | None = None,
-    frame_length: int = 1000,
+    baseline: bool = False,
+    frame_length: int = FRAME_LENGTH,
     seed: int = 0,
     workers: int | None = None,
     executor: Executor | str | None = None,
@@ -77,7 +78,7 @@ def simulate(
     """The error rates of one code or a list of them, at every sink and for each p.
 
     A design, or its file, may stand for the network. It brings its own code and decoders, and any
-    `codes` are then compared with it.
+    `codes` are then compared with it. `baseline` adds sending with no code, in as many frames.
 
     A point ends after `symbols` message symbols, rounded up to whole frames of `frame_length`
     segments, or sooner once every sink has made `max_errors` errors.
@@ -117,11 +118,13 @@ def simulate(
         for receiver in receivers:
             receiver.check()
         experiments.append(Experiment(encoder_of(code), receivers, random_errors, length, seed))
+    if baseline:
+        experiments.append(without_a_code(sinks.values(), random_errors, length, seed))
     listed_costs = [] if costs is None else list(map(repr, random_errors.costs.tolist()))
     task = {
         "kind": "simulation",
         "network": checkpoints.digest(network.to_dict()),
-        "codes": list(map(str, checked)),
+        "codes": list(map(str, checked)) + ([NO_CODE] if baseline else []),
         "p": ps,
         "model": random_errors.describe_law(),
         "decoder": [decoder, 1 if errors is None else int(errors), listed_costs],

@@ -1,7 +1,7 @@
 """One table of the designs that no other beats, with their error rates if they are asked for."""
 
 import shlex
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
@@ -11,23 +11,20 @@ from .._files.display import text_table
 from .._files.reading import FilePath
 from .._jobs import shards
 from .._jobs.shards import Progress
-from ..algebra.matrix import identity
-from ..algebra.rational import RationalMatrix
 from ..codes.code import ConvolutionalCode, encoder_of
-from ..codes.realization import Realization
 from ..networks.error_model import Sampler
 from ..networks.network import Network, circuit_of
 from ..receivers.no_code import NoCode
-from ..simulation.experiment import Decoder, Experiment
+from ..simulation.experiment import FRAME_LENGTH, Experiment, without_a_code
 from ..simulation.monte_carlo import MonteCarlo
 from ..simulation.results import rate_as_text
 from ..topologies.reading import as_network
-from . import front, report_data
+from . import error_rates, front, report_data
 from .design import Design, plan_of
 from .methods import Request
 from .plan import Plan
 
-_FRAME_LENGTH = 1000
+_SYMBOLS = 200_000
 _SPREADING = "Past the guarantee, a wrong symbol can spread through the rest of its frame."
 _BRANCHES_A_ROW = 1 << 31  # a large trellis gets fewer frames, so that no row takes minutes
 
@@ -57,11 +54,11 @@ class Tradeoff:
     design: Design | None = field(repr=False, compare=False)
     """The design itself, to use or to save."""
     error_rate: float | None = None
-    """The error rate of message symbols, if it was simulated."""
+    """The error rate of message symbols, if it was asked for."""
     interval: tuple[float, float] | None = None
     """The error rate's interval, for 95% confidence."""
     symbols: int | None = None
-    """The message symbols that were simulated."""
+    """The message symbols that were simulated; None where the rate was estimated."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +68,14 @@ class Tradeoffs:
     rows: list[Tradeoff]
     """By falling rate, and then by rising separation."""
     p: float | None
-    """The p at which they were simulated, if they were."""
+    """The p of their error rates, if those were asked for."""
+    has_p: bool = field(default=True, repr=False)
+    """False if no edge takes p, as every link has a probability."""
+
+    @property
+    def rate_heading(self) -> str:
+        """What the column of error rates is called."""
+        return f"error rate at p = {self.p:g}" if self.has_p else "error rate"
 
     def to_dict(self) -> dict[str, Any]:
         """The table as the command line's JSON has it."""
@@ -104,7 +108,7 @@ class Tradeoffs:
         }
         if self.p is not None:
             rate = rate_as_text(row.error_rate or 0, *row.interval) if row.interval else None
-            cells[f"error rate at p = {self.p:g}"] = rate
+            cells[self.rate_heading] = rate
         found_none = row.method == "paper" and not row.code
         return cells | {"flags for design": "(it finds no code)" if found_none else row.flags}
 
@@ -130,23 +134,40 @@ def _row(plan: Plan) -> Tradeoff:
     )
 
 
-def _without_a_code(request: Request) -> tuple[Tradeoff, Realization, Sequence[Decoder]]:
+def _bare_row(request: Request) -> Tradeoff:
     network = request.network
-    processings = [sink.processing for sink in request.sinks.values()]
-    decoders = list(map(NoCode, processings))
-    row = Tradeoff(
+    decoders = [NoCode(sink.processing) for sink in request.sinks.values()]
+    return Tradeoff(
         method="none",
         k=network.n,
         n=network.n,
         code=None,
         separation=None,
         latency=max(circuit_of(network).depth, *(each.delay for each in decoders)),
-        operations=max(each.undo().operations for each in decoders),
-        spreads_errors=any(each.spreads_errors for each in processings),
+        operations=max(each.operations for each in decoders),
+        spreads_errors=any(each.spreads_errors for each in decoders),
         flags=None,
         design=None,
     )
-    return row, Realization(RationalMatrix.read(identity(network.field, network.n), None)), decoders
+
+
+def _counted(
+    row: Tradeoff,
+    experiment: Experiment,
+    p: float,
+    symbols: int,
+    workers: int | None,
+    progress: Callable[[Progress], None] | None,
+) -> Tradeoff:
+    """The row, with the error rate that a simulation of so many symbols finds."""
+    affordable = max(_BRANCHES_A_ROW // (row.operations or 1), 1)
+    segments = min(ceil_div(symbols, row.k), affordable)
+    length = min(experiment.length, segments)
+    job = MonteCarlo([replace(experiment, length=length)], [p], ceil_div(segments, length))
+    if not shards.run(job, workers, progress=progress).finished:
+        raise KeyboardInterrupt
+    worst = max(job.results(), key=lambda point: point.errors)
+    return replace(row, error_rate=worst.error_rate, interval=worst.interval, symbols=worst.symbols)
 
 
 def tradeoffs(
@@ -155,7 +176,7 @@ def tradeoffs(
     *,
     patterns: Any = None,
     p: float | None = None,
-    symbols: int = 200_000,
+    symbols: int | None = None,
     model: str | Sampler | None = None,
     max_degree: int | None = None,
     seed: int = 0,
@@ -165,41 +186,41 @@ def tradeoffs(
 ) -> Tradeoffs:
     """The designs that no other beats in rate, separation, latency and work, and the paper's.
 
-    With `p` it simulates each for so many message `symbols`, and also sending with no code: a short
-    separation is not the same as a low error rate. The rest is as in `design` and `simulate`.
+    With `p` it adds each one's error rate, and that of sending with no code: a short separation is
+    not the same as a low error rate. The rates are those of `estimate`. With `symbols`, or a
+    `model` other than "independent", they are counted by `simulate`, in 200,000 symbols by default.
+    The other arguments are as in `design`.
 
     >>> [(row.method, row.separation) for row in tradeoffs("butterfly", max_degree=3).rows]
     [('direct', 6), ('direct', 7), ('paper', 7)]
     """
     network = as_network(network)
-    symbols = integer(symbols, "symbols", 1)
+    is_counted = symbols is not None or model not in (None, "independent")
+    count = _SYMBOLS if symbols is None else integer(symbols, "symbols", 1)
     request = Request(
         network, errors, patterns=patterns, max_degree=max_degree, seed=seed, time_limit=time_limit
     )
-    random_errors = request.errors.with_law(model)
+    random_errors = request.errors.with_law(model if is_counted else "independent")
     if p is None:
         if model is not None:
             raise InputError("an error model needs a value of p")
         return Tradeoffs(list(map(_row, front.unbeaten(request))), None)
     p = random_errors.checked_p(p)
 
-    def measured(row: Tradeoff, encoder: Realization, decoders: Sequence[Decoder]) -> Tradeoff:
-        affordable = max(_BRANCHES_A_ROW // (row.operations or 1), 1)
-        segments = min(ceil_div(symbols, row.k), affordable)
-        length = min(_FRAME_LENGTH, segments)
-        experiment = Experiment(encoder, decoders, random_errors, length, request.seed)
-        job = MonteCarlo([experiment], [p], ceil_div(segments, length))
-        if not shards.run(job, workers, progress=progress).finished:
-            raise KeyboardInterrupt
-        worst = max(job.results(), key=lambda point: point.errors)
-        return replace(
-            row, error_rate=worst.error_rate, interval=worst.interval, symbols=worst.symbols
-        )
+    def measured(row: Tradeoff, experiment: Experiment, plan: Plan | None = None) -> Tradeoff:
+        if is_counted:
+            return _counted(row, experiment, p, count, workers, progress)
+        rate, interval = error_rates.measure(experiment, p, plan, workers, progress).worst
+        return replace(row, error_rate=rate, interval=interval)
 
     rows = []
+    setting = random_errors, FRAME_LENGTH, request.seed
     for plan in front.unbeaten(request):
         row = _row(plan)
         if plan.code and plan.runs:
-            row = measured(row, encoder_of(plan.code), plan.own_receivers)
+            row = measured(
+                row, Experiment(encoder_of(plan.code), plan.own_receivers, *setting), plan
+            )
         rows.append(row)
-    return Tradeoffs([*rows, measured(*_without_a_code(request))], p)
+    rows.append(measured(_bare_row(request), without_a_code(request.sinks.values(), *setting)))
+    return Tradeoffs(rows, p, has_p=not random_errors.ignores_p)

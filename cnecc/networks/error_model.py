@@ -22,7 +22,7 @@ Sampler: TypeAlias = Callable[
     [np.random.Generator, Network, float, int], Iterable[tuple[int, str, int]]
 ]
 
-_ASSUMED_P = 0.001  # by a receiver that is told none
+ASSUMED_P = 0.001  # by a receiver that is told none
 
 
 def _usual_law(network: Network) -> str:
@@ -116,6 +116,16 @@ class ErrorModel:
         return self.law == "independent" and bool(circuit_of(self.network).probabilities)
 
     @property
+    def is_uniform(self) -> bool:
+        """Whether p alone says how likely each edge is to fail."""
+        return not (self.edge_p or self.is_measured)
+
+    @property
+    def ignores_p(self) -> bool:
+        """Whether every edge has a probability that does not depend on p."""
+        return self.law == "independent" and len(self._fixed) == len(self.network.edges)
+
+    @property
     def _fixed(self) -> dict[int, float]:
         """The probabilities that do not depend on p, in the order of the edges."""
         return dict(sorted({**circuit_of(self.network).probabilities, **self.edge_p}.items()))
@@ -132,7 +142,7 @@ class ErrorModel:
         A cost is read as a multiple of the logarithm of the usual odds, and the median cost as 1.
         """
         count = len(self.network.edges)
-        usual = _ASSUMED_P
+        usual = ASSUMED_P
         if self.p and self.law == "paper":  # i edges fail with probability p^i
             usual = self.p / (1 - min(self.p, 0.5)) ** 2 / count
         elif self.law == "independent" and (self.p or (self.p == 0 and self._fixed)):
@@ -140,7 +150,7 @@ class ErrorModel:
         if self.edge_costs is not None:
             finite = self.costs[self.costs < math.inf]
             scaled = self.costs / (np.median(finite) if len(finite) else 1)
-            odds = np.maximum(min(usual or _ASSUMED_P, 0.1) ** scaled, 1e-300)
+            odds = np.maximum(min(usual or ASSUMED_P, 0.1) ** scaled, 1e-300)
             return np.where(scaled < math.inf, odds, 0)
         chances = self.chances(usual) if self.law == "independent" else np.full(count, usual)
         chances = chances.clip(max=0.5)

@@ -1,13 +1,17 @@
 """A network in layers, with its global kernels and the edges whose errors weigh most."""
 
 import textwrap
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, TypeAlias
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LinearSegmentedColormap, Normalize, to_hex
 from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
 
-from .._errors import LimitError
+from .._errors import LimitError, probability
 from .._files.display import printable, with_superscripts
 from .._files.reading import FilePath
 from ..algebra.matrix import PolynomialMatrix
@@ -24,6 +28,8 @@ from .layout import Position, layered
 _MOST_EDGES = 500
 _LONGEST_LABEL = 30
 _CENTRED: dict[str, Any] = {"ha": "center", "va": "center", **PLAIN}
+_HEAT = LinearSegmentedColormap.from_list("heat", ["0.5", COLOURS[4], COLOURS[1], "#7A0000"])
+Styles: TypeAlias = Mapping[str, tuple[str | None, float]]  # each edge's colour and width
 
 
 def _error_weights(network: Network, plan: Plan | None) -> dict[str, int]:
@@ -56,6 +62,30 @@ def _symbol_colours(kernels: dict[str, PolynomialMatrix]) -> dict[str, str]:
     return {e: COLOURS[i % len(COLOURS)] for e, symbols in carried.items() for i in symbols}
 
 
+def _by_weights(
+    network: Network, plan: Plan | None, kernels: dict[str, PolynomialMatrix]
+) -> tuple[list[str], Styles]:
+    """The title's lines, and styles in which the edges whose errors weigh most stand out."""
+    weights = _error_weights(network, plan)
+    heaviest = max(weights.values())
+    title = f"Global kernels over {network.field}; "
+    if heaviest > min(filter(None, weights.values())):
+        styles = {e: (COLOURS[1], 2.2) if x == heaviest else (None, 1) for e, x in weights.items()}
+        return [f"{title}errors on the thick edges weigh most: {heaviest}"], styles
+    lines = [f"{title}every error weighs {heaviest}"]
+    if colours := _symbol_colours(kernels):
+        lines.append("A colour for each of the source's symbols")
+    return lines, {edge: (colours.get(edge), 1) for edge in weights}
+
+
+def _by_shares(
+    network: Network, shares: dict[str, float], scale: ScalarMappable
+) -> tuple[list[str], Styles]:
+    title = f"Global kernels over {network.field}, and each edge's share of the failures"
+    heats = {edge: share / scale.get_clim()[1] for edge, share in shares.items()}
+    return [title], {edge: (to_hex(_HEAT(heat)), 1 + 2.5 * heat) for edge, heat in heats.items()}
+
+
 def _draw_edge(
     axes: Axes, way: list[Position], label: str, colour: str | None, width: float, head: Any
 ) -> None:
@@ -67,32 +97,60 @@ def _draw_edge(
     axes.text(*way[1], label, size=8, color=colour or "0.1", bbox=box, zorder=6, **_CENTRED)
 
 
-def draw_network(network: Network | Design | FilePath, path: FilePath | None = None) -> Figure:
+def _shares_by_edge(network: Network, shares: Mapping[str, float]) -> dict[str, float]:
+    """For each edge that is drawn, the sum of its hops' shares."""
+    circuit = circuit_of(network)
+    given = circuit.by_edge(shares, "shares")
+    by_hop = [probability(given.get(hop, 0), "a share") for hop in range(len(circuit.units))]
+    totals = {}
+    for edge in circuit.edges:
+        last = circuit.index[edge.name]
+        totals[edge.name] = sum(by_hop[last + 1 - edge.delay : last + 1])
+    return totals
+
+
+def draw_network(
+    network: Network | Design | FilePath,
+    path: FilePath | None = None,
+    *,
+    shares: Mapping[str, float] | None = None,
+) -> Figure:
     """Pictures the network from the source down, saved as PNG, SVG or PDF if there is a path.
 
     Each edge shows its name and global kernel. Those whose single errors weigh t_s stand out.
     Where all weigh the same and nothing is mixed, each symbol's edges have a colour.
     A design brings its processing, and has its code, its guarantee and its decoders written in.
+
+    Parameters
+    ----------
+    network : Network, Design or path
+    path : path, optional
+    shares : mapping, optional
+        Each edge's share of the failures, as an estimate's `edges` has them. The colours and the
+        widths then show those.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
     """
     network, plan = network_and_plan(network)
     edges = circuit_of(network).edges
     if len(edges) > _MOST_EDGES:
         raise LimitError(f"{len(edges)} edges are too many to picture; the most is {_MOST_EDGES}")
-    weights = _error_weights(network, plan)
     kernels = network.global_kernels()
-    heaviest = max(weights.values())
-    stands_out = heaviest > min(filter(None, weights.values()))
-    note = "errors on the thick edges weigh most:" if stands_out else "every error weighs"
-    title = [f"Global kernels over {network.field}; {note} {heaviest}"]
-    colours = {} if stands_out else _symbol_colours(kernels)
-    if colours:
-        title.append("A colour for each of the source's symbols")
+    labels = [_label(edge, kernels[edge.name]) for edge in edges]
+    if shares:
+        totals = _shares_by_edge(network, shares)
+        scale = ScalarMappable(Normalize(0, max(totals.values()) or 1), _HEAT)
+        title, styles = _by_shares(network, totals, scale)
+        labels = [f"{text}\n{totals[x.name]:.0%}" for x, text in zip(edges, labels, strict=True)]
+    else:
+        title, styles = _by_weights(network, plan, kernels)
     if plan and plan.code:
         code = textwrap.shorten(f"Rate {plan.k}/{network.n}: [{with_superscripts(plan.code)}]", 70)
         title = [code, f"Guarantee: {report.guarantee(plan)}", *title]
 
     nodes, ways = layered([(edge.tail, edge.head) for edge in edges], network.source)
-    labels = [_label(edge, kernels[edge.name]) for edge in edges]
     names = {node: printable(node) for node in nodes}
     for sink, receivers in plan.receivers.items() if plan else ():
         names[sink] += f"\n{receivers.own.name} decoder"
@@ -102,14 +160,18 @@ def draw_network(network: Network | Design | FilePath, path: FilePath | None = N
     width = (max(xs) - min(xs) + 1.4) * max(0.075 * min(widest, 40) + 0.25, 1)
     fills = {network.source: "#BFE3F5"} | dict.fromkeys(network.sinks, "#BFEBDC")
     layer = min(max(width / 12, 1.15), 2)  # a wide picture needs room for its edges to slope
+    width = max(width, 5.5) + (1.2 if shares else 0)
 
-    with canvas(max(width, 5.5), layer * depth + 1.1 + 0.2 * len(title), path) as figure:
+    with canvas(width, layer * depth + 1.1 + 0.2 * len(title), path) as figure:
         axes = figure.add_subplot(xlim=(min(xs) - 0.7, max(xs) + 0.7), ylim=(depth + 0.3, -0.3))
         axes.set_axis_off()
         axes.set_title("\n".join(title), size=10, **PLAIN)
         outlines = {v: _draw_node(axes, names[v], at, fills.get(v, "w")) for v, at in nodes.items()}
         for edge, way, label in zip(edges, ways, labels, strict=True):
-            heavy = stands_out and weights[edge.name] == heaviest
-            colour = COLOURS[1] if heavy else colours.get(edge.name)
-            _draw_edge(axes, way, label, colour, 2.2 if heavy else 1, outlines[edge.head])
+            _draw_edge(axes, way, label, *styles[edge.name], outlines[edge.head])
+        if shares:
+            bar = figure.colorbar(
+                scale, ax=axes, shrink=0.4, format=PercentFormatter(1, decimals=0)
+            )
+            bar.set_label("share of the failures")
     return figure

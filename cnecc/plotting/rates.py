@@ -12,8 +12,11 @@ from .._arithmetic import ceil_div
 from .._errors import InputError
 from .._files.display import printable, with_superscripts
 from .._files.reading import FilePath
+from ..simulation.estimates import EstimateResult
+from ..simulation.experiment import NO_CODE
 from ..simulation.results import Point, SimulationResult
 from .canvas import COLOURS, PLAIN, canvas
+from .estimates import plot_estimates
 
 _LOG_FROM = 20  # the ratio of the greatest p to the least at which the axis becomes logarithmic
 _STRIP_ROW = 0.04  # of the measured rates' height
@@ -64,7 +67,8 @@ def _curve(axes: Axes, points: list[Point], scale: _Scale, colour: str, marker: 
         markersize=3.5,
         linewidth=1.2,
         capsize=2,
-        label=f"[{label if len(label) < 64 else label[:60] + '…'}]",
+        linestyle="dashed" if label == NO_CODE else "solid",
+        label=label if label == NO_CODE else f"[{label if len(label) < 64 else label[:60] + '…'}]",
     )
     if clean := [point.p for point in points if not point.errors]:
         heights = [scale.rows[points[0].code]] * len(clean)
@@ -92,12 +96,26 @@ def _legend(axes: Axes, points: list[Point]) -> None:
     )
 
 
-def plot_error_rates(result: SimulationResult, path: FilePath | None = None) -> Figure:
-    """The symbol error rates, a panel for each sink, saved as PNG, SVG or PDF if there is a path.
+def plot_error_rates(
+    result: SimulationResult | EstimateResult, path: FilePath | None = None
+) -> Figure:
+    """The symbol error rates against p, with bars for their 95% intervals.
 
-    Bars are 95% intervals, and dotted lines are crossovers. Points with no errors lie in a strip
-    of their own, below the scale.
+    A simulation has a panel for each sink. Dotted lines are crossovers, and points with no errors
+    lie in a strip below the scale. An estimate has one panel, with logarithmic axes.
+
+    Parameters
+    ----------
+    result : SimulationResult or EstimateResult
+    path : path, optional
+        A PNG, SVG or PDF file to save it in.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
     """
+    if isinstance(result, EstimateResult):
+        return plot_estimates(result, path)
     sinks = list(dict.fromkeys(point.sink for point in result.points))
     codes = list(dict.fromkeys(point.code for point in result.points))
     if not sinks:
@@ -118,6 +136,8 @@ def plot_error_rates(result: SimulationResult, path: FilePath | None = None) -> 
                 style: dict[str, Any] = {"color": "0.35", "linestyle": "dotted", "linewidth": 0.9}
                 axes.vlines(crossings, scale.low, scale.high, label=label, **style)
             _scale_p(axes, [point.p for point in result.points])
+            if not result.has_p:
+                axes.set(xticks=[], xlabel="each link at its own probability")
             scale.apply(axes)
             axes.set_title(f"sink {printable(sink)}", **PLAIN)
             axes.grid(which="both", color="0.92", linewidth=0.6)

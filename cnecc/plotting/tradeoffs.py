@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from .._files.reading import FilePath
 from ..construction.tradeoffs import Tradeoff, Tradeoffs
+from ..simulation.results import rate_as_text
 from .canvas import COLOURS, canvas
 
 _STYLES = {
@@ -32,7 +33,9 @@ def _panel(axes: Axes, rows: list[Tradeoff], figure: str) -> None:
             if figure == "error_rate" and row.interval and value:
                 axes.vlines(x, *row.interval, color=colour, linewidth=1)
             elif figure == "error_rate":  # nothing was measured but a bound, so it gets no height
-                words = f"{number}: no errors in {row.symbols:,} symbols"
+                words = f"{number}: {rate_as_text(0, *row.interval or (0, 0))}"
+                if row.symbols:
+                    words = f"{number}: no errors in {row.symbols:,} symbols"
                 at = axes.get_xaxis_transform()
                 axes.text(x, 0.02, words, rotation=90, ha="center", size=8, transform=at)
                 continue
@@ -51,7 +54,7 @@ def plot_tradeoffs(table: Tradeoffs, path: FilePath | None = None) -> Figure:
         "operations": "operations a network use",
     }
     if table.p is not None:
-        titles["error_rate"] = f"symbol error rate at p = {table.p:g}"
+        titles["error_rate"] = f"symbol {table.rate_heading}"
     with canvas(3.6 * len(titles), 4, path) as figure:
         for place, (name, title) in enumerate(titles.items(), 1):
             axes = figure.add_subplot(1, len(titles), place)

@@ -13,6 +13,7 @@ from .._limits.budget import costly_property
 from .._typing import Array
 from ..networks.error_model import ErrorModel
 from .erasures import fill_in
+from .network_distance import Unseen
 from .output_code import OutputCode
 from .sink import Sink
 from .streams import SinkStream
@@ -105,6 +106,12 @@ class Receiver(ABC):
     def decode(self, received: Array, length: int) -> Array:
         """The message of each frame, which has `length` segments."""
 
+    def screen(self, received: Array, length: int) -> tuple[Array, Array]:
+        """`decode`, but a frame that would take long may be left at some segment. It gives the
+        messages, and that segment or else `length` for each.
+        """
+        return self.decode(received, length), np.full(len(received), length)
+
     def diagnose(self, received: Array, length: int) -> tuple[Array, Array]:
         """The messages, and whether each frame is known to have errors beyond the guarantee."""
         return self.decode(received, length), np.zeros(len(received), bool)
@@ -162,6 +169,15 @@ class Receiver(ABC):
     def spreads_errors(self) -> bool:
         """Whether it ends with a division, which carries a wrong symbol on through the frame."""
         return False
+
+    @property
+    def extra_reach(self) -> float:
+        """Past the ends of their images, how far apart errors often are that fail together."""
+        return 0
+
+    def unseen_sets(self) -> Unseen:
+        """The lightest, if this receiver seeks the likeliest errors: half of one defeats it."""
+        return Unseen()
 
     @property
     @abstractmethod

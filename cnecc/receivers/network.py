@@ -22,6 +22,7 @@ from ..codes.windows import DEFAULT_BLOCK, Backlog, ample_lookahead
 from ..networks.error_model import ErrorModel
 from .interface import Receiver
 from .joint_trellis import JointTrellis
+from .network_distance import Unseen, lightest_unseen
 from .output_code import OutputCode
 from .sink import Sink
 from .streams import SinkStream, in_periods
@@ -51,6 +52,14 @@ class NetworkReceiver(Receiver):
     @property
     def description(self) -> str:
         return f"Viterbi on {self.code.field.order**self.joint.dimension:,} joint states"
+
+    @property
+    def extra_reach(self) -> float:
+        """A wrong path of a catastrophic code can run unseen from one error to a distant one."""
+        return math.inf if self.output.is_catastrophic else 0
+
+    def unseen_sets(self) -> Unseen:
+        return lightest_unseen(self.output)
 
     @property
     def operations(self) -> int:

@@ -10,12 +10,17 @@ receives u·G_O. So d_T is at most the least weight of such a word.
 """
 
 from contextlib import suppress
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
 
 from .._backend import kernels
-from .._errors import LimitError
+from .._errors import LimitError, OutOfSteps
 from .._limits.budget import budgeted, costly_property, shared_by
 from .._limits.status import doing
 from .._limits.workers import check_cancelled
+from .._typing import Array
 from ..codes.bounds import singleton_bound
 from ..codes.code import ConvolutionalCode, encoder_of
 from ..networks.patterns import ErrorPatterns
@@ -26,6 +31,51 @@ from .sink import Sink
 from .syndrome_table import SyndromeTable
 
 _ASIDE = 8  # no promise rests on these figures, so all sinks together get this share of the steps
+_STEPS_TO_LIST = 1 << 26  # about half a second
+_HEAVIEST_LISTED = 16
+
+
+def _single_errors(output: OutputCode) -> tuple[Kinds, SyndromeTable]:
+    kinds = Kinds(output.channel.field, output.channel.images, ErrorPatterns(1))
+    return kinds, SyndromeTable(kinds, output.checks.transpose())
+
+
+class Unseen(NamedTuple):
+    """Sets of errors with a zero syndrome and a non-zero image, up to a shift and a factor."""
+
+    sets: Array = np.zeros((0, 1, 3), np.int64)
+    """Each is rows (time, edge, value), where a value of 0 is no error."""
+    complete: int = 0
+    """No set of so many errors or fewer is missing. It is 0 where none were sought."""
+
+
+@lru_cache(maxsize=8)  # for the receivers that are tuned to other values of p
+def lightest_unseen(output: OutputCode, steps: int = _STEPS_TO_LIST, enough: int = 1024) -> Unseen:
+    """All of each weight in turn, until there are `enough`, or a weight takes over so many `steps`.
+
+    A code that confuses single errors gets no list.
+    """
+    kinds, table = _single_errors(output)
+    if table.confused:
+        return Unseen()
+    field = kinds.field
+    sets = Unseen().sets
+    complete = 2
+    with suppress(OutOfSteps):
+        for weight in range(3, _HEAVIEST_LISTED + 1):
+            sets = kernels.unseen_sets(
+                field, table.shapes, table.images, weight, 64 * enough, steps
+            )
+            if len(sets) == 64 * enough:
+                break
+            complete = weight
+            if len(sets) >= enough and weight % 2 == 0:  # odd sets count no more than the next do
+                break
+    times, shapes, values = sets.transpose(2, 0, 1)
+    edges, own = np.array([kinds.vector(kind)[0] for kind in table.kinds]).T
+    times = times - table.starts[table.kinds][shapes]
+    values = field.products(values, field.products(own, np.array(table.units))[shapes])
+    return Unseen(np.stack([times, edges[shapes], values], axis=2), complete)
 
 
 class NetworkDistance:
@@ -47,16 +97,14 @@ class NetworkDistance:
         That is d_T, unless the output generator is catastrophic. Their image may then be the word
         of an endless message, and d_T may be greater.
         """
-        channel = self._output.channel
-        kinds = Kinds(channel.field, channel.images, ErrorPatterns(1))
-        table = SyndromeTable(kinds, self._output.checks.transpose())
+        _, table = _single_errors(self._output)
         if table.confused:
             self._proven = 1 if table.confused[1] is None else 2
             return self._proven
         self._proven = max(self._proven, 3)
         with budgeted("d_T") as (steps, _):
-            errors = channel.field, table.shapes, table.images
-            while not kernels.can_go_unseen(*errors, self._proven, steps):
+            errors = table.field, table.shapes, table.images
+            while not len(kernels.unseen_sets(*errors, self._proven, 1, steps)):
                 self._proven += 1
                 check_cancelled()
         return self._proven

@@ -25,11 +25,12 @@ from .._limits.budget import costly_property
 from .._limits.status import doing
 from .._typing import Array
 from ..algebra.filters import Filter
-from ..networks.error_model import ErrorModel
+from ..networks.error_model import ASSUMED_P, ErrorModel
 from .correcting import CorrectingReceiver, CorrectingStream
 from .interface import UNKNOWN, Separation, Witness
+from .network_distance import Unseen, lightest_unseen
 from .output_code import OutputCode
-from .sequential_corrector import SequentialCorrector
+from .sequential_corrector import HastyCorrector, SequentialCorrector
 from .sequential_table import SequentialTable
 from .sink import Sink
 from .streams import SinkStream
@@ -38,6 +39,7 @@ from .trials import witness_by_trial
 
 _BYTES_A_STEP = 256  # the most that the search's arrays take, if each has just doubled
 _ENDLESS = np.iinfo(np.int64).max
+_RARE = 1e-5  # errors of one value so rare that the fewest always win; a lower p only slows it
 _STRETCHES_KEPT = 1000  # by a stream, whose memory must stay constant
 
 
@@ -70,6 +72,8 @@ class SequentialReceiver(CorrectingReceiver):
         return SequentialReceiver(self.sink, self.output, errors, self._steps or steps_allowed())
 
     def tuned_to(self, p: float) -> "SequentialReceiver":
+        if self._errors.is_uniform:
+            p = max(p, min(_RARE * (self.code.field.order - 1), ASSUMED_P))
         if p not in self._tuned:
             self._tuned[p] = self.informed(replace(self._errors, p=p))
         return self._tuned[p]
@@ -120,6 +124,14 @@ class SequentialReceiver(CorrectingReceiver):
         filters = Filter(table.checks).operations + self.undo().operations
         return filters + ceil_div(an_error, table.bound or table.forwards.silence)
 
+    @property
+    def extra_reach(self) -> float:
+        """Errors less than a silence apart are one cluster."""
+        return 2 * self.table.forwards.silence
+
+    def unseen_sets(self) -> Unseen:
+        return lightest_unseen(self.output)
+
     def prove(self) -> Separation:
         if self._patterns.confused:
             return Separation(None, "sequential")
@@ -130,6 +142,12 @@ class SequentialReceiver(CorrectingReceiver):
         if bound is not None and separation >= bound:
             return None
         return witness_by_trial(self, separation, bound)
+
+    def screen(self, received: Array, length: int) -> tuple[Array, Array]:
+        correct = HastyCorrector(self.table, len(received), self._steps or steps_allowed())
+        messages, _ = self.messages(correct, received, length)
+        segments = (correct.stuck - self.output.generator.delay).clip(0, length - 1)
+        return messages, np.where(correct.stuck < np.inf, segments, length).astype(int)
 
     def diagnose(self, received: Array, length: int) -> tuple[Array, Array]:
         messages, stretches = self.locate(received, None, length)

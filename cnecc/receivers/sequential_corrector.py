@@ -58,11 +58,7 @@ class SequentialCorrector:
         self._take_in(piece)
         stop = self._table.behind + count
         cursors = self._forwards(range(len(piece)), self._table.behind, stop, self._first_steps)
-        for frame in np.flatnonzero(cursors < stop).tolist():
-            time = int(cursors[frame])
-            while time < stop:
-                self._get_past(frame, time)
-                (time,) = self._forwards(range(frame, frame + 1), time, stop, self._first_steps)
+        self._finish(cursors, stop)
 
         corrected = self._stream[:, :count]
         self._start += count
@@ -70,6 +66,14 @@ class SequentialCorrector:
         self._stream = self._stream[:, count:].copy()
         self._erased = self._erased[:, count:]
         return corrected
+
+    def _finish(self, cursors: Array, stop: int) -> None:
+        """Takes each frame on from where its first try was stuck."""
+        for frame in np.flatnonzero(cursors < stop).tolist():
+            time = int(cursors[frame])
+            while time < stop:
+                self._get_past(frame, time)
+                (time,) = self._forwards(range(frame, frame + 1), time, stop, self._first_steps)
 
     def _take_in(self, piece: Array) -> None:
         held = self._stream
@@ -167,3 +171,14 @@ class SequentialCorrector:
         self._erased[frame, time - table.longest : end] = 0
         self._lost_until[frame] = self._start + end + table.forwards.silence
         self._doubt(np.array([frame]), np.array([time]), np.array([end]))
+
+
+class HastyCorrector(SequentialCorrector):
+    """Makes only first tries. A frame that it is never `stuck` in gets the usual corrections."""
+
+    def __init__(self, table: SequentialTable, frames: int, steps: int) -> None:
+        super().__init__(table, frames, steps)
+        self.stuck = np.full(frames, np.inf)  # the first such time of each frame's syndrome
+
+    def _finish(self, cursors: Array, stop: int) -> None:
+        self.stuck = np.minimum(self.stuck, np.where(cursors < stop, self._start + cursors, np.inf))

@@ -74,7 +74,7 @@ class MonteCarlo:
         done = len(self.state["done"])
         experiment, p = self._points[min(done, len(self._points) - 1)]
         fraction = (done + self._frames_merged() / self._frames) / len(self._points)
-        return Progress(fraction, f"p = {p}, [{experiment.encoder.generator}]")
+        return Progress(fraction, f"p = {p}, [{experiment.label}]")
 
     def results(self) -> list[Point]:
         """What has been counted so far: by experiment, then by sink, and then by p."""
@@ -91,7 +91,7 @@ class MonteCarlo:
 def _point(experiment: Experiment, p: float, sink: str, tally: Tally) -> Point:
     size = experiment.length * experiment.encoder.k
     return Point(
-        code=str(experiment.encoder.generator),
+        code=experiment.label,
         sink=sink,
         p=p,
         symbols=tally.frames * size,

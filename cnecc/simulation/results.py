@@ -8,13 +8,15 @@ from .._files.display import text_table
 from .._files.writing import csv_text
 from .statistics import Estimate, crossover
 
+_TOO_LOW = "Some rates are too low to count. `cnecc estimate` finds those, for independent errors."
+
 
 @dataclass(frozen=True)
 class Point:
     """One code at one sink and one p. The intervals are for 95% confidence."""
 
     code: str
-    """The generator, as text."""
+    """The generator, as text; or "no code"."""
     sink: str
     """The sink's name."""
     p: float
@@ -106,11 +108,15 @@ class SimulationResult:
                 rate_as_text(x.frame_error_rate, *x.frame_interval),
             )
             rows.append([x.code, x.sink, self._p(x), x.symbols, x.errors, *rates])
+        parts = [text_table(rows)]
         if crossings := [[x.sink, *x.codes, f"{x.p:.3f}"] for x in self.crossovers]:
-            crossings.insert(0, ["sink", "code", "and code", "cross at p"])
-            return f"{text_table(rows)}\n\n{text_table(crossings)}"
-        return text_table(rows)
+            parts.append(text_table([["sink", "code", "and code", "cross at p"], *crossings]))
+        if any(not x.errors and (x.p or not self.has_p) for x in self.points):
+            parts.append(_TOO_LOW)
+        return "\n\n".join(parts)
 
 
 def rate_as_text(value: float, low: float, high: float) -> str:
-    return f"{value:.3g} ({low:.3g} to {high:.3g})" if value else f"< {high:.3g}"
+    if value:
+        return f"{value:.3g} ({low:.3g} to {high:.3g})"
+    return f"< {high:.3g}" if high else "0"

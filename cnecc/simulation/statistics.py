@@ -11,6 +11,8 @@ from .._typing import Array
 
 _Z = 1.959963984540054
 _TAIL = 0.025
+_Z_OF_REPEATS = 2.5758293035489004  # for 99%, since repeats are skewed and stop when they agree
+FEWEST_REPEATS = 4
 
 
 class Tally(NamedTuple):
@@ -64,6 +66,23 @@ def symbol_interval(tally: Tally, frame_symbols: int) -> tuple[float, float]:
 class Estimate(NamedTuple):
     rate: float
     interval: tuple[float, float]
+
+
+def from_repeats(rates: Array, doubts: Array, slack: float) -> Estimate:
+    """The mean of independent estimates, with Student's interval for its logarithm.
+
+    `slack` is the relative error that they may all share. A doubt is what an estimate would gain by
+    one trial of a kind that it never saw, and the upper end allows for four of those in all.
+    """
+    count = len(rates)
+    mean = float(rates.mean()) if count else 0.0
+    if count < FEWEST_REPEATS or not (mean or doubts.any()):
+        return Estimate(0.0, (0.0, math.inf))
+    z = _Z_OF_REPEATS
+    t = z + (z**3 + z) / 4 / (count - 1) + (5 * z**5 + 16 * z**3 + 3 * z) / 96 / (count - 1) ** 2
+    error = float((rates / (mean or 1)).std(ddof=1)) / math.sqrt(count)
+    factor = math.exp(t * error + slack)
+    return Estimate(mean, (mean / factor, mean * factor + 4 * float(doubts.mean()) / count))
 
 
 def _lead(a: Estimate, b: Estimate) -> float:

@@ -115,7 +115,7 @@ def syndromes(kernels, lay, rng, field):
     return in_order, levelled, kernels.peel(field, *known, lay.given(syndrome), *carried), carried
 
 
-@case("explain_clusters", "can_go_unseen")
+@case("explain_clusters", "unseen_sets")
 def sequential(kernels, lay, rng, field):
     shapes = np.array([[1, 0, 1], [1, 1, 1], [1, 1, 0], [0, 0, 0], [1, 0, 0]], np.uint16)[..., None]
     costs, windows = np.full(3, 40, np.int32), np.array([[5]], np.int32)
@@ -126,7 +126,7 @@ def sequential(kernels, lay, rng, field):
     changed = lay.out(syndrome), lay.out(erased), lay.out(np.array([3, 3]))
     found = kernels.explain_clusters(field, SearchRules(*given), *changed, 30, 999, False)
     images = lay.given(rng.integers(0, field.order, (3, 2, 2), field.dtype))
-    return found, changed, kernels.can_go_unseen(field, lay.given(shapes[:3]), images, 4, 9999)
+    return found, changed, kernels.unseen_sets(field, lay.given(shapes[:3]), images, 4, 9, 9999)
 
 
 @case("explain")

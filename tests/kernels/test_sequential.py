@@ -97,22 +97,22 @@ def test_a_cluster_by_hand():
 @pytest.mark.parametrize(
     ("q", "width", "fill"), with_fills([(q, w) for q in ORDERS for w in (1, 2)])
 )
-def test_can_go_unseen(rng, q, width, fill):
+def test_unseen_sets(rng, q, width, fill):
     """Where the images are the shapes, every zero syndrome has a zero image."""
     shapes = random_shapes(rng, q, (2 + width, 4 // width, width), fill)
 
     def outcome(kernels, field, *arguments):
         try:
-            return kernels.can_go_unseen(field, shapes, *arguments)
+            return kernels.unseen_sets(field, shapes, *arguments).tolist()
         except OutOfSteps:
             return None
 
     seen = set()
     for images in (shapes, random_shapes(rng, q, (len(shapes), 3, 2), "noise")):
         for most, steps in [(1, 99), (2, 999), (3, 9), (3, 999), (4, 250), (5, 3000)]:
-            found = outcome(_core, as_field(q), images, most, steps)
-            assert found == outcome(_reference, plain_field(q), images, most, steps)
+            found = outcome(_core, as_field(q), images, most, 3, steps)
+            assert found == outcome(_reference, plain_field(q), images, most, 3, steps)
             assert not (found and images is shapes)
-            seen.add(found)
+            seen.add(None if found is None else bool(found))
     assert False in seen
     assert len(seen) > 1

@@ -96,3 +96,10 @@ def test_a_simulation_takes_the_syndrome_receiver_where_no_trellis_runs():
     network = cnecc.combination_network(field=256)
     result = cnecc.simulate(network, "1+z^2, 3+z+7z^2", 0.001, symbols=2000)
     assert [point.errors for point in result.points] == [0] * 6
+
+
+def test_error_rates_are_estimated_at_any_p():
+    *designs, bare = cnecc.tradeoffs("butterfly", p=1e-9, max_degree=1).rows
+    (papers,) = [row for row in designs if row.method == "paper"]
+    assert papers.interval[0] < 47e-18 < papers.interval[1]
+    assert bare.interval[0] < 4.5e-9 < bare.interval[1]

@@ -9,7 +9,8 @@ a row of zeros.
 cdef class UnseenSearch(Owner):
     cdef Field field
     cdef const uint16_t[:, :, ::1] shapes, images
-    cdef Py_ssize_t most, width, size, row
+    cdef Py_ssize_t most, width, size, row, enough, count
+    cdef int64_t[:, :, ::1] found
     cdef int64_t steps
     cdef size_t work
     cdef uint16_t *tables
@@ -18,8 +19,11 @@ cdef class UnseenSearch(Owner):
     cdef Py_ssize_t *times
     cdef Py_ssize_t *chosen  # the shape of each error
 
-    def __init__(self, Field field, shapes, images, Py_ssize_t most, int64_t steps):
+    def __init__(self, Field field, shapes, images, Py_ssize_t most, Py_ssize_t enough,
+                 int64_t steps):
         self.field = field
+        self.enough = enough
+        self.found = np.zeros((enough, most, 3), np.int64)
         self.shapes = dense(shapes, "u2")
         self.images = dense(images, "u2")
         self.most = most
@@ -37,14 +41,21 @@ cdef class UnseenSearch(Owner):
     cdef inline uint16_t *table(self, Py_ssize_t count) noexcept nogil:
         return self.tables + count * (self.most + 1) * self.row
 
-    cdef bint has_image(self, Py_ssize_t count, const uint16_t *values) noexcept nogil:
+    cdef void note(self, Py_ssize_t count, const uint16_t *values) noexcept nogil:
         cdef Py_ssize_t n = self.images.shape[2], size = self.images.shape[1] * n, i
         cdef Py_ssize_t length = self.times[count - 1] * n + size
         memset(self.total, 0, 2 * length)
         for i in range(count):
+            if not values[i]:
+                return
             add_multiple(self.field, self.total + self.times[i] * n,
                          &self.images[self.chosen[i], 0, 0], size, values[i])
-        return any_symbol(self.total, length)
+        if any_symbol(self.total, length):
+            for i in range(count):
+                self.found[self.count, i, 0] = self.times[i]
+                self.found[self.count, i, 1] = self.chosen[i]
+                self.found[self.count, i, 2] = values[i]
+            self.count += 1
 
     cdef int branch(self, Py_ssize_t count, Py_ssize_t free, Py_ssize_t time,
                     Py_ssize_t first) except -1 nogil:
@@ -92,7 +103,8 @@ cdef class UnseenSearch(Owner):
                 elif rows[i]:
                     return False
             if not any_symbol(rows, self.size):
-                return self.has_image(count, values)
+                self.note(count, values)
+                return self.count == self.enough
             if not free:
                 for i in range(count):
                     if not values[i]:
@@ -105,10 +117,9 @@ cdef class UnseenSearch(Owner):
         return True
 
 
-def can_go_unseen(Field field, shapes, images, Py_ssize_t most, int64_t steps):
-    """Whether `most` errors or fewer can have a zero syndrome and a non-zero image."""
-    cdef UnseenSearch search = UnseenSearch(field, shapes, images, most, steps)
-    cdef bint is_found
+def unseen_sets(Field field, shapes, images, Py_ssize_t most, Py_ssize_t enough, int64_t steps):
+    """Up to `enough` sets of at most `most` errors with a zero syndrome and a non-zero image."""
+    cdef UnseenSearch search = UnseenSearch(field, shapes, images, most, enough, steps)
     with nogil:
-        is_found = search.branch(0, 0, 0, 0)
-    return is_found
+        search.branch(0, 0, 0, 0)
+    return np.asarray(search.found)[:search.count]
