@@ -1,6 +1,9 @@
-"""The sequential receiver on real backbones, beside VOLK and Tesseract."""
+"""The sequential receiver on real backbones, beside VOLK and Tesseract; and the designs and
+estimates that use it.
+"""
 
 import json
+from time import perf_counter
 
 import numpy as np
 import pytest
@@ -12,13 +15,18 @@ from cnecc.construction.design import plan_of
 import peers
 
 
-def backbone(name):
-    """Its design, with the generator for which the targets are set."""
+def targets():
+    """The rows of targets, by the file of their network."""
     if not (folder := peers.SHARED / "coded-networks").is_dir():
         pytest.skip("it needs the networks in ../shared")
     rows = json.loads((folder / "random-targets.json").read_text())
-    (code,) = (row["generator"] for row in rows if row["network"] == f"{name}.toml")
-    return cnecc.design(folder / f"{name}.toml", code=code, method="direct", trellis="none")
+    return {folder / row["network"]: row for row in rows}
+
+
+def backbone(name):
+    """Its design, with the generator for which the targets are set."""
+    [(file, row)] = (item for item in targets().items() if item[0].stem == name)
+    return cnecc.design(file, code=row["generator"], method="direct", trellis="none")
 
 
 def busiest_sink(design):
@@ -95,3 +103,30 @@ def test_beside_tesseract(race, record, rng):
     work = f"sequential receiver, Intranetwork over GF(2), p = {p}, frames of {uses}"
     race(work, ours, "Tesseract", theirs, 10, (messages.size,) * 2, "/s", rounds=3)
     record(f"its wrong bits in {messages.size:,} (target: Tesseract's)", wrong[0], "", wrong[1])
+
+
+def timed(call, *arguments, **options):
+    start = perf_counter()
+    return call(*arguments, **options), perf_counter() - start
+
+
+@pytest.mark.filterwarnings("ignore::cnecc.CneccWarning")
+def test_designs_and_their_curves(record, two_cores):
+    """Run it with -s for each network's figures."""
+    designing, estimating = [], []
+    for file, row in targets().items():
+        design, seconds = timed(cnecc.design, file, p=row["p"])
+        designing.append(seconds)
+        uses = 1e5 if row["target"] > 0.01 else 2e6
+        counted = cnecc.simulate(design, symbols=uses * design.k, seed=1).points
+        worst = max(counted, key=lambda point: point.errors)
+        assert worst.error_rate <= row["target"]
+        print(f"{file.stem}: {seconds:.0f} s, degree {design.code.degree}, {worst.errors} errors")
+        print(f"  {design.error_rate:.2g} in {design.interval}; counted {worst.interval}")
+        for each in (design, cnecc.design(file)):
+            curve, seconds = timed(cnecc.estimate, each, [1e-3, 1e-6, 1e-9])
+            estimating.append(seconds)
+            narrow = sum(point.is_narrow for point in curve.points)
+            print(f"  {each.method}: {seconds:.0f} s, {narrow} of {len(curve.points)} narrow")
+    record("a design for p = 0.001, slowest of 12 backbones", max(designing), "s", 60)
+    record("a curve of three values of p, slowest of 24 designs", max(estimating), "s", 60)

@@ -46,6 +46,9 @@ class TooWide(LimitError):
 class NoSolutionError(CneccError):
     """The request is valid, but nothing meets it."""
 
+    best: Any = None
+    """The best design that was found, if one was, though it misses the error rate asked for."""
+
 
 class WorkersLost(CneccError):
     """A search or a simulation lost the workers that ran it."""

@@ -88,3 +88,13 @@ def brief_searches(monkeypatch):
 
     monkeypatch.setattr(direct, "_WORK_TO_LIST", direct._WORK_TO_LIST // 30)
     monkeypatch.setattr(direct, "_WORK_A_DEGREE", direct._WORK_A_DEGREE // 30)
+
+
+@pytest.fixture
+def brief_estimates(monkeypatch):
+    """For tests that need a design for some p, and are not about how sharp its estimates are."""
+    monkeypatch.setattr("cnecc.simulation.curve._MOST_SIZE", 32)
+    monkeypatch.setattr("cnecc.simulation.curve._SIZE_BESIDE_EVENTS", 16)
+    monkeypatch.setattr("cnecc.receivers.network_distance._STEPS_TO_LIST", 1 << 18)
+    monkeypatch.setattr("cnecc.receivers.sequential_corrector._FIRST_STEPS", 1 << 10)
+    monkeypatch.setattr("cnecc.construction.error_rates._MOST_ROUNDS", 3)

@@ -2,7 +2,7 @@
 
 A page's blocks run in order in one empty folder: `pycon` as doctests, `console` in a shell, and one
 whose fence names a file is written there. `sh` blocks install or take long, and do not run. The
-pages under docs/ run with `-m exhaustive`.
+pages run with `-m exhaustive`.
 """
 
 import doctest
@@ -54,13 +54,10 @@ def output_of(command):
 
 
 @pytest.mark.skipif(not shutil.which("bash"), reason="the examples need bash")
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     "page",
-    [
-        pytest.param(page, marks=[] if page.name == "README.md" else pytest.mark.exhaustive)
-        for page in PAGES
-        if {"pycon", "console"} & {block[0] for block in blocks(page)}
-    ],
+    [page for page in PAGES if {"pycon", "console"} & {block[0] for block in blocks(page)}],
     ids=lambda page: page.name,
 )
 def test_pages(page, tmp_path, monkeypatch):

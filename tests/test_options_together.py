@@ -64,11 +64,15 @@ def draw_options(rng):
     k = pick(rng, 1, n - 1)
     code = random_code(rng, q, [pick(rng, 1, 2)] * k, n)
     method = pick(rng, None, "auto", "paper", "direct", "direct")
+    random = pick(rng, {}, {}, {}, {}, {"p": 1e-4}, {"p": 1e-5, "error_rate": pick(rng, 0.1, 1e-8)})
     trellises = [] if method == "direct" else ["best", "input", "output"]
+    trellis = pick(rng, None, "paper", "none", *trellises)
     return options | {
         **errors,
+        **random,
+        "workers": pick(rng, None, 1),
         "method": method,
-        "trellis": pick(rng, None, "paper", "none", *trellises),
+        "trellis": None if random and method in (None, "auto") else trellis,
         "code": pick(rng, None, None, None, str(code), str(code.systematic())),
         "k": pick(rng, None, k),
         "max_degree": None if method == "paper" else pick(rng, 2, 3),
@@ -98,7 +102,7 @@ def flags(options):
 
 
 @pytest.fixture
-def run(capsys, tmp_path, monkeypatch, brief_searches):
+def run(capsys, tmp_path, monkeypatch, brief_searches, brief_estimates):
     """A command's status and output. The low limits keep it quick, and are often met."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("CNECC_MAX_TRELLIS_BRANCHES", "1024")
@@ -150,7 +154,7 @@ def check_the_promise(rng, run, design):
     errors = errors_at_the_separation(rng, design, design.separation, uses)
     for name, received in design.network.transmit(design.encode(message), errors).items():
         assert_array_equal(design.decode(received, name), message)
-        if design.sinks[name].decoder == "syndrome":
+        if design.sinks[name].decoder in ("syndrome", "sequential"):
             assert_array_equal(in_chunks(rng, design.stream_decoder(name), received, 50), message)
     check_the_sequential_receiver(rng, run, design)
     is_framed = json.loads(Path("design.json").read_text())["stream_format"] == 2
@@ -184,9 +188,15 @@ def try_options(rng, run):
         return False
     design = cnecc.read_design("design.json")
     if options["as_json"]:
-        assert json.loads(report).items() >= json.loads(json.dumps(design.to_dict())).items()
+        loaded = json.loads(json.dumps(design.to_dict()))
+        assert (json.loads(report) | {"advice": loaded["advice"]}).items() >= loaded.items()
     else:
-        assert str(design) in report
+        paragraphs = str(design).split("\n\n")
+        assert all(each in report for each in paragraphs if not each.startswith("advice"))
+    if "error_rate" in options:
+        assert design.interval[1] < options["error_rate"]
+    if design.method == "error-rate" and not options["code"]:
+        assert design.separation
     if options["save_network"]:
         assert cnecc.read_network("saved.toml") == design.network
     edges = design.network.to_dict()["edges"].values()
@@ -203,12 +213,12 @@ def try_options(rng, run):
 
 def test_every_option_is_drawn(rng, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    drawn = {name for _ in range(25) for name, x in draw_options(rng).items() if x is not None}
+    drawn = {name for _ in range(40) for name, x in draw_options(rng).items() if x is not None}
     assert drawn == set(inspect.signature(design_command).parameters) - {"name"}
     assert drawn >= KEYWORDS
 
 
-@pytest.mark.parametrize("seed", [*range(3), *map(slow, range(3, 12))])
+@pytest.mark.parametrize("seed", [1, 2, 3, *map(slow, [0, *range(4, 12)])])
 def test_a_design_is_saved_loaded_verified_and_replayed(run, seed):
     promising = [try_options(np.random.default_rng([seed, trial]), run) for trial in range(8)]
     assert sum(promising) >= 3

@@ -140,3 +140,10 @@ def test_a_direct_design_keeps_its_receivers():
 def test_earlier_designs_are_by_the_papers_method(version):
     report = cnecc.read_design(STORED / f"design-{version}.json").to_dict()
     assert (report["method"], report["origin"]) == ("paper", "exhaustive search")
+
+
+def test_a_design_for_an_error_rate():
+    design = cnecc.read_design(STORED / "design-4-error-rate.json")
+    assert (design.method, design.p, design.separation) == ("error-rate", 1e-4, 25)
+    assert design.error_rate == pytest.approx(5.6e-10, rel=0.01, abs=0)
+    assert {sink.decoder for sink in design.sinks.values()} == {"sequential"}

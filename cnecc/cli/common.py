@@ -71,7 +71,7 @@ Costs = Annotated[
 ]
 MaxDegree = Annotated[
     int | None,
-    option("D", "The direct method's greatest degree. [default: 10, or until one works]"),
+    option("D", "The greatest degree to try. [default: 10, with --p 16, or until one works]"),
 ]
 SavedDesign = Annotated[
     str, typer.Argument(metavar="DESIGN", help="A file from `design --output`.", callback=to_read)

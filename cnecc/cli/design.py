@@ -1,38 +1,92 @@
 import json
-from typing import Annotated
+import shlex
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import Annotated, Any
 
-from .._errors import one_of
+from .._errors import CneccWarning, InputError, NoSolutionError, one_of
 from .._limits.budget import proofs_until
 from .._limits.deadline import Deadline
+from ..construction import report, report_data
 from ..construction.design import Design, plan_of
 from ..construction.design import design as construct
 from ..construction.joint import TRIALS, JointDesign
 from ..construction.methods import METHODS
 from ..construction.plan import STREAM_FORMAT
-from ..construction.report import listed_sets
+from ..simulation.results import rate_as_text
 from . import networks
-from .common import AsJson, MaxDegree, Seed, assignments, flag, option, put
+from .common import AsJson, MaxDegree, Seed, Workers, assignments, flag, option, put
 from .progress import status_line
 from .streams import output_option, path_of, report_path
 
+# Under --p, the shares of a time limit by which a topology has its network code, and its design.
+_JOINT_SHARE = 0.15
+_OWN_SHARE = 0.7
 
-def _report(result: Design, joint: JointDesign | None, sets: bool, as_json: bool) -> str:
-    extra = {"topology": joint.to_dict()} if joint else {}
+
+def _outcome(design: Design | None) -> str:
+    if design is None or design.interval is None:
+        return "no design"
+    rate = rate_as_text(design.error_rate or 0, *design.interval)
+    return f"{rate} at rate {design.k}/{design.network.n}"
+
+
+def _topology_as_dict(joint: JointDesign, first: Design | None, best: Design) -> dict[str, Any]:
+    document = joint.to_dict()
+    for name, design in (("first", first), ("best", best)) if joint.first_network else ():
+        for key in ("k", "error_rate", "interval"):
+            document[name][key] = getattr(design, key, None)
+    return document
+
+
+def _report(
+    result: Design,
+    joint: JointDesign | None,
+    first: Design | None,
+    command: str,
+    sets: bool,
+    as_json: bool,
+) -> str:
+    """`first` is the design on a topology's first valid network code."""
+    extra = {"topology": _topology_as_dict(joint, first, result)} if joint else {}
     if sets:
         images = {f"W_{sink}": result.sink_errors(sink) for sink in result.sinks}
         images["W_s"] = result.source_errors()
         extra["sets"] = {name: sorted(map(str, each)) for name, each in images.items()}
     if as_json:
-        return json.dumps(result.to_dict() | extra, indent=2)
-    parts = [str(joint), str(result)] if joint else [str(result)]
-    if sets:
-        parts.append(listed_sets(extra["sets"]))
-    return "\n\n".join(parts)
+        return json.dumps(report_data.as_dict(plan_of(result), command) | extra, indent=2)
+    topology = str(joint or "")
+    if joint and joint.first_network:
+        topology += f",\n{'':11}error rate {_outcome(first)} -> {_outcome(result)}"
+    text = report.as_text(plan_of(result), command, topology)
+    return f"{text}\n\n{report.listed_sets(extra['sets'])}" if sets else text
+
+
+def _on_the_first_network(
+    joint: JointDesign, make: Callable[..., Design], seconds: float | None
+) -> Design | None:
+    """What the same request gives with no choice of the network code, for comparison."""
+    try:
+        with warnings.catch_warnings(action="ignore", category=CneccWarning):
+            return make(joint.first_network, patterns=joint.first_patterns, time_limit=seconds)
+    except NoSolutionError as error:
+        best: Design | None = error.best
+        return best
+    except InputError:  # such as a code that is of the other field, or a link with no p
+        return None
 
 
 @networks.takes_a_network
 def design(
     network: networks.NetworkArgument,
+    p: Annotated[
+        float | None,
+        option("P", "Design for edges that each fail with this probability.", "--p"),
+    ] = None,
+    error_rate: Annotated[
+        float | None, option("R", "Find the greatest rate whose error rate is below R.")
+    ] = None,
     errors: networks.Errors = None,
     patterns: networks.Patterns = None,
     method: Annotated[
@@ -40,7 +94,7 @@ def design(
         option(
             "paper|direct|auto",
             "paper asks for d_free >= 2 t_s + 1, direct seeks the least separation, and auto "
-            "is paper wherever that can be decoded.",
+            "the least error rate; without --p, auto is paper wherever that can be decoded.",
         ),
     ] = "auto",
     code: Annotated[
@@ -50,7 +104,7 @@ def design(
         int | None,
         option(
             "K",
-            "Message symbols a network use. [default: 1, or for direct the most that work]",
+            "Message symbols a network use. [default: 1, or for direct and --p the most that work]",
             "--k",
         ),
     ] = None,
@@ -74,41 +128,62 @@ def design(
     trials: networks.Trials = TRIALS,
     time_limit: networks.TimeLimit = None,
     save_network: networks.SaveNetwork = None,
+    workers: Workers = None,
     as_json: AsJson = False,
 ) -> None:
     """Construct a CNECC for a network, or for a topology with --source and --sink."""
     one_of(method, "method", METHODS)
     printed = report_path(None, output, save_network)
     deadline = Deadline(time_limit)
+    is_for_rate = method == "auto" and (p is not None or error_rate is not None)
+    make = partial(
+        construct,
+        errors=errors,
+        code=code,
+        k=k,
+        processing=assignments(processing, "--processing"),
+        trellis=trellis,
+        stream_format=stream_format,
+        method=method,
+        max_degree=max_degree,
+        seed=seed,
+        p=p,
+        error_rate=error_rate,
+        workers=workers,
+    )
     with status_line():
         built, listed, joint, _ = network.load(
             patterns=patterns,
             code=code,
             errors=errors,
-            k=1 if k is None else k,
+            k=k,
             seed=seed,
             trials=trials,
-            time_limit=deadline.left(networks.JOINT_SHARE),
+            time_limit=deadline.left(_JOINT_SHARE if is_for_rate else networks.JOINT_SHARE),
+            p=(p or 0) if is_for_rate else None,
         )
-        result = construct(
-            built,
-            errors,
-            patterns=listed,
-            code=code,
-            k=k,
-            processing=assignments(processing, "--processing"),
-            trellis=trellis,
-            stream_format=stream_format,
-            method=method,
-            max_degree=max_degree,
-            seed=seed,
-            time_limit=deadline.left(),
+        compares = joint is not None and joint.first_network not in (None, built)
+        missed = None
+        try:
+            result = make(
+                built, patterns=listed, time_limit=deadline.left(_OWN_SHARE if compares else 1)
+            )
+        except NoSolutionError as error:
+            if error.best is None:
+                raise
+            missed = error
+            result = error.best
+        first = (
+            _on_the_first_network(joint, make, deadline.left()) if joint and compares else result
         )
+        command = shlex.join(["cnecc", "design", *network.words])
         with proofs_until(deadline.for_a_stage(1)):
-            report = _report(result, joint, sets, as_json)
+            text = _report(result, joint, first, command, sets, as_json)
     if save_network is not None:
         built.save(path_of(save_network))
-    if output is not None and result.code is not None:
+    if output is not None and result.code is not None and not missed:
         result.save(path_of(output))
-    put(report, printed)
+    put(text, printed)
+    if missed:
+        raise missed
     plan_of(result).require_code()

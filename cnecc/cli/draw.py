@@ -11,8 +11,8 @@ from .progress import progress_bar
 from .streams import output_option, path_of
 
 
-def _is_measured(design: Design) -> bool:
-    return plan_of(design).errors.ignores_p
+def _has_probabilities(design: Design) -> bool:
+    return design.p is not None or plan_of(design).errors.ignores_p
 
 
 @networks.takes_a_network
@@ -34,7 +34,7 @@ def draw(
     kind = picture_format(path_of(output), kind)
     loaded = network.load(seed=seed)
     shares = None
-    if p is not None or decoder != "auto" or (loaded.design and _is_measured(loaded.design)):
+    if p is not None or decoder != "auto" or (loaded.design and _has_probabilities(loaded.design)):
         if loaded.design is None:
             raise InputError("--p and --decoder need a design; `cnecc design --output` writes one")
         with progress_bar("estimating") as progress:

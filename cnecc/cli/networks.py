@@ -1,7 +1,7 @@
 """The NETWORK argument: a network file, a saved design, a built-in name, or a topology."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import wraps
 from inspect import Signature, signature
 from typing import Annotated, Any, NamedTuple
@@ -91,6 +91,21 @@ class NetworkArgument:
     def _reading(self) -> Reading:
         units = self.delay_unit, self.capacity_unit
         return Reading.of(self.directed, self.delay, self.capacity, *units, self.probability)
+
+    @property
+    def words(self) -> list[str]:
+        """The arguments that give this network again."""
+        words = [self.name]
+        for each in fields(self)[1:]:
+            spelling = "--sink" if each.name == "sinks" else f"--{each.name.replace('_', '-')}"
+            value = getattr(self, each.name)
+            if value is True:
+                words.append(spelling)
+            elif value != each.default:
+                words += [
+                    f"{spelling}={x}" for x in (value if isinstance(value, list) else [value])
+                ]
+        return words
 
     def load(self, patterns: str | None = None, **search: Any) -> Loaded:
         """The network, and the patterns in that file. `search` is for `_from_topology`."""

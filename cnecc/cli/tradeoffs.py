@@ -46,6 +46,7 @@ def tradeoffs(
             errors=errors,
             seed=seed,
             trials=trials,
+            p=p if model == "independent" or (model is None and symbols is None) else None,
             time_limit=deadline.left(networks.JOINT_SHARE),
         )
         table = compare(

@@ -1,4 +1,4 @@
-"""Proposing codes for the direct method. An objective scores them, and nothing here does."""
+"""Proposing codes for a search. An objective scores them, and nothing here does."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -51,6 +51,14 @@ class Candidates:
     def _random(self) -> tuple[CheckSpace, np.random.Generator]:
         space = CheckSpace.of_degree(self.field, self.k, self.n, self.degree)
         return space, np.random.default_rng([self.seed, self.k, self.degree])
+
+    def some_codes(self) -> Iterator[ConvolutionalCode]:
+        """All if they are few, and else random ones. Those of a large field are much alike."""
+        count = 64 if self.field.order <= 5 else 16
+        if self.all_checks.size <= 2 * count:
+            return self.all_codes()
+        space, rng = self._random()
+        return self._codes(space.sample(rng, count))
 
     def steered_checks(self, guide: Guide, work: int) -> Iterator[Array]:
         """Random checks, until the guide has done so much more work.

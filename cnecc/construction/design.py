@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _limits
-from .._errors import InputError, integer, located, one_of, warn
+from .._errors import InputError, NoSolutionError, integer, located, one_of, warn
 from .._files.reading import FilePath
 from .._files.writing import json_text, write_text
 from .._limits.budget import proofs_until
@@ -25,8 +25,9 @@ from ..receivers.trellis import TRELLISES
 from ..topologies.reading import DesignDocument, as_network, network_in, read_any
 from . import design_file, remarks, report, report_data
 from .bounds import Bounds
-from .methods import Request, by_method
+from .methods import by_method
 from .plan import STREAM_FORMAT, Plan
+from .request import Request
 from .sink_design import SinkDesign
 
 
@@ -69,7 +70,9 @@ class Design:
     k: int
     """The message symbols in a network use."""
     method: str
-    """"paper" or "direct"."""
+    """"paper" or "direct"; or "error-rate", which is what "auto" means when there is a p."""
+    p: float | None
+    """The probability of an edge's error that it was designed for, or None."""
     code: ConvolutionalCode | None
     """The input code; None if none that can be decoded was found."""
     proven_best: bool
@@ -85,13 +88,16 @@ class Design:
         self.network = plan.network
         self.k = plan.k
         self.method = plan.method
+        self.p = plan.p
         self.code = plan.code
         self.proven_best = plan.proven_best
         self.sinks = ByNode((name, SinkDesign(plan, name)) for name in plan.sinks)
 
     def __repr__(self) -> str:
         kind = (
-            "direct design with" if self.method == "direct" else f"design with t_s = {self.t_s} and"
+            f"design with t_s = {self.t_s} and"
+            if self.method == "paper"
+            else f"{self.method} design with"
         )
         return f"<{kind} the code [{self.code}] on {self.network!r}>"
 
@@ -146,6 +152,19 @@ class Design:
     def latency(self) -> int | None:
         """The network uses from sending a symbol until every sink's stream has given it out."""
         return cost.latency if (cost := self._plan.cost) else None
+
+    @property
+    def error_rate(self) -> float | None:
+        """The symbol error rate at the worst sink, when each edge fails with probability `p`.
+
+        None without a p. If `interval` starts at 0, this is its upper end.
+        """
+        return rates.worst.rate if (rates := self._plan.error_rates) else None
+
+    @property
+    def interval(self) -> tuple[float, float] | None:
+        """The interval of `error_rate`, for 95% confidence."""
+        return rates.worst.interval if (rates := self._plan.error_rates) else None
 
     # The sets of the construction, listed on request
 
@@ -232,7 +251,7 @@ class Design:
         received: Any,
         sink: str | None = None,
         *,
-        decoder: str = "syndrome",
+        decoder: str | None = None,
         costs: ByEdge | None = None,
         length: int | None = None,
         erasures: Any = None,
@@ -243,8 +262,9 @@ class Design:
         ----------
         received, sink, costs, length, erasures
             As in `decode`.
-        decoder : str
-            As in `decode`. Only "syndrome" and "sequential" can tell that errors were too many.
+        decoder : str, optional
+            As in `decode`. Only "syndrome" and "sequential" can tell that errors were too many. The
+            default is "sequential" where that is the sink's own, and else "syndrome".
 
         Returns
         -------
@@ -258,6 +278,10 @@ class Design:
         >>> [bool(butterfly.diagnose(received[sink], sink).unexplained) for sink in ("T1", "T2")]
         [True, False]
         """
+        if decoder is None:
+            self._plan.require_code()
+            own = self._plan.receivers[self._plan.sink_name(sink)].chosen
+            decoder = "sequential" if own == "sequential" else "syndrome"
         return self._diagnosis(self._receiver(sink, decoder, costs), received, length, erasures)
 
     def _receiver(self, sink: str | None, decoder: str, costs: ByEdge | None) -> Receiver:
@@ -380,27 +404,64 @@ def design(
     max_degree: int | None = None,
     seed: int = 0,
     time_limit: float | None = None,
+    p: float | None = None,
+    error_rate: float | None = None,
+    workers: int | None = None,
 ) -> Design:
-    """A CNECC that corrects errors on any `errors` edges at once (1 by default), or else on any one
-    of the `patterns`: a list of sets of edges, or a file of them.
+    """A code for the source and a receiver for each sink.
 
-    `method` says how the code is chosen, unless a `code` is given, and each sink's receiver:
+    Parameters
+    ----------
+    network : Network or path
+    errors : int, optional
+        The guarantee covers errors on any so many edges at once. The default is 1.
+    patterns : list of sets of edges, or path, optional
+        In place of `errors`: the guarantee covers any one of these sets.
+    code : generator, optional
+        The input code. Only the receivers are then chosen.
+    k : int, optional
+        The message symbols in a network use. The default is 1 for the paper's method, and else the
+        greatest that works.
+    processing : polynomial or mapping, optional
+        A processing function for all sinks, or a map from sinks to theirs.
+    trellis : {"paper", "best", "input", "output", "none"}
+        For the paper's method: its own rule, the trellis with the lesser safe separation, or a
+        named one. A trellis that is too large to run gives way to the other. With "none" every
+        sink takes the syndrome receiver, under the direct method too.
+    stream_format : {2, 1}
+        How `cnecc encode` puts a file in symbols: 2 has frames with checksums, and 1 has neither.
+    method : {"auto", "paper", "direct"}
+        "paper" takes the code of least degree that has d_free ≥ 2·t_s + 1, and among those the
+        least T_dfree. "direct" takes the least proven separation found on this network. "auto"
+        with a `p` takes the least error rate at the worst sink. Without one it is the paper's
+        method if every sink can decode its design, and else the direct one.
+    max_degree : int, optional
+        The greatest degree that a search tries. The default is 10 for the direct method and 16
+        for an error rate, or on until a code works.
+    seed : int
+        One seed gives one result, unless the time runs out.
+    time_limit : float, optional
+        Seconds for the whole call. A search that they cut short gives the best so far.
+    p : float, optional
+        The probability that an edge fails in a network use, unless it has one of its own. The
+        design then has an `error_rate`, by any method.
+    error_rate : float, optional
+        The design's interval must lie below this. "auto" then takes the greatest k that meets it,
+        and the least work.
+    workers : int, optional
+        The threads that estimate error rates. The default is all cores.
 
-    - "paper": the rate k/n code of least degree that has d_free ≥ 2·t_s + 1, and among those the
-      least T_dfree. `k` is 1 by default. `trellis` is "paper" for the paper's rule, "best" for the
-      one with the lesser safe separation, or "input" or "output"; a trellis that is too large to
-      run gives way to the other.
-    - "direct": the least proven separation found on this network, with each sink's best receiver.
-      `k` is by default the greatest that works. It searches up to `max_degree` (10, or on until a
-      code works). One `seed` gives one result.
-    - "auto": the paper's method if every sink can decode its design, and else the direct one.
+    Returns
+    -------
+    Design
 
-    `time_limit` seconds bound the call. A search that they cut short gives the best so far.
+    Raises
+    ------
+    NoSolutionError
+        If `error_rate` is not met. Its `best` is the best design that was found.
 
-    With trellis="none" every sink takes the syndrome receiver. `processing` is a processing
-    function for all sinks, or a map from sinks to theirs. `stream_format` is how `cnecc encode`
-    puts a file in symbols: 2 has frames with checksums, and 1 has neither.
-
+    Examples
+    --------
     >>> butterfly = design("butterfly")
     >>> print(butterfly.t_s, butterfly.code, butterfly.separation)
     2 1+z^2, 1+z+z^2 7
@@ -422,11 +483,18 @@ def design(
         max_degree=max_degree,
         seed=seed,
         time_limit=time_limit,
+        p=p,
+        error_rate=error_rate,
+        workers=workers,
     )
     with proofs_until(request.deadline.for_a_stage(1)):
         plan = by_method(request, method)
         for caveat in remarks.caveats(plan):
             warn(caveat)
+    if request.goal and plan.code and not plan.meets(request.goal):
+        failure = NoSolutionError(remarks.shortfall(plan, request.goal))
+        failure.best = Design(plan)
+        raise failure
     return Design(plan)
 
 

@@ -1,22 +1,52 @@
-"""A design's file: JSON that holds the choices alone. docs/formats.md describes it."""
+"""A design's file: JSON with the choices, and any error rates. docs/formats.md describes it."""
 
 from typing import Any
 
-from .._errors import InputError, located, one_of
+from .._errors import InputError, located, one_of, probability, warn
 from .._files.reading import FilePath, check_format, fields, parse_document, read_text
+from .._jobs.checkpoints import digest
 from ..codes.bounds import read_rate
 from ..networks import network_file
 from ..networks.error_model import ErrorModel
 from ..networks.network import Network, file_of
 from ..receivers.sink import sinks_under
 from ..searches.least import Choice
-from .plan import Plan, input_code, known_stream_format, rule_of
+from ..simulation.estimates import LinkShare
+from ..simulation.statistics import Estimate
+from .error_rates import ErrorRates
+from .plan import ERROR_RATE, Plan, input_code, known_stream_format, rule_of
 
-FORMAT = 4  # a design whose network is of format 1 is still written as 3
+FORMAT = 4  # a design whose network is of format 1, and that has no p, is still written as 3
+_OF_FORMAT_4 = ("p", "receivers", "error_rates")
+_STORED_RECEIVERS = ("sequential", "syndrome", "input", "output")
 
 
 def to_file(plan: Plan) -> dict[str, Any]:
-    return _document(plan, file_of(plan.network))
+    document = _document(plan, file_of(plan.network))
+    if rates := plan.error_rates:
+        found = {
+            "sinks": {name: [rate, *interval] for name, (rate, interval) in rates.sinks.items()},
+            "links": [[link.name, *link.ends, link.share] for link in rates.links],
+        }
+        document["error_rates"] = found | {"checksum": _checksum(plan, found)}
+    return document
+
+
+def _checksum(plan: Plan, rates: dict[str, Any]) -> str:
+    return digest([to_document(plan), rates])
+
+
+def _restore_rates(plan: Plan, p: float, saved: Any) -> None:
+    """The rates take long to estimate, so they are stored. An edit has them estimated anew."""
+    plan.p = p
+    found = {key: saved.get(key) for key in ("sinks", "links")} if isinstance(saved, dict) else {}
+    if found and saved.get("checksum") == _checksum(plan, found):
+        sinks = {name: Estimate(x[0], (x[1], x[2])) for name, x in saved["sinks"].items()}
+        links = [LinkShare(name, (a, b), share) for name, a, b, share in saved["links"]]
+        plan.error_rates = ErrorRates(sinks, links)
+    elif plan.runs:
+        warn("the design's file was changed, so its error rate is estimated again")
+        plan.measure(p)
 
 
 def to_document(plan: Plan) -> dict[str, Any]:
@@ -26,8 +56,8 @@ def to_document(plan: Plan) -> dict[str, Any]:
 
 def _document(plan: Plan, network: dict[str, Any]) -> dict[str, Any]:
     edges = plan.network.edges
-    return {
-        "format": 3 if network["format"] == 1 else FORMAT,
+    document = {
+        "format": 3 if network["format"] == 1 and plan.p is None else FORMAT,
         "kind": "design",
         "network": network,
         "errors": plan.patterns.most,
@@ -41,6 +71,11 @@ def _document(plan: Plan, network: dict[str, Any]) -> dict[str, Any]:
         "stream_format": plan.stream_format,
         "trellis": {name: plan.trellis(name) or "none" for name in plan.sinks},
     }
+    if plan.p is not None:
+        document["p"] = plan.p
+    if plan.method == ERROR_RATE:
+        document["receivers"] = {name: each.chosen for name, each in plan.receivers.items()}
+    return document
 
 
 def from_document(document: Any) -> Plan:
@@ -48,7 +83,15 @@ def from_document(document: Any) -> Plan:
     if not isinstance(document, dict) or document.get("kind") != "design":
         raise InputError("is not a saved design; `cnecc design --output` writes one")
     required = ("format", "kind", "network", "k", "code", "processing", "trellis")
-    optional = ("errors", "patterns", "method", "origin", "proven_best", "stream_format")
+    optional = (
+        "errors",
+        "patterns",
+        "method",
+        "origin",
+        "proven_best",
+        "stream_format",
+        *_OF_FORMAT_4,
+    )
     table = fields(document, required, optional)
     if table["format"] == 1:  # it had no choice of streams
         table.setdefault("stream_format", 1)
@@ -68,10 +111,21 @@ def from_document(document: Any) -> Plan:
     if not isinstance(trellises, dict):
         trellises = dict.fromkeys(network.sinks, trellises)
     rules = {sink: rule_of(trellises.get(sink)) for sink in network.sinks}
+    method = one_of(table["method"], "method", ("paper", "direct", ERROR_RATE))
+    if method == ERROR_RATE:
+        names = table.get("receivers")
+        if not isinstance(names, dict) or set(names) != set(network.sinks):
+            raise InputError("its receivers must name one for each sink")
+        rules = {sink: one_of(names[sink], "receiver", _STORED_RECEIVERS) for sink in network.sinks}
+    p = None if table.get("p") is None else probability(table["p"], "p")
+    if p is not None:
+        errors = errors.with_law("independent").at(p)
     sinks = sinks_under(errors, table["processing"])
     stream_format = known_stream_format(table["stream_format"])
-    method = one_of(table["method"], "method", ("paper", "direct"))
-    return Plan(sinks, k, choice, rules, stream_format=stream_format, method=method)
+    plan = Plan(sinks, k, choice, rules, stream_format=stream_format, method=method)
+    if p is not None:
+        _restore_rates(plan, p, table.get("error_rates"))
+    return plan
 
 
 def read_plan(path: FilePath) -> Plan:

@@ -22,7 +22,9 @@ from . import design_file
 from .design import Design, network_and_plan
 from .error_rates import bounded_points
 
-_WITH_TIME_TO_SPEND = Effort(span=1.25, most=math.inf, seconds=math.inf, operations=math.inf)
+_WITH_TIME_TO_SPEND = Effort(
+    span=1.25, most=math.inf, most_if_near=math.inf, seconds=math.inf, operations=math.inf
+)
 _USUAL_SECONDS = 50
 
 
@@ -48,7 +50,7 @@ def estimate(
         A design, or its file.
     p : float or sequence of float, optional
         The probability that an edge fails in a network use, for the edges that have none of their
-        own. It may be left out if all have one.
+        own. It may be left out if all have one, or if the design was made for a p.
     decoder : str
         As in `Design.decode`.
     edge_p : mapping, optional
@@ -79,6 +81,7 @@ def estimate(
     if plan is None:
         raise InputError("that is a network, and no design; `cnecc design --output` writes one")
     errors = plan.errors.with_law("independent", edge_p)
+    p = plan.p if p is None and not errors.ignores_p else p
     ps = errors.values_of_p(p)
     length = integer(frame_length, "frame_length", 1)
     _limits.check("memory", 1024 * length * network.n, "frames of that length take {} bytes")
@@ -108,7 +111,7 @@ def estimate(
 
     explained_p, shares = job.shares() or (None, np.zeros(0))
     result = EstimateResult(
-        points=bounded_points(job, coded, plan),
+        points=bounded_points(job, coded),
         baseline=job.points(bare),
         leading_terms=job.leading_terms(),
         explained_p=explained_p,

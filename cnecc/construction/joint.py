@@ -6,9 +6,9 @@ import time
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from itertools import islice
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-from .._errors import OutOfTime, integer, seconds_or_none, unknown
+from .._errors import OutOfTime, integer, probability, seconds_or_none, unknown
 from .._limits.budget import proofs_until
 from .._limits.deadline import Deadline
 from .._limits.status import doing
@@ -24,6 +24,9 @@ from ..searches.least import least_code
 from ..topologies.reading import read_topology
 from .plan import Plan
 from .remarks import only_forwards
+
+if TYPE_CHECKING:
+    from ..topologies.multicast import Multicast
 
 TRIALS = 300
 _FINALISTS = 12
@@ -68,6 +71,10 @@ class JointDesign:
     """What `duplex=True` reaches, where that is more than `network.n`."""
     left_out: frozenset[str] = frozenset()
     """The links, and the directions of links, that the network does not use."""
+    first_network: Network | None = None
+    """The first valid network code, where the choice was for a p. `design` tells its error rate."""
+    first_patterns: Patterns | None = None
+    """`patterns`, for that network."""
 
     def to_dict(self) -> dict[str, Any]:
         """What the command line's JSON has under `topology`."""
@@ -91,11 +98,13 @@ class JointDesign:
         if self.duplex:
             reached += " on duplex links"
             gain = f"t_s {change('t_s')}, depth {change('depth')}"
+        gain += f", separation {change('separation')}, sink memory {change('memory')}"
+        if self.first_network:
+            gain = f"{self.first_network.field} -> {self.network.field}, depth {change('depth')}"
         first = "trees" if self.duplex and only_forwards(self.network) else "code"
         return (
             f"topology   {reached}; its min-cut is {self.min_cut}\n"
-            f"gain       from the first valid {first} to the best of {self.trials} trials: {gain}, "
-            f"separation {change('separation')}, sink memory {change('memory')}"
+            f"gain       from the first valid {first} to the best of {self.trials} trials: {gain}"
         )
 
 
@@ -167,44 +176,20 @@ class _Candidate:
         self.score = replace(self.score, separation=separation)
 
 
-def joint_design(
-    topology: Any,
-    source: object,
-    sinks: object,
-    errors: int | None = None,
-    *,
-    patterns: Any = None,
-    k: int = 1,
-    field: FieldLike | None = None,
-    dimension: int | None = None,
-    seed: int = 0,
-    trials: int = TRIALS,
-    time_limit: float | None = 5,
-    duplex: bool = False,
-) -> JointDesign:
-    """The network code of least `Score`, among random orientations, paths, kernels and outputs.
-
-    `topology` is anything that `read_topology` takes. `field`, `dimension` and `duplex` are as in
-    `multicast_network`, and `errors`, `patterns` and `k` as in `design`. On duplex links the trials
-    make the trees shallow and even.
-
-    One seed gives one result, unless `time_limit` seconds cut the trials.
-    """
-    from ..topologies.multicast import Multicast
-
-    time_limit = seconds_or_none(time_limit)
-    graph = read_topology(topology)
-    if patterns is not None:
-        patterns = _on_links(patterns, graph.links)
-    doing("a first network code")
-    multicast = Multicast(graph, source, sinks, field, dimension, seed, duplex, patterns or ())
-    k, _ = read_rate((k, multicast.first.n))
-    deadline = Deadline(time_limit)
-    first = _Candidate.of(multicast.first, errors, patterns)
+def _least_score(
+    multicast: "Multicast",
+    first: _Candidate,
+    errors: int | None,
+    patterns: Patterns | None,
+    k: int,
+    trials: int,
+    deadline: Deadline,
+) -> tuple[_Candidate, int]:
+    """The best candidate, and the trials that there was time for."""
     finalists = [first]
     done = 1
     rank = _Candidate.rank_of_trees if multicast.are_trees else _Candidate.rank
-    for network in islice(multicast.others(), integer(trials, "trials", 1) - 1):
+    for network in islice(multicast.others(), trials - 1):
         done += 1
         doing(f"network codes: trial {done} of {trials}")
         if network is not None and all(network != each.network for each in finalists):
@@ -221,7 +206,60 @@ def joint_design(
             each.measure_separation(k, deadline.for_a_stage(1))
     if multicast.are_trees:
         leaders += also
-    best = min(leaders, key=_Candidate.outcome)
+    return min(leaders, key=_Candidate.outcome), done
+
+
+def joint_design(
+    topology: Any,
+    source: object,
+    sinks: object,
+    errors: int | None = None,
+    *,
+    patterns: Any = None,
+    k: int | None = None,
+    field: FieldLike | None = None,
+    dimension: int | None = None,
+    seed: int = 0,
+    trials: int = TRIALS,
+    time_limit: float | None = 5,
+    duplex: bool = False,
+    p: float | None = None,
+) -> JointDesign:
+    """The network code of least `Score`, among random orientations, paths, kernels and outputs.
+
+    `topology` is anything that `read_topology` takes. `field`, `dimension` and `duplex` are as in
+    `multicast_network`, and `errors`, `patterns` and `k` as in `design`. On duplex links the trials
+    make the trees shallow and even.
+
+    With `p`, the probability of an error on each hop of a link that has none of its own, it seeks
+    the least error rate instead. Routes then avoid bad links, and the field is chosen too.
+
+    One seed gives one result, unless `time_limit` seconds cut the trials.
+    """
+    from ..topologies.multicast import Multicast
+    from .routes import least_exposed
+
+    time_limit = seconds_or_none(time_limit)
+    graph = read_topology(topology)
+    if patterns is not None:
+        patterns = _on_links(patterns, graph.links)
+    doing("a first network code")
+    multicast = Multicast(graph, source, sinks, field, dimension, seed, duplex, patterns or ())
+    n = multicast.first.n
+    if k is None:
+        k = 1 if p is None else n - 1
+    k, _ = read_rate((k, n))
+    deadline = Deadline(time_limit)
+    trials = integer(trials, "trials", 1)
+    first = _Candidate.of(multicast.first, errors, patterns)
+    if p is None:
+        best, done = _least_score(multicast, first, errors, patterns, k, trials, deadline)
+    else:
+        p = probability(p, "p")
+        network, done = least_exposed(
+            multicast, p, k, seed, trials, deadline.at(0.8), field is None
+        )
+        best = _Candidate.of(network, errors, patterns)
     return JointDesign(
         network=best.network,
         min_cut=multicast.min_cut,
@@ -232,4 +270,6 @@ def joint_design(
         duplex=multicast.duplex,
         duplex_dimension=multicast.duplex_dimension(),
         left_out=_left_out(graph.links, best.network),
+        first_network=None if p is None else first.network,
+        first_patterns=None if p is None else _in_use(patterns, first.network),
     )

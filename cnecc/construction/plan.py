@@ -10,7 +10,8 @@ from typing import Any
 from .. import _limits
 from .._errors import InputError, NoSolutionError, integer, one_of
 from ..codes.bounds import singleton_bound
-from ..codes.code import ConvolutionalCode
+from ..codes.code import ConvolutionalCode, encoder_of
+from ..networks.error_model import ErrorModel
 from ..networks.network import Network, channel_of
 from ..receivers.cases import Verdict
 from ..receivers.choice import Receivers
@@ -19,9 +20,19 @@ from ..receivers.network_distance import NetworkDistance
 from ..receivers.sink import Sink
 from ..receivers.trellis import TRELLISES
 from ..searches.least import Choice
+from ..simulation.experiment import FRAME_LENGTH, Experiment
 from .bounds import Bounds, paper_bounds
+from .error_rates import ErrorRates, measure
 
 STREAM_FORMAT = 2  # the newest way to put a file in symbols
+ERROR_RATE = "error-rate"  # the method that `auto` stands for when there is a p
+_KINDS = [
+    "unknown",
+    "window",
+    "sequential",
+    "syndrome",
+    "exact",
+]  # of separation, the weakest first
 
 
 class Plan:
@@ -32,7 +43,11 @@ class Plan:
 
     code: ConvolutionalCode | None
     method: str
-    """"paper" or "direct"."""
+    """"paper", "direct" or "error-rate"."""
+    p: float | None = None
+    """The probability of an edge's error that the design was made for, if there was one."""
+    error_rates: ErrorRates | None = None
+    """At that p. None if there is none, or if some sink cannot decode."""
     receivers: dict[str, Receivers]
     """Each sink's ways to decode. It is empty if there is no code."""
     direct_failure = ""
@@ -161,7 +176,22 @@ class Plan:
         found = [self.separation_at(sink) for sink in self.sinks]
         if unsafe := [x.kind for x in found if x.value is None and x.kind != "unknown"]:
             return unsafe[0]
-        return min((x.kind for x in found), key=["unknown", "window", "syndrome", "exact"].index)
+        return min((x.kind for x in found), key=_KINDS.index)
+
+    def experiment(self, seed: int, errors: ErrorModel | None = None) -> Experiment:
+        """The plan under its own errors, or under those."""
+        encoder = encoder_of(self.require_code())
+        return Experiment(encoder, self.own_receivers, errors or self.errors, FRAME_LENGTH, seed)
+
+    def measure(self, p: float, seed: int = 0, **options: Any) -> None:
+        """Sets `p` and `error_rates`. The options are those of `error_rates.measure`."""
+        self.p = p
+        if self.runs:
+            self.error_rates = measure(self.experiment(seed), p, **options)
+
+    def meets(self, goal: float) -> bool:
+        """Whether every sink's interval lies below that error rate."""
+        return self.error_rates is not None and self.error_rates.worst.interval[1] < goal
 
     def require_code(self) -> ConvolutionalCode:
         if self.code is None:

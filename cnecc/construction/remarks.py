@@ -4,8 +4,12 @@ from ..codes.code import ConvolutionalCode, encoder_of
 from ..networks.network import Network, circuit_of
 from ..receivers.interface import Separation
 from ..receivers.trellis import TRELLISES
-from .plan import Plan
+from ..simulation.results import rate_as_text
+from .plan import ERROR_RATE, Plan
 
+ANY_COMMAND = "cnecc design NETWORK"
+_HEAVY = 100_000  # operations a network use
+_NONE_IS_SAFE = Separation(None, "syndrome"), Separation(None, "sequential")
 _DIVISION = (
     "the processing function is not a monomial at {}: on the input trellis one wrong decision "
     "there can spread through the rest of the frame"
@@ -47,10 +51,10 @@ def _on_trellises(plan: Plan) -> list[str]:
 
 
 def _on_syndromes(plan: Plan) -> list[str]:
-    own = {name: each.own for name, each in plan.receivers.items() if each.chosen == "syndrome"}
+    own = {name: each.own for name, each in plan.receivers.items() if each.chosen not in TRELLISES}
     stuck = [name for name, each in own.items() if not each.runs]
-    confused = [name for name, x in own.items() if x.separation == Separation(None, "syndrome")]
-    if plan.method == "direct":
+    confused = [name for name, x in own.items() if x.separation in _NONE_IS_SAFE]
+    if plan.method != "paper":
         own |= {name: each.own for name, each in plan.receivers.items() if each.rule == "output"}
     spreading = [name for name, each in own.items() if each.spreads_errors]
     return [*_at(stuck, _TOO_MANY), *_at(confused, _CONFUSED), *_at(spreading, _CATASTROPHIC)]
@@ -87,3 +91,38 @@ def notes(plan: Plan) -> list[str]:
     if plan.code is not None and plan.k < n - 1:
         found.append(f"rates up to {n - 1}/{n} are possible here; `cnecc tradeoffs` compares them")
     return found
+
+
+def advice(plan: Plan, command: str = ANY_COMMAND) -> str | None:
+    """For a design that does badly under random errors. `command` names its network."""
+    cost = plan.cost
+    if plan.method == ERROR_RATE or cost is None:
+        return None
+    faults = []
+    if plan.spreads_errors:
+        faults.append("a wrong symbol can spread through its frame")
+    if cost.operations > _HEAVY:
+        faults.append(f"decoding takes {cost.operations:,} operations a network use")
+    if not faults:
+        return None
+    p = plan.p
+    if p is None:
+        p = 0 if plan.errors.ignores_p else 0.001
+    return f"{' and '.join(faults)}. For random errors this designs a better one: {command} --p {p}"
+
+
+def worst_links(plan: Plan) -> str:
+    """The links that cause the most failures, with their shares; empty if none were found."""
+    links = plan.error_rates.links if plan.error_rates else []
+    return ", ".join(str(link) for link in links[:5] if link.share >= 0.02)
+
+
+def shortfall(plan: Plan, goal: float) -> str:
+    """Why the plan, which is the best that was found, does not meet that error rate."""
+    missed = f"no design was found whose error rate is shown to be below {goal:g}"
+    if plan.error_rates is None:
+        return f"{missed}, as some sink cannot decode"
+    rate, interval = plan.error_rates.worst
+    best = f"the best, of rate {plan.k}/{plan.network.n}, has {rate_as_text(rate, *interval)}"
+    links = worst_links(plan)
+    return f"{missed}; {best}" + (f". The links that stand in the way: {links}" if links else "")

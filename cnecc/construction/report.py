@@ -6,11 +6,18 @@ from typing import TypeAlias
 from .._files.display import latex_formula, latex_table, latex_text, printable, text_table
 from .._files.words import counted
 from ..receivers.trellis import other_than
+from ..simulation.results import rate_as_text
 from . import remarks
-from .plan import Plan
+from .error_rates import ErrorRates
+from .plan import ERROR_RATE, Plan
 from .report_data import proposition_2
 
 Table: TypeAlias = list[list[object]]
+_METHODS = {
+    "paper": "the paper's method",
+    "direct": "the direct method",
+    ERROR_RATE: "for its error rate",
+}
 
 
 def _brief(value: object) -> str:
@@ -28,6 +35,17 @@ def guarantee(plan: Plan) -> str:
     return f"{promise} always corrected"
 
 
+def _error_rate(plan: Plan, rates: ErrorRates) -> str:
+    rate, interval = rates.worst
+    if plan.errors.ignores_p:
+        setting = "by the links' own probabilities"
+    elif plan.errors.is_measured:
+        setting = f"by the links' own probabilities, and p = {plan.p:g} for the rest"
+    else:
+        setting = f"at p = {plan.p:g}"
+    return f"{rate_as_text(rate, *interval)} at the worst sink, {setting}"
+
+
 def _summary(plan: Plan) -> list[tuple[str, str]]:
     patterns = plan.patterns
     code = plan.code
@@ -38,17 +56,21 @@ def _summary(plan: Plan) -> list[tuple[str, str]]:
     ]
     if code is None:
         return [("code", "none found that can be decoded"), *setting]
-    lines = [
-        ("rate", f"{code.k}/{code.n}: {counted(code.k, 'message symbol')} a network use"),
-        ("guarantee", guarantee(plan)),
-    ]
+    lines = [("rate", f"{code.k}/{code.n}: {counted(code.k, 'message symbol')} a network use")]
+    promise = "guarantee", guarantee(plan)
+    rates = plan.error_rates
+    lines.append(("error rate", _error_rate(plan, rates)) if rates else promise)
     if cost := plan.cost:
         largest = max(plan.own_receivers, key=lambda each: each.operations)
         work = f"{counted(cost.operations, 'operation')} a network use"
         lines.append(("latency", f"at most {counted(cost.latency, 'network use')}"))
         lines.append(("decoder", f"{largest.description}, {work} (at the busiest sink)"))
+    if links := remarks.worst_links(plan):
+        lines.append(("weak links", links))
+    if rates:
+        lines.append(promise)
     origin = "with the code as given" if plan.origin == "given" else f"by {plan.origin}"
-    method = "the paper's method" if plan.method == "paper" else "the direct method"
+    method = _METHODS[plan.method]
     return [
         *lines,
         *setting,
@@ -83,6 +105,11 @@ def _receiver_table(plan: Plan) -> Table:
         cost = own.cost if own.runs else (None, None)
         distance = receivers.distance
         rows.append([sink, decoder, separation, *cost, str(distance), distance.cut_bound])
+    if plan.error_rates:
+        estimates = [plan.error_rates.sinks[sink] for sink in plan.receivers]
+        rates = [rate_as_text(rate, *interval) for rate, interval in estimates]
+        for row, cell in zip(rows, ["error rate (95%)", *rates], strict=True):
+            row.insert(1, cell)
     return rows
 
 
@@ -146,8 +173,13 @@ def _papers_parts(plan: Plan) -> list[str]:
     return [*parts, text_table(_bounds_table(plan))]
 
 
-def as_text(plan: Plan) -> str:
+def as_text(plan: Plan, command: str = remarks.ANY_COMMAND, topology: str = "") -> str:
+    """`command` is how the design was asked for, and `topology` tells of its network code."""
     parts = [_labelled(_summary(plan))]
+    if topology:
+        parts.insert(0 if plan.p is None else 1, topology)
+    if advice := remarks.advice(plan, command):
+        parts.insert(0 if plan.p is None else 1, _labelled([("advice", advice)]))
     if said := remarks.caveats(plan) + remarks.notes(plan):
         parts.append("\n".join(textwrap.fill(f"Note: {printable(each)}.", 100) for each in said))
     if plan.code is not None:
@@ -168,7 +200,7 @@ def as_latex(plan: Plan) -> str:
     def words(value: object) -> str:
         return rf"\text{{{latex_text(value)}}}"
 
-    if plan.method == "direct":
+    if plan.method != "paper":
         table = [
             [words("-" if cell is None else cell) for cell in x] for x in _receiver_table(plan)
         ]

@@ -11,6 +11,7 @@ from ..codes.bounds import t_dfree_bound
 from ..receivers.cases import Verdict
 from ..receivers.interface import Cost
 from ..receivers.trellis import TRELLISES
+from ..simulation.statistics import Estimate
 from . import remarks
 from .plan import Plan
 
@@ -19,7 +20,7 @@ _ASIDE = 64  # the direct method needs no distance, so one gets only this share 
 
 
 def _papers(plan: Plan, figure: Callable[[], T]) -> T | None:
-    """A figure that only the paper's method needs. Under the other it is None past the limits."""
+    """A figure that only the paper's method needs. Under the others it is None past the limits."""
     if plan.method == "paper":
         return figure()
     try:
@@ -55,6 +56,11 @@ def _cost_as_dict(cost: Cost | None) -> dict[str, Any]:
     return dict.fromkeys(Cost._fields) if cost is None else cost._asdict()
 
 
+def _rate_as_dict(estimate: Estimate | None) -> dict[str, Any]:
+    rate, interval = estimate or (None, None)
+    return {"error_rate": rate, "interval": interval}
+
+
 def sink_as_dict(plan: Plan, name: str, runs: bool) -> dict[str, Any]:
     """`runs` is `plan.runs`, which looks at every sink."""
     sink = plan.sinks[name]
@@ -63,7 +69,8 @@ def sink_as_dict(plan: Plan, name: str, runs: bool) -> dict[str, Any]:
     is_papers = plan.method == "paper"
     verdict = plan.verdict(name) if is_papers else Verdict()
     separations = {each: plan.separation_at(name, each) for each in TRELLISES if is_papers}
-    separations[plan.trellis(name) or "syndrome"] = own
+    separations[plan.trellis(name) or plan.decoder(name) or "syndrome"] = own
+    rates = plan.error_rates
     return {
         "transfer": str(sink.channel.transfer),
         "processing_function": str(sink.processing.function),
@@ -79,16 +86,18 @@ def sink_as_dict(plan: Plan, name: str, runs: bool) -> dict[str, Any]:
         "separation_kind": own.kind,
         "separations": {key: asdict(each) for key, each in separations.items()},
         **_cost_as_dict(plan.receiver(name).cost if runs else None),
+        **_rate_as_dict(rates.sinks[name] if rates else None),
         "network_distance": distance and distance.exact,
         "network_distance_at_least": distance and distance.at_least,
         "cut_bound": distance and distance.cut_bound,
     }
 
 
-def as_dict(plan: Plan) -> dict[str, Any]:
+def as_dict(plan: Plan, command: str = remarks.ANY_COMMAND) -> dict[str, Any]:
     code = code_as_dict(plan)
     t_s = _papers(plan, lambda: plan.t_s)
     cost = plan.cost
+    rates = plan.error_rates
     has_d_free = plan.method == "paper" or bool(code and code["d_free"])
     code_t_dfree = proposition_2(plan) if has_d_free else None
     return {
@@ -96,6 +105,9 @@ def as_dict(plan: Plan) -> dict[str, Any]:
         **as_keys(plan.network.field),
         "n": plan.network.n,
         "k": plan.k,
+        "p": plan.p,
+        **_rate_as_dict(rates.worst if rates else None),
+        "links": list(map(asdict, rates.links)) if rates else [],
         "code": code,
         "origin": plan.origin or None,
         "proven_best": plan.proven_best,
@@ -107,6 +119,7 @@ def as_dict(plan: Plan) -> dict[str, Any]:
         "meets_requirement": plan.meets_requirement if has_d_free and t_s is not None else None,
         "bounds": None if t_s is None else asdict(plan.bounds) | {"code_t_dfree": code_t_dfree},
         "sinks": {name: sink_as_dict(plan, name, cost is not None) for name in plan.sinks},
+        "advice": remarks.advice(plan, command),
         "notes": remarks.notes(plan),
         "warnings": remarks.caveats(plan) + ([] if plan.code else [plan.why_no_code()]),
     }

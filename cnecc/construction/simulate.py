@@ -26,7 +26,7 @@ from ..simulation.results import SimulationResult
 from . import design_file
 from .design import Design, network_and_plan
 from .direct import Direct
-from .plan import Plan, input_code
+from .plan import ERROR_RATE, Plan, input_code
 
 
 def _codes(network: Network, plan: Plan | None, codes: Any) -> list[ConvolutionalCode]:
@@ -48,6 +48,8 @@ def _receivers(
     """
     if plan and code == plan.code:
         return [plan.receiver(sink, decoder) for sink in sinks]
+    if decoder == "auto" and plan and plan.method == ERROR_RATE:
+        decoder = "sequential"
     if decoder != "auto":
         return [Receivers(sink, code).named(decoder) for sink in sinks.values()]
     if plan and plan.method == "direct":
@@ -87,6 +89,7 @@ def simulate(
     gives errors (time, edge, value) for so many network uses. `edge_p` fixes the probabilities of
     some edges, and implies "independent". That is also the default on a network whose links have
     probabilities. p then serves for the links that have none, and may be left out if all have one.
+    A design that was made for a p brings that p, and the "independent" model, as its defaults.
 
     `decoder` and `costs` are as in `Design.decode`; without costs, "sequential" is told the model's
     probabilities. Without a design, "auto" is the paper's rule for so many `errors` at once (1), or
@@ -105,6 +108,8 @@ def simulate(
     if not checked:
         raise InputError("a simulation needs a code")
     random_errors = sinks[network.sinks[0]].errors.with_law(model, edge_p).with_costs(costs)
+    if plan and not random_errors.ignores_p and (p is None or not np.size(p)):
+        p = plan.p
     ps = random_errors.values_of_p(p)
     segments = ceil_div(integer(symbols, "symbols", 1), checked[0].k)
     length = min(integer(frame_length, "frame_length", 1), segments)

@@ -70,7 +70,7 @@ class SinkDesign:
 
     @property
     def decoder(self) -> str | None:
-        """The decoder that "auto" means here: "input", "output", "window" or "syndrome"."""
+        """The decoder that "auto" means here: any that `decode` takes but "network"."""
         return self._plan.decoder(self.name)
 
     @property

@@ -11,18 +11,20 @@ from .._files.display import text_table
 from .._files.reading import FilePath
 from .._jobs import shards
 from .._jobs.shards import Progress
-from ..codes.code import ConvolutionalCode, encoder_of
-from ..networks.error_model import Sampler
+from .._limits.status import doing
+from ..codes.code import ConvolutionalCode
+from ..networks.error_model import ErrorModel, Sampler
 from ..networks.network import Network, circuit_of
 from ..receivers.no_code import NoCode
 from ..simulation.experiment import FRAME_LENGTH, Experiment, without_a_code
 from ..simulation.monte_carlo import MonteCarlo
 from ..simulation.results import rate_as_text
 from ..topologies.reading import as_network
-from . import error_rates, front, report_data
+from . import front, report_data
 from .design import Design, plan_of
-from .methods import Request
-from .plan import Plan
+from .error_rates import ErrorRates, measure
+from .plan import ERROR_RATE, Plan
+from .request import Request
 
 _SYMBOLS = 200_000
 _SPREADING = "Past the guarantee, a wrong symbol can spread through the rest of its frame."
@@ -34,7 +36,7 @@ class Tradeoff:
     """One design. A figure is that of its worst sink, and None where there is none."""
 
     method: str
-    """"paper" or "direct"; or "none", for sending with no code."""
+    """"paper", "direct" or "error-rate"; or "none", for sending with no code."""
     k: int
     """The message symbols in a network use."""
     n: int
@@ -113,11 +115,11 @@ class Tradeoffs:
         return cells | {"flags for design": "(it finds no code)" if found_none else row.flags}
 
 
-def _row(plan: Plan) -> Tradeoff:
-    flags = ["--method", plan.method]
-    if plan.method == "direct":
-        if not any(map(plan.trellis, plan.sinks)):
-            flags += ["--trellis", "none"]
+def _row(plan: Plan, p: float | None) -> Tradeoff:
+    flags = ["--p", str(p)] if plan.method == ERROR_RATE else ["--method", plan.method]
+    if plan.method == "direct" and not any(map(plan.trellis, plan.sinks)):
+        flags += ["--trellis", "none"]
+    if plan.method != "paper":
         flags += ["--code", str(plan.code)]
     latency, operations = plan.cost or (None, None)
     return Tradeoff(
@@ -149,6 +151,10 @@ def _bare_row(request: Request) -> Tradeoff:
         flags=None,
         design=None,
     )
+
+
+def _estimated(row: Tradeoff, rates: ErrorRates) -> Tradeoff:
+    return replace(row, error_rate=rates.worst.rate, interval=rates.worst.interval)
 
 
 def _counted(
@@ -186,10 +192,10 @@ def tradeoffs(
 ) -> Tradeoffs:
     """The designs that no other beats in rate, separation, latency and work, and the paper's.
 
-    With `p` it adds each one's error rate, and that of sending with no code: a short separation is
-    not the same as a low error rate. The rates are those of `estimate`. With `symbols`, or a
-    `model` other than "independent", they are counted by `simulate`, in 200,000 symbols by default.
-    The other arguments are as in `design`.
+    With `p` the designs for that p are rows too, and so is sending with no code. Each row then has
+    its error rate from `estimate`, which counts in what beats what. With `symbols`, or a `model`
+    other than "independent", the rates are counted by `simulate`, in 200,000 symbols by default.
+    Under any other model than that, they change no row. The other arguments are as in `design`.
 
     >>> [(row.method, row.separation) for row in tradeoffs("butterfly", max_degree=3).rows]
     [('direct', 6), ('direct', 7), ('paper', 7)]
@@ -197,30 +203,40 @@ def tradeoffs(
     network = as_network(network)
     is_counted = symbols is not None or model not in (None, "independent")
     count = _SYMBOLS if symbols is None else integer(symbols, "symbols", 1)
+    law = ErrorModel.of(network).with_law(model if is_counted else "independent").law
     request = Request(
-        network, errors, patterns=patterns, max_degree=max_degree, seed=seed, time_limit=time_limit
+        network,
+        errors,
+        patterns=patterns,
+        max_degree=max_degree,
+        seed=seed,
+        time_limit=time_limit,
+        p=p if law == "independent" else None,
+        workers=workers,
     )
-    random_errors = request.errors.with_law(model if is_counted else "independent")
     if p is None:
         if model is not None:
             raise InputError("an error model needs a value of p")
-        return Tradeoffs(list(map(_row, front.unbeaten(request))), None)
+        return Tradeoffs([_row(plan, p) for plan in front.unbeaten(request)], None)
+    random_errors = request.errors.with_law(law)
     p = random_errors.checked_p(p)
 
-    def measured(row: Tradeoff, experiment: Experiment, plan: Plan | None = None) -> Tradeoff:
-        if is_counted:
-            return _counted(row, experiment, p, count, workers, progress)
-        rate, interval = error_rates.measure(experiment, p, plan, workers, progress).worst
-        return replace(row, error_rate=rate, interval=interval)
-
-    rows = []
-    setting = random_errors, FRAME_LENGTH, request.seed
+    rows: list[Tradeoff] = []
     for plan in front.unbeaten(request):
-        row = _row(plan)
-        if plan.code and plan.runs:
-            row = measured(
-                row, Experiment(encoder_of(plan.code), plan.own_receivers, *setting), plan
+        if request.p is not None:
+            doing(f"the error rate of design {len(rows) + 1}")
+            plan.measure(p, request.seed, workers=workers, progress=progress)
+        row = _row(plan, p)
+        if is_counted and plan.runs:
+            row = _counted(
+                row, plan.experiment(request.seed, random_errors), p, count, workers, progress
             )
+        elif plan.error_rates:
+            row = _estimated(row, plan.error_rates)
         rows.append(row)
-    rows.append(measured(_bare_row(request), without_a_code(request.sinks.values(), *setting)))
+    bare = without_a_code(request.sinks.values(), random_errors, FRAME_LENGTH, request.seed)
+    if is_counted:
+        rows.append(_counted(_bare_row(request), bare, p, count, workers, progress))
+    else:
+        rows.append(_estimated(_bare_row(request), measure(bare, p, workers, progress)))
     return Tradeoffs(rows, p, has_p=not random_errors.ignores_p)

@@ -22,11 +22,10 @@ Sampler: TypeAlias = Callable[
     [np.random.Generator, Network, float, int], Iterable[tuple[int, str, int]]
 ]
 
-ASSUMED_P = 0.001  # by a receiver that is told none
-
-
-def _usual_law(network: Network) -> str:
-    return "independent" if circuit_of(network).probabilities else "paper"
+_ASSUMED_P = 0.001  # by a receiver that is told none
+_RARE = (
+    1e-5  # errors of one value so rare that the fewest always win; a lower p only slows a search
+)
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,7 @@ class ErrorModel:
     @classmethod
     def of(cls, network: Network, errors: int | None = None, patterns: Any = None) -> "ErrorModel":
         """From the user's `errors` at a time, or `patterns`: sets of edges, or a file of them."""
-        law = _usual_law(network)
+        law = "independent" if circuit_of(network).probabilities else "paper"
         if patterns is None:
             most = 1 if errors is None else integer(errors, "errors")
             return cls(network, ErrorPatterns(most), law)
@@ -69,7 +68,7 @@ class ErrorModel:
 
     def with_law(self, law: str | Sampler | None, edge_p: ByEdge | None = None) -> "ErrorModel":
         """A copy with the user's `model` and `edge_p`. The second implies "independent", which is
-        also the default on a network with probabilities.
+        also the default on a network with probabilities, and for a design with a p.
         """
         given = {} if edge_p is None else circuit_of(self.network).by_edge(edge_p, "edge_p")
         names_edges = edge_p is not None and len(edge_p) > 0  # though all may be left out
@@ -78,10 +77,16 @@ class ErrorModel:
         if names_edges:
             law = "independent"
         elif not callable(law):
-            law = one_of(law or _usual_law(self.network), "error model", ("paper", "independent"))
+            law = one_of(law or self.law, "error model", ("paper", "independent"))
         names = self.network.edges
         fixed = {edge: probability(p, f"the p of {names[edge]}") for edge, p in given.items()}
         return replace(self, law=law, edge_p=dict(sorted(fixed.items())))
+
+    def at(self, p: float) -> "ErrorModel":
+        """A copy for a receiver that is told p. All values that are low enough give the same."""
+        if self.is_uniform:
+            p = max(p, min(_RARE * (self.network.field.order - 1), _ASSUMED_P))
+        return replace(self, p=p)
 
     def with_costs(self, costs: ByEdge | None) -> "ErrorModel":
         """A copy with the user's `costs`."""
@@ -142,7 +147,7 @@ class ErrorModel:
         A cost is read as a multiple of the logarithm of the usual odds, and the median cost as 1.
         """
         count = len(self.network.edges)
-        usual = ASSUMED_P
+        usual = _ASSUMED_P
         if self.p and self.law == "paper":  # i edges fail with probability p^i
             usual = self.p / (1 - min(self.p, 0.5)) ** 2 / count
         elif self.law == "independent" and (self.p or (self.p == 0 and self._fixed)):
@@ -150,7 +155,7 @@ class ErrorModel:
         if self.edge_costs is not None:
             finite = self.costs[self.costs < math.inf]
             scaled = self.costs / (np.median(finite) if len(finite) else 1)
-            odds = np.maximum(min(usual or ASSUMED_P, 0.1) ** scaled, 1e-300)
+            odds = np.maximum(min(usual or _ASSUMED_P, 0.1) ** scaled, 1e-300)
             return np.where(scaled < math.inf, odds, 0)
         chances = self.chances(usual) if self.law == "independent" else np.full(count, usual)
         chances = chances.clip(max=0.5)

@@ -20,9 +20,9 @@ _BARE: dict[str, Any] = {"marker": "x", "markersize": 5, "linestyle": "dashed"}
 def _curve(
     axes: Axes, places: list[float], points: list[EstimatedPoint], style: dict[str, Any]
 ) -> None:
-    """A point with no failure found is a triangle at its bound, and stays off the line."""
+    """A point that has only a bound is a triangle there, and stays off the line."""
     pairs = sorted(zip(places, points, strict=True), key=lambda pair: pair[0])
-    found = [(x, point) for x, point in pairs if point.error_rate]
+    found = [(x, point) for x, point in pairs if point.interval[0]]
     axes.errorbar(
         [x for x, _ in found],
         [point.error_rate for _, point in found],
@@ -32,7 +32,7 @@ def _curve(
         **style,
     )
     for x, point in pairs:
-        if not point.error_rate and point.interval[1]:
+        if not point.interval[0] and point.interval[1]:
             axes.plot(x, point.interval[1], "v", color=style["color"], fillstyle="none")
 
 
@@ -55,7 +55,7 @@ def plot_estimates(result: EstimateResult, path: FilePath | None) -> Figure:
         else:
             axes.set(xticks=[], xlim=(-1, len(sinks)))
         keys["with no code"] = Line2D([], [], color="0.35", **_BARE)
-        if any(not x.error_rate and x.interval[1] for x in result.points + result.baseline):
+        if any(not x.interval[0] and x.interval[1] for x in result.points + result.baseline):
             keys["upper bound"] = Line2D([], [], color="0.35", ls="", marker="v", fillstyle="none")
         axes.grid(color="0.92", linewidth=0.6)
         axes.set_title("Bars are 95% intervals", size=10)

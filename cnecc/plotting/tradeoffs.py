@@ -1,49 +1,80 @@
 """The designs of a table of trade-offs, each figure against the rate."""
 
-from collections import defaultdict
-
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from .._arithmetic import ceil_div
 from .._files.reading import FilePath
 from ..construction.tradeoffs import Tradeoff, Tradeoffs
-from ..simulation.results import rate_as_text
 from .canvas import COLOURS, canvas
 
 _STYLES = {
-    "direct": ("direct method", COLOURS[0], "o"),
-    "paper": ("the paper's method", COLOURS[1], "s"),
+    "error-rate": ("for an error rate", COLOURS[2], "D"),
+    "direct": ("direct", COLOURS[0], "o"),
+    "paper": ("the paper's", COLOURS[1], "s"),
     "none": ("no code", "0.3", "X"),
 }
+_LABEL_HEIGHT = 0.045  # of a panel
+
+
+def _name(number: int, row: Tradeoff) -> str:
+    degree = f", degree {row.code.degree}" if row.code else ""
+    return f"{number}: {_STYLES[row.method][0]}, {row.k}/{row.n}{degree}"
+
+
+def _is_bound(row: Tradeoff) -> bool:
+    """Whether the row's error rate is only an upper bound."""
+    return bool(row.error_rate and row.interval and not row.interval[0])
+
+
+def _scale(axes: Axes, heights: list[float], is_logarithmic: bool) -> None:
+    heights = [height for height in heights if height] or [1]
+    if is_logarithmic or max(heights) > 30 * min(heights):
+        axes.set(yscale="log", ylim=(min(heights) / 10, max(heights) * 10))
+    else:
+        axes.set_ylim(0, 1.15 * max(heights))
+        axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+
+
+def _label(axes: Axes, k: int, heights: dict[int, float]) -> None:
+    """Writes the rows' numbers beside their points. Those that would overlap share a line."""
+    to_panel = axes.transScale + axes.transLimits
+    lines: list[tuple[float, list[int]]] = []
+    for number, height in sorted(heights.items(), key=lambda item: item[1]):
+        _, y = to_panel.transform((k, height))
+        if lines and y - lines[-1][0] < _LABEL_HEIGHT:
+            lines[-1][1].append(number)
+        else:
+            lines.append((y, [number]))
+    for _, numbers in lines:
+        text = ", ".join(map(str, numbers))
+        axes.annotate(text, (k, heights[numbers[0]]), (7, -3), textcoords="offset points", size=8)
 
 
 def _panel(axes: Axes, rows: list[Tradeoff], figure: str) -> None:
-    """Designs of one rate stand side by side in the table's order, each under its row's number."""
-    by_rate = defaultdict(list)
+    by_rate: dict[int, dict[int, float]] = {row.k: {} for row in rows}
+    unseen = 0
     for number, row in enumerate(rows, 1):
-        by_rate[row.k].append((number, row))
-    for k, own in by_rate.items():
-        for place, (number, row) in enumerate(own):
-            if (value := getattr(row, figure)) is None:
-                continue
-            x = k + 0.8 * ((place + 0.5) / len(own) - 0.5)
-            _, colour, marker = _STYLES[row.method]
-            if figure == "error_rate" and row.interval and value:
-                axes.vlines(x, *row.interval, color=colour, linewidth=1)
-            elif figure == "error_rate":  # nothing was measured but a bound, so it gets no height
-                words = f"{number}: {rate_as_text(0, *row.interval or (0, 0))}"
-                if row.symbols:
-                    words = f"{number}: no errors in {row.symbols:,} symbols"
-                at = axes.get_xaxis_transform()
-                axes.text(x, 0.02, words, rotation=90, ha="center", size=8, transform=at)
-                continue
-            axes.plot(x, value, marker, color=colour)
-            axes.annotate(str(number), (x, value), (5, 4), textcoords="offset points", size=8)
+        _, colour, marker = _STYLES[row.method]
+        height = getattr(row, figure)
+        if height or (height == 0 and figure != "error_rate"):
+            is_bound = figure == "error_rate" and _is_bound(row)
+            axes.plot(row.k, height, "v" if is_bound else marker, color=colour, fillstyle="none")
+            by_rate[row.k][number] = height
+            if figure == "error_rate" and row.interval and not is_bound:
+                axes.vlines(row.k, *row.interval, color=colour, linewidth=1)
+        elif figure == "error_rate" and row.symbols:
+            words = f"{number}: no errors in {row.symbols:,} symbols"
+            axes.text(0.03, 0.02 + _LABEL_HEIGHT * unseen, words, size=8, transform=axes.transAxes)
+            unseen += 1
     axes.set_xticks(sorted(by_rate), [f"{k}/{rows[0].n}" for k in sorted(by_rate)])
-    axes.set(xlim=(min(by_rate) - 0.5, max(by_rate) + 0.5), xlabel="rate")
-    axes.grid(axis="y", which="both", color="0.92", linewidth=0.6)
+    axes.set(xlim=(min(by_rate) - 0.5, max(by_rate) + 0.7), xlabel="rate")
+    axes.grid(axis="y", color="0.92", linewidth=0.6)
+    _scale(axes, [x for own in by_rate.values() for x in own.values()], figure == "error_rate")
+    for k, heights in by_rate.items():
+        _label(axes, k, heights)
 
 
 def plot_tradeoffs(table: Tradeoffs, path: FilePath | None = None) -> Figure:
@@ -55,20 +86,17 @@ def plot_tradeoffs(table: Tradeoffs, path: FilePath | None = None) -> Figure:
     }
     if table.p is not None:
         titles["error_rate"] = f"symbol {table.rate_heading}"
-    with canvas(3.6 * len(titles), 4, path) as figure:
+    columns = len(titles) + 1
+    legend_lines = ceil_div(len(table.rows), columns)
+    with canvas(3.6 * len(titles), 4 + 0.2 * legend_lines, path) as figure:
         for place, (name, title) in enumerate(titles.items(), 1):
             axes = figure.add_subplot(1, len(titles), place)
             axes.set_title(title, size=10)
             _panel(axes, table.rows, name)
-            values = [value for row in table.rows if (value := getattr(row, name))] or [1]
-            if name == "error_rate" or max(values) > 30 * min(values):
-                axes.set(yscale="log", ylim=(min(values) / 4, max(values) * 4))
-            else:
-                axes.set_ylim(0, 1.15 * max(values))
-                axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
-        methods = dict.fromkeys(row.method for row in table.rows if row.latency is not None)
-        shown = [_STYLES[method] for method in methods]
-        keys = [Line2D([], [], ls="", marker=mark, color=colour) for _, colour, mark in shown]
-        figure.legend(keys, [each[0] for each in shown], loc="outside lower center", ncols=3)
-        figure.suptitle("Lower is better. Numbers are the table's rows.", size=10)
+        styles = (_STYLES[row.method] for row in table.rows)
+        keys = [Line2D([], [], ls="", marker=x, color=c, fillstyle="none") for _, c, x in styles]
+        names = [_name(number, row) for number, row in enumerate(table.rows, 1)]
+        figure.legend(keys, names, loc="outside lower center", ncols=columns, fontsize=9)
+        remark = " A triangle is an upper bound." if any(map(_is_bound, table.rows)) else ""
+        figure.suptitle(f"Lower is better. Numbers are the table's rows.{remark}", size=10)
     return figure

@@ -22,7 +22,7 @@ from ..codes.windows import DEFAULT_BLOCK, Backlog, ample_lookahead
 from ..networks.error_model import ErrorModel
 from .interface import Receiver
 from .joint_trellis import JointTrellis
-from .network_distance import Unseen, lightest_unseen
+from .network_distance import Unseen, unseen_for_estimates
 from .output_code import OutputCode
 from .sink import Sink
 from .streams import SinkStream, in_periods
@@ -59,7 +59,7 @@ class NetworkReceiver(Receiver):
         return math.inf if self.output.is_catastrophic else 0
 
     def unseen_sets(self) -> Unseen:
-        return lightest_unseen(self.output)
+        return unseen_for_estimates(self.output)
 
     @property
     def operations(self) -> int:

@@ -49,8 +49,7 @@ class Unseen(NamedTuple):
     """No set of so many errors or fewer is missing. It is 0 where none were sought."""
 
 
-@lru_cache(maxsize=8)  # for the receivers that are tuned to other values of p
-def lightest_unseen(output: OutputCode, steps: int = _STEPS_TO_LIST, enough: int = 1024) -> Unseen:
+def lightest_unseen(output: OutputCode, steps: int, enough: int) -> Unseen:
     """All of each weight in turn, until there are `enough`, or a weight takes over so many `steps`.
 
     A code that confuses single errors gets no list.
@@ -76,6 +75,11 @@ def lightest_unseen(output: OutputCode, steps: int = _STEPS_TO_LIST, enough: int
     times = times - table.starts[table.kinds][shapes]
     values = field.products(values, field.products(own, np.array(table.units))[shapes])
     return Unseen(np.stack([times, edges[shapes], values], axis=2), complete)
+
+
+@lru_cache(maxsize=16)  # receivers that are tuned to other values of p have the same output code
+def unseen_for_estimates(output: OutputCode) -> Unseen:
+    return lightest_unseen(output, _STEPS_TO_LIST, enough=1024)
 
 
 class NetworkDistance:

@@ -13,7 +13,6 @@ error is alone. Once it is off, the next is the first.
 
 from collections import deque
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -25,10 +24,10 @@ from .._limits.budget import costly_property
 from .._limits.status import doing
 from .._typing import Array
 from ..algebra.filters import Filter
-from ..networks.error_model import ASSUMED_P, ErrorModel
+from ..networks.error_model import ErrorModel
 from .correcting import CorrectingReceiver, CorrectingStream
 from .interface import UNKNOWN, Separation, Witness
-from .network_distance import Unseen, lightest_unseen
+from .network_distance import Unseen, unseen_for_estimates
 from .output_code import OutputCode
 from .sequential_corrector import HastyCorrector, SequentialCorrector
 from .sequential_table import SequentialTable
@@ -39,7 +38,6 @@ from .trials import witness_by_trial
 
 _BYTES_A_STEP = 256  # the most that the search's arrays take, if each has just doubled
 _ENDLESS = np.iinfo(np.int64).max
-_RARE = 1e-5  # errors of one value so rare that the fewest always win; a lower p only slows it
 _STRETCHES_KEPT = 1000  # by a stream, whose memory must stay constant
 
 
@@ -64,7 +62,7 @@ class SequentialReceiver(CorrectingReceiver):
         super().__init__(sink, output)
         self._errors = errors or sink.errors
         self._steps = steps
-        self._tuned: dict[float, SequentialReceiver] = {}
+        self._tuned: dict[float | None, SequentialReceiver] = {}
 
     def informed(self, errors: ErrorModel) -> "SequentialReceiver":
         if errors is self._errors:
@@ -72,11 +70,12 @@ class SequentialReceiver(CorrectingReceiver):
         return SequentialReceiver(self.sink, self.output, errors, self._steps or steps_allowed())
 
     def tuned_to(self, p: float) -> "SequentialReceiver":
-        if self._errors.is_uniform:
-            p = max(p, min(_RARE * (self.code.field.order - 1), ASSUMED_P))
-        if p not in self._tuned:
-            self._tuned[p] = self.informed(replace(self._errors, p=p))
-        return self._tuned[p]
+        errors = self._errors.at(p)
+        if errors.p == self._errors.p:
+            return self
+        if errors.p not in self._tuned:
+            self._tuned[errors.p] = self.informed(errors)
+        return self._tuned[errors.p]
 
     @costly_property
     def _patterns(self) -> SyndromeTable:
@@ -130,7 +129,7 @@ class SequentialReceiver(CorrectingReceiver):
         return 2 * self.table.forwards.silence
 
     def unseen_sets(self) -> Unseen:
-        return lightest_unseen(self.output)
+        return unseen_for_estimates(self.output)
 
     def prove(self) -> Separation:
         if self._patterns.confused:

@@ -54,11 +54,14 @@ class Curve:
     explains = False
     """Whether a repeat is to say where the failures come from."""
 
-    def __init__(self, path: Path, chances: list[Array], only_counts: bool) -> None:
+    def __init__(
+        self, path: Path, chances: list[Array], only_counts: bool = False, scale: float = 1
+    ) -> None:
         self.path = path
         self.chances = [each * path.is_felt for each in chances]
         self.only_counts = only_counts
         """Whether the decoder is too slow for more than a few frames a repeat."""
+        self._scale = scale
 
     @costly_property
     def _events(self) -> tuple[Events | None, int]:
@@ -69,7 +72,8 @@ class Curve:
     @property
     def _size(self) -> int:
         size = round(_WORK / (self.path.decoder.operations * self.path.length + 1))
-        return max(min(size, _SIZE_BESIDE_EVENTS if self._events[1] else _MOST_SIZE), _LEAST_SIZE)
+        most = _SIZE_BESIDE_EVENTS if self._events[1] else _MOST_SIZE
+        return max(min(size, round(self._scale * most)), _LEAST_SIZE)
 
     def _simulated(self, rng: np.random.Generator, chances: Array) -> Finding | None:
         """None if a pilot finds that frames fail too seldom.
@@ -96,7 +100,8 @@ class Curve:
         path = self.path
         chance = harmless.mean() if len(harmless) else 0
         if path.field.order > 2 and (fewest := self._events[1]):
-            chance += top.chance * (rates.max() / top.rates.max()) ** fewest / top.size
+            rarer = rates.sum() / top.rates.sum(axis=1).max()
+            chance += top.chance * rarer**fewest / top.size
         spoilt = path.length if path.decoder.spreads_errors else path.reach
         return float(chance * spoilt)
 

@@ -22,7 +22,9 @@ class EstimatedPoint:
     p: float
     """The probability that an edge fails in a network use, unless it has one of its own."""
     error_rate: float
-    """The share of message symbols that are decoded wrongly. It is 0 if only a bound is known."""
+    """The share of message symbols that are decoded wrongly. Where too few failures were found, the
+    interval starts at 0, and this is its upper end.
+    """
     interval: tuple[float, float]
     """The interval of `error_rate`, for 95% confidence."""
     repeats: int
@@ -144,7 +146,7 @@ class EstimateResult:
         )
         if any(not point.is_narrow and not point.repeats for point in self.points):
             remark += " Some points got none, as the decoder is slow or the time was short."
-        return [text_table(rows), textwrap.fill(remark, 100)]
+        return [text_table(rows), textwrap.fill(remark, 100, break_on_hyphens=False)]
 
     def _terms(self) -> str:
         rows: list[list[object]] = [["sink", "as p falls", "c (95%)"]]

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import count, product
@@ -32,13 +32,15 @@ class Effort(NamedTuple):
     """The ratio of an interval's ends that is narrow enough."""
     least: int = 8
     most: float = 32
-    """A curve gets up to eight times as many while its intervals are within the span's square."""
+    most_if_near: float = 256
+    """In place of `most`, while a curve's intervals are within the square of `span`."""
     seconds: float = 40
     """After so long, only the curves that have no interval yet go on."""
     operations: float = 100_000
     """A decoder with more for each network use is only simulated, and only where that can tell."""
-    worst_only: bool = False
-    """Whether only the worst sink matters. There is then one experiment, at one p."""
+    lists_terms: bool = True
+    size: float = 1
+    """Of each repeat, as a share of the usual."""
 
 
 class _Part(NamedTuple):
@@ -87,7 +89,7 @@ def _parts(experiment: Experiment, sink: str, ps: Sequence[float], effort: Effor
     for (decoder, _), own in groups.items():
         all_chances = list(map(experiment.errors.chances, own))
         is_slow = decoder.operations > effort.operations
-        curve = Curve(_path(experiment, sink, own[0]), all_chances, only_counts=is_slow)
+        curve = Curve(_path(experiment, sink, own[0]), all_chances, is_slow, effort.size)
         parts.append(_Part(experiment, sink, own, curve))
     return parts
 
@@ -134,6 +136,11 @@ class Estimator:
         self.state = [{"findings": [], "shares": 0, "culprits": []} for _ in self._parts]
         self._started = time.monotonic()
         self._done: set[int] = set()
+        self._extra: Counter[str] = Counter()
+
+    def ask_for_more(self, sink: str, repeats: int) -> None:
+        """Raises the least number of repeats at that sink, for another run of this job."""
+        self._extra[sink] += repeats
 
     def _estimates(self, place: int) -> list[Estimate]:
         part = self._parts[place]
@@ -148,19 +155,15 @@ class Estimator:
         effort = self._effort
         repeats = self._repeats(place)
         intervals = [estimate.interval for estimate in self._estimates(place)]
-        if effort.worst_only:
-            worst = max(self._estimates(each)[0].interval[0] for each in range(len(self._parts)))
-            if intervals[0][1] < worst:
-                return True
-            intervals = [(worst, intervals[0][1])]
         span = max(high / low if low else math.inf for low, high in intervals)
-        most = 8 * effort.most if span <= effort.span**2 else effort.most
-        return repeats >= effort.least and (span <= effort.span or repeats >= most)
+        most = effort.most_if_near if span <= effort.span**2 else effort.most
+        least = effort.least + self._extra[self._parts[place].sink]
+        return repeats >= least and (span <= effort.span or repeats >= most)
 
     def _lacks_term(self, place: int) -> bool:
         part = self._parts[place]
         is_wanted = part.curve.explains and part.experiment.errors.is_uniform
-        return is_wanted and "term" not in self.state[place]
+        return is_wanted and self._effort.lists_terms and "term" not in self.state[place]
 
     def shards(self) -> Iterator[Callable[[], Any]]:
         places = range(len(self._parts))
@@ -219,7 +222,7 @@ class Estimator:
             (rate, interval), repeats = found.get((sink, p), (Estimate(0, (0, 1)), 0))
             bound = _proven_bound(experiment, sink, p, (separations or {}).get(sink))
             rate, low, high = (float(min(each, bound)) for each in (rate, *interval))
-            points.append(EstimatedPoint(sink, p, rate, (low, high), repeats))
+            points.append(EstimatedPoint(sink, p, rate if low else high, (low, high), repeats))
         return points
 
     def leading_terms(self) -> list[LeadingTerm]:

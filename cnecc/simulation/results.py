@@ -117,6 +117,6 @@ class SimulationResult:
 
 
 def rate_as_text(value: float, low: float, high: float) -> str:
-    if value:
+    if value and low:
         return f"{value:.3g} ({low:.3g} to {high:.3g})"
     return f"< {high:.3g}" if high else "0"

@@ -72,7 +72,8 @@ def from_repeats(rates: Array, doubts: Array, slack: float) -> Estimate:
     """The mean of independent estimates, with Student's interval for its logarithm.
 
     `slack` is the relative error that they may all share. A doubt is what an estimate would gain by
-    one trial of a kind that it never saw, and the upper end allows for four of those in all.
+    one trial of a kind that it never saw, and the upper end allows for four of those in all. The
+    lower end never rests on the one greatest estimate, which may be a rare stroke of luck.
     """
     count = len(rates)
     mean = float(rates.mean()) if count else 0.0
@@ -82,7 +83,8 @@ def from_repeats(rates: Array, doubts: Array, slack: float) -> Estimate:
     t = z + (z**3 + z) / 4 / (count - 1) + (5 * z**5 + 16 * z**3 + 3 * z) / 96 / (count - 1) ** 2
     error = float((rates / (mean or 1)).std(ddof=1)) / math.sqrt(count)
     factor = math.exp(t * error + slack)
-    return Estimate(mean, (mean / factor, mean * factor + 4 * float(doubts.mean()) / count))
+    low = min(mean / factor, float(np.sort(rates)[:-1].mean()))
+    return Estimate(mean, (low, mean * factor + 4 * float(doubts.mean()) / count))
 
 
 def _lead(a: Estimate, b: Estimate) -> float:

@@ -3,7 +3,7 @@
 import heapq
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 from .._errors import InputError
@@ -55,10 +55,18 @@ Tree: TypeAlias = dict[int, int]
 class Digraph:
     """Numbered nodes and arcs, with every undirected link in both directions.
 
-    A link has n strands at most, as no code of dimension n can use more.
+    A link has n strands at most, as no code of dimension n can use more. `lengths` take the
+    place of the links' delays.
     """
 
-    def __init__(self, topology: Topology, source: str, sinks: Sequence[str], n: int) -> None:
+    def __init__(
+        self,
+        topology: Topology,
+        source: str,
+        sinks: Sequence[str],
+        n: int,
+        lengths: Mapping[Link, float] | None = None,
+    ) -> None:
         self.n = n
         self.nodes = topology.nodes
         number = {node: i for i, node in enumerate(self.nodes)}
@@ -73,7 +81,7 @@ class Digraph:
                 self.arcs += [arc] if link.directed else [arc, arc.reverse]
         self.tails = [number[arc.tail] for arc in self.arcs]
         self.heads = [number[arc.head] for arc in self.arcs]
-        self.delays = [arc.link.delay for arc in self.arcs]
+        self.delays = [lengths[arc.link] if lengths else arc.link.delay for arc in self.arcs]
         self._leaving: list[list[tuple[int, int]]] = [[] for _ in self.nodes]
         for i, (tail, head) in enumerate(zip(self.tails, self.heads, strict=True)):
             self._leaving[tail].append((i, head))
@@ -114,9 +122,9 @@ class Digraph:
             tree.update(reversed(branch))
         return tree
 
-    def depths(self, tree: Tree) -> list[int]:
+    def depths(self, tree: Tree) -> list[float]:
         """The delay from the source to each sink."""
-        depth = {self.source: 0}
+        depth: dict[int, float] = {self.source: 0}
         for node, arc in tree.items():
             depth[node] = depth[self.tails[arc]] + self.delays[arc]
         return [depth[sink] for sink in self.sinks]

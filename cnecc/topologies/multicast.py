@@ -2,7 +2,8 @@
 
 import random
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 from .._errors import InputError, LimitError, NoSolutionError, integer, warn
@@ -53,6 +54,7 @@ class Multicast:
         patterns: Sequence[Sequence[str]] = (),
     ) -> None:
         self._topology = topology
+        self.links = topology.links
         self._source = topology.node(source)
         self._sinks = nodes_named(topology, sinks)
         if not self._sinks or len({self._source, *self._sinks}) <= len(self._sinks):
@@ -75,6 +77,21 @@ class Multicast:
     def others(self) -> Iterator[Network | None]:
         """Endless trials; None for each that gives nothing new."""
         return (self._network(code) if code else None for code in self._found.others)
+
+    def others_by(self, lengths: Mapping[Link, float], field: Field) -> Iterator[Network | None]:
+        """Endless trials over that field, on paths that are short by those lengths."""
+        found = self._found
+        rng = random.Random(self._seed)
+        if not found.are_trees:
+            router = Router(
+                self._topology, self._source, self._sinks, found.n, found.has_cycles, lengths
+            )
+            codes = Mixing(router, rng).others(field)
+        elif on_trees := self._on_trees(found.n, rng, lengths):
+            codes = chain([on_trees.first], on_trees.others)
+        else:
+            codes = chain([found.first], found.others)  # trees serve over any field
+        return (self._network(code, field) if code else None for code in codes)
 
     def duplex_dimension(self) -> int | None:
         """What `duplex` reaches, if that is more than this has and no dimension was asked for."""
@@ -142,8 +159,10 @@ class Multicast:
             return _Found(n, field, first, mixing.others(field), has_cycles=cycles)
         raise NoSolutionError(failure if cycles else "no acyclic orientation was found")
 
-    def _on_trees(self, n: int, rng: random.Random) -> _Found | None:
-        graph = Digraph(self._topology, self._source, self._sinks, n)
+    def _on_trees(
+        self, n: int, rng: random.Random, lengths: Mapping[Link, float] | None = None
+    ) -> _Found | None:
+        graph = Digraph(self._topology, self._source, self._sinks, n, lengths)
         search = TreeSearch(graph, rng, graph.arcs_named(self._patterns) if self._patterns else ())
         trees = search.first()
         if trees is None:
@@ -152,7 +171,7 @@ class Multicast:
         field = self._field or as_field(2)
         return _Found(n, field, forwarding(graph, trees), others, has_cycles=True, are_trees=True)
 
-    def _network(self, code: Code) -> Network:
+    def _network(self, code: Code, field: Field | None = None) -> Network:
         kernels: dict[Arc, Kernel] = {}
         if self._topology.keep_idle:
             for link in self._topology.links:
@@ -162,7 +181,7 @@ class Multicast:
         kernels.update(code.needed_kernels())
         edges = {arc.name(self.duplex): self._edge(arc, kernel) for arc, kernel in kernels.items()}
         sinks = {t: [arc.name(self.duplex) for arc in arcs] for t, arcs in code.outputs.items()}
-        network = Network(edges, self._source, sinks, self._found.field)
+        network = Network(edges, self._source, sinks, field or self._found.field)
         circuit_of(network).left_out = self._left_out(kernels)
         return network
 

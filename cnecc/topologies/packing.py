@@ -18,7 +18,7 @@ class _Walk(NamedTuple):
     tail: int
     head: int
     arcs: tuple[int, ...]
-    delay: int
+    delay: float
 
 
 class _Connections:

@@ -1,7 +1,7 @@
 """Edge-disjoint paths to every sink, laid so that the nodes where they meet can mix them."""
 
 import random
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -25,13 +25,20 @@ class Router:
     """Each call is one random attempt. No method is known that finds the best orientation fast.
 
     The paths close no cycle of nodes, and so they orient the graph. With `cycles` they may, so long
-    as no arc comes to depend on itself.
+    as no arc comes to depend on itself. `lengths` take the place of the links' delays.
     """
 
     def __init__(
-        self, topology: Topology, source: str, sinks: Sequence[str], n: int, cycles: bool = False
+        self,
+        topology: Topology,
+        source: str,
+        sinks: Sequence[str],
+        n: int,
+        cycles: bool = False,
+        lengths: Mapping[Link, float] | None = None,
     ) -> None:
         self.links = topology.links
+        self._lengths = lengths or {link: link.delay for link in self.links}
         self._source = source
         self.sinks = sinks
         self.n = n
@@ -48,7 +55,7 @@ class Router:
     def _begin(self, rng: random.Random) -> None:
         """Forgets the last attempt's paths, and gives the links new random lengths."""
         noise = rng.choice((0.5, 2, 8))
-        self._length = {link: link.delay + noise * rng.random() ** 2 for link in self.links}
+        self._length = {x: self._lengths[x] + noise * rng.random() ** 2 for x in self.links}
         self._used: set[Arc] = set()
         self._order: nx.DiGraph[Any] = nx.DiGraph()  # of nodes, or with `cycles` of arcs
         self._later: dict[str, set[str]] = {}  # the nodes that the paths lead to from each node

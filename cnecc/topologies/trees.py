@@ -29,8 +29,8 @@ class _Rank(NamedTuple):
 
     t_s: int
     """The most arcs of one pattern that lie on the paths to one sink."""
-    depth: int
-    waiting: int
+    depth: float
+    waiting: float
     """Over all sinks, n times the longest path, and the memory that evens the others up to it."""
     arcs: int
 

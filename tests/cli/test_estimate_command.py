@@ -3,8 +3,10 @@ from pathlib import Path
 
 import pytest
 
+from helpers import slow
 
-@pytest.mark.parametrize("decoder", ["auto", "sequential"])
+
+@pytest.mark.parametrize("decoder", ["auto", slow("sequential")])
 def test_the_reports_culprit_damages_a_file(cli, butterfly, rng, decoder):
     butterfly.save("design.json")
     report = cli("estimate", "design.json", "--p=1e-9", f"--decoder={decoder}", "--plot=rates.png")

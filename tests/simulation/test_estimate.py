@@ -207,7 +207,8 @@ def test_a_slow_decoder_gets_a_bound_that_holds(butterfly, listed, monkeypatch):
     monkeypatch.setattr("cnecc.receivers.viterbi.ViterbiReceiver.operations", 10**9)
     result = cnecc.estimate(butterfly, 1e-6)
     for point in result.points:
-        assert (point.error_rate, point.repeats, point.is_narrow) == (0, 0, False)
+        assert (point.interval, point.repeats) == ((0, point.error_rate), 0)
+        assert not point.is_narrow
         assert listed[point.sink][0] * 1e-12 < point.interval[1] < 1e-6
     assert "as a bound" in " ".join(str(result).split())
     assert (result.edges, result.culprit) == ({}, None)
@@ -225,6 +226,7 @@ def test_too_few_repeats_give_no_interval_and_doubts_raise_it():
     assert from_repeats(np.ones(3), np.zeros(3), 0).interval == (0, np.inf)
     assert from_repeats(np.zeros(8), np.zeros(8), 0).interval == (0, np.inf)
     assert from_repeats(np.zeros(8), np.full(8, 0.01), 0).interval == (0, pytest.approx(0.005))
+    assert from_repeats(np.array([1.0] * 31 + [1e4]), np.zeros(32), 0).interval[0] == 1
     rng = np.random.default_rng(0)
     intervals = [from_repeats(rng.exponential(size=8), np.zeros(8), 0)[1] for _ in range(400)]
     assert np.mean([low < 1 < high for low, high in intervals]) > 0.95

@@ -103,3 +103,19 @@ def test_error_rates_are_estimated_at_any_p():
     (papers,) = [row for row in designs if row.method == "paper"]
     assert papers.interval[0] < 47e-18 < papers.interval[1]
     assert bare.interval[0] < 4.5e-9 < bare.interval[1]
+
+
+def test_a_lower_error_rate_keeps_a_row_that_is_otherwise_beaten(brief_estimates, brief_searches):
+    table = cnecc.tradeoffs("butterfly", p=1e-4, max_degree=4)
+    (row,) = [row for row in table.rows if row.method == "error-rate"]
+    others = [other for other in table.rows if other is not row]
+    assert all(row.interval[1] < other.interval[0] for other in others)
+    assert any(x.latency < row.latency and x.separation < row.separation for x in others[:-1])
+    _, p, _, code = shlex.split(row.flags)
+    again = cnecc.design("butterfly", p=float(p), code=code)
+    assert (again.latency, again.error_rate) == (row.latency, row.error_rate)
+
+    figure = cnecc.plot_tradeoffs(table)
+    assert {x for axes in figure.axes for line in axes.lines for x in line.get_xdata()} == {1, 2}
+    names = [text.get_text() for text in figure.legends[0].get_texts()]
+    assert f"for an error rate, 1/2, degree {row.code.degree}" in names[table.rows.index(row)]
