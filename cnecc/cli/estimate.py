@@ -1,15 +1,11 @@
 from typing import Annotated
 
-import typer
-
-from .._errors import integer, one_of
+from .._errors import integer
 from ..construction.design import read_design
 from ..construction.estimate import estimate as run
-from ..plotting.canvas import picture_format
 from ..receivers.choice import decoder_names
 from ..simulation.experiment import FRAME_LENGTH
 from .common import (
-    INTERRUPTED,
     AsJson,
     Checkpoint,
     EdgeProbabilities,
@@ -24,10 +20,10 @@ from .common import (
     numbers_by_edge,
     option,
     probabilities,
-    show,
 )
 from .progress import progress_bar
-from .streams import Report, output_option, path_of, report_path
+from .rates import Outputs
+from .streams import Report, output_option
 
 
 def estimate(
@@ -50,10 +46,7 @@ def estimate(
     as_json: AsJson = False,
 ) -> None:
     """Tell a design's error rate at any p, however low, and the links that cause it."""
-    one_of(style, "format", ("table", "csv"))
-    printed = report_path(output, plot)
-    if plot is not None:
-        picture_format(plot := path_of(plot))
+    outputs = Outputs(output, plot, style, as_json)
     with progress_bar("estimating") as progress:
         result, loss = despite_a_loss(
             run,
@@ -69,17 +62,4 @@ def estimate(
             checkpoint=checkpoint,
             progress=progress,
         )
-    show(
-        as_json,
-        result.to_dict,
-        lambda: result.to_csv().rstrip("\n") if style == "csv" else result,
-        printed,
-    )
-    if loss:
-        raise loss
-    if not result.complete:
-        raise typer.Exit(INTERRUPTED)
-    if plot is not None:
-        from ..plotting.rates import plot_error_rates
-
-        plot_error_rates(result, plot)
+    outputs.put(result, loss)

@@ -1,16 +1,12 @@
 from typing import Annotated
 
-import typer
-
-from .._errors import InputError, integer, one_of
+from .._errors import InputError, integer
 from ..construction.joint import JointDesign
 from ..construction.simulate import simulate as run
-from ..plotting.canvas import picture_format
 from ..receivers.choice import decoder_names
 from ..simulation.experiment import FRAME_LENGTH
 from . import networks
 from .common import (
-    INTERRUPTED,
     AsJson,
     Checkpoint,
     Costs,
@@ -27,11 +23,11 @@ from .common import (
     numbers_by_edge,
     option,
     probabilities,
-    show,
     whole_number,
 )
 from .progress import progress_bar
-from .streams import Report, output_option, path_of, report_path
+from .rates import Outputs
+from .streams import Report, output_option
 
 
 def _in_use(values: dict[str, float] | None, joint: JointDesign | None) -> dict[str, float] | None:
@@ -77,10 +73,7 @@ def simulate(
     as_json: AsJson = False,
 ) -> None:
     """Count the errors of codes on a network."""
-    one_of(style, "format", ("table", "csv"))
-    printed = report_path(output, plot)
-    if plot is not None:
-        picture_format(plot := path_of(plot))
+    outputs = Outputs(output, plot, style, as_json)
     built, _, joint, saved = network.load(
         code=codes[0] if codes else None, errors=errors, seed=seed
     )
@@ -107,17 +100,4 @@ def simulate(
             checkpoint=checkpoint,
             progress=progress,
         )
-    show(
-        as_json,
-        result.to_dict,
-        lambda: result.to_csv().rstrip("\n") if style == "csv" else result,
-        printed,
-    )
-    if loss:
-        raise loss
-    if not result.complete:
-        raise typer.Exit(INTERRUPTED)
-    if plot is not None:
-        from ..plotting.rates import plot_error_rates
-
-        plot_error_rates(result, plot)
+    outputs.put(result, loss)

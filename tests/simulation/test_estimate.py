@@ -250,6 +250,8 @@ def test_shares_colour_the_edges_with_all_their_hops():
     }
     network = cnecc.Network(edges, "s", ["T"], 2)
     result = cnecc.estimate(cnecc.design(network), 1e-6)
+    [point], [term] = result.points, result.leading_terms  # three hops are of one kind
+    assert point.interval[0] < term.coefficient * point.p**term.power < point.interval[1]
     share = {link.name: link.share for link in result.links}
     assert share["a"] == pytest.approx(sum(result.edges[x] for x in ("a@1", "a@2", "a")))
     axes, _ = cnecc.draw_network(network, shares=result.edges).axes

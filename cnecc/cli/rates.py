@@ -1,0 +1,35 @@
+"""What `simulate` and `estimate` do with the error rates that they find."""
+
+import typer
+
+from .._errors import WorkersLost, one_of
+from ..plotting.canvas import picture_format
+from ..simulation.estimates import EstimateResult
+from ..simulation.results import SimulationResult
+from .common import INTERRUPTED, show
+from .streams import path_of, report_path
+
+
+class Outputs:
+    """The options are checked at once, before any work is done."""
+
+    def __init__(self, output: str | None, plot: str | None, style: str, as_json: bool) -> None:
+        self._is_csv = one_of(style, "format", ("table", "csv")) == "csv"
+        self._as_json = as_json
+        self._printed = report_path(output, plot)
+        self._plot = None if plot is None else path_of(plot)
+        if self._plot is not None:
+            picture_format(self._plot)
+
+    def put(self, result: SimulationResult | EstimateResult, loss: WorkersLost | None) -> None:
+        """A run that was stopped prints what it has, and draws nothing."""
+        text = result.to_csv().rstrip("\n") if self._is_csv else result
+        show(self._as_json, result.to_dict, lambda: text, self._printed)
+        if loss:
+            raise loss
+        if not result.complete:
+            raise typer.Exit(INTERRUPTED)
+        if self._plot is not None:
+            from ..plotting.rates import plot_error_rates
+
+            plot_error_rates(result, self._plot)
