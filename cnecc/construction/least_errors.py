@@ -19,7 +19,7 @@ from .request import Request
 _FINALISTS = 4
 _SINKS_SCORED = 4
 _LADDERS_SHARE = 0.15  # of a time limit
-_CONTESTS_SHARE = 0.4
+_CONTESTS_SHARE = 0.3
 _GOALS_SHARE = 0.7  # for both, since a search for a goal goes back to them at each k
 _MARGIN = 1.3  # by which a score must meet a goal, to be worth a full estimate
 _HOPELESS = 20  # times the goal, for a guess

@@ -88,6 +88,8 @@ def notes(plan: Plan) -> list[str]:
         found.append("the network only forwards: no node after the source combines two symbols")
     if plan.code is not None and _only_repeats(plan.code):
         found.append("the code only repeats: each symbol that it sends is one message symbol")
+    if plan.error_rates and plan.error_rates.worst.rate and not plan.error_rates.worst.interval[0]:
+        found.append("the error rate is only a bound; `cnecc estimate` can give it more time")
     if plan.code is not None and plan.k < n - 1:
         found.append(f"rates up to {n - 1}/{n} are possible here; `cnecc tradeoffs` compares them")
     return found
