@@ -18,7 +18,6 @@ from ..simulation.statistics import Estimate
 
 _SECONDS_TO_PROVE = 2
 _FIRST_ROUND = Effort(least=4, most=4, most_if_near=4, seconds=math.inf, lists_terms=False)
-_AMPLE_SECONDS = 20
 _MOST_ROUNDS = 9
 _REPEATS_A_ROUND = 2
 
@@ -60,9 +59,7 @@ def measure(
     They end when that one is narrow, or after `patience` seconds; but not while more might bring it
     below the `goal`. `seconds` bounds all the work.
     """
-    is_hurried = seconds is not None and seconds < _AMPLE_SECONDS
-    effort = _FIRST_ROUND._replace(size=1 / 3 if is_hurried else 1)
-    job = Estimator([experiment], [p], effort, explains=True)
+    job = Estimator([experiment], [p], _FIRST_ROUND.within(seconds), explains=True)
     deadline = Deadline(seconds)
     end = time.monotonic() + patience
     for _ in range(_MOST_ROUNDS):

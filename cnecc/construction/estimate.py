@@ -104,7 +104,7 @@ def estimate(
         "frame_length": length,
         "seed": seed,
     }
-    effort = _WITH_TIME_TO_SPEND if seconds else Effort()
+    effort = _WITH_TIME_TO_SPEND.within(seconds) if seconds else Effort()
     task["use of a slow decoder"] = any(x.operations > effort.operations for x in receivers)
     job = Estimator([coded, bare], ps, effort, explains=True, task=task)
     outcome = shards.run(job, workers, executor, checkpoint, progress, seconds or _USUAL_SECONDS)

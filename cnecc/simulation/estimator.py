@@ -21,6 +21,7 @@ from .listing import leading_term
 from .path import Path
 from .statistics import FEWEST_REPEATS, Estimate, from_repeats
 
+_AMPLE_SECONDS = 20
 _LEAST_P = 1e-30
 _SLACK = 0.03  # for what a scene leaves out: failures that meet, and errors past its window
 
@@ -41,6 +42,10 @@ class Effort(NamedTuple):
     lists_terms: bool = True
     size: float = 1
     """Of each repeat, as a share of the usual."""
+
+    def within(self, seconds: float | None) -> "Effort":
+        """In a short time the repeats are smaller, so that there are enough for an interval."""
+        return self._replace(size=1 / 3) if seconds and seconds < _AMPLE_SECONDS else self
 
 
 class _Part(NamedTuple):
