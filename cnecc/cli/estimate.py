@@ -22,8 +22,8 @@ from .common import (
     probabilities,
 )
 from .progress import progress_bar
-from .rates import Outputs
-from .streams import Report, output_option
+from .rates import Outputs, Plot
+from .streams import Report
 
 
 def estimate(
@@ -40,7 +40,7 @@ def estimate(
     workers: Workers = None,
     checkpoint: Checkpoint = None,
     scheduler: Scheduler = None,
-    plot: Annotated[str | None, output_option("Draw the curves, as PNG, SVG or PDF.")] = None,
+    plot: Plot = None,
     style: TableStyle = "table",
     output: Report = None,
     as_json: AsJson = False,

@@ -1,5 +1,7 @@
 """What `simulate` and `estimate` do with the error rates that they find."""
 
+from typing import Annotated
+
 import typer
 
 from .._errors import WorkersLost, one_of
@@ -7,7 +9,9 @@ from ..plotting.canvas import picture_format
 from ..simulation.estimates import EstimateResult
 from ..simulation.results import SimulationResult
 from .common import INTERRUPTED, show
-from .streams import path_of, report_path
+from .streams import output_option, path_of, report_path
+
+Plot = Annotated[str | None, output_option("Draw the curves, as PNG, SVG or PDF.")]
 
 
 class Outputs:

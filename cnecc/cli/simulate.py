@@ -26,8 +26,8 @@ from .common import (
     whole_number,
 )
 from .progress import progress_bar
-from .rates import Outputs
-from .streams import Report, output_option
+from .rates import Outputs, Plot
+from .streams import Report
 
 
 def _in_use(values: dict[str, float] | None, joint: JointDesign | None) -> dict[str, float] | None:
@@ -67,7 +67,7 @@ def simulate(
     workers: Workers = None,
     checkpoint: Checkpoint = None,
     scheduler: Scheduler = None,
-    plot: Annotated[str | None, output_option("Draw the curves, as PNG, SVG or PDF.")] = None,
+    plot: Plot = None,
     style: TableStyle = "table",
     output: Report = None,
     as_json: AsJson = False,

@@ -81,7 +81,7 @@ def estimate(
     if plan is None:
         raise InputError("that is a network, and no design; `cnecc design --output` writes one")
     errors = plan.errors.with_law("independent", edge_p)
-    p = plan.p if p is None and not errors.ignores_p else p
+    p = plan.p_by_default(p, errors)
     ps = errors.values_of_p(p)
     length = integer(frame_length, "frame_length", 1)
     _limits.check("memory", 1024 * length * network.n, "frames of that length take {} bytes")

@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from .. import _limits
 from .._errors import InputError, NoSolutionError, integer, one_of
 from ..codes.bounds import singleton_bound
@@ -26,13 +28,8 @@ from .error_rates import ErrorRates, measure
 
 STREAM_FORMAT = 2  # the newest way to put a file in symbols
 ERROR_RATE = "error-rate"  # the method that `auto` stands for when there is a p
-_KINDS = [
-    "unknown",
-    "window",
-    "sequential",
-    "syndrome",
-    "exact",
-]  # of separation, the weakest first
+# The kinds of separation, the weakest first.
+_KINDS = ["unknown", "window", "sequential", "syndrome", "exact"]
 
 
 class Plan:
@@ -177,6 +174,11 @@ class Plan:
         if unsafe := [x.kind for x in found if x.value is None and x.kind != "unknown"]:
             return unsafe[0]
         return min((x.kind for x in found), key=_KINDS.index)
+
+    def p_by_default(self, p: Any, errors: ErrorModel) -> Any:
+        """The user's values of p. If there are none, and some edge needs one, the plan's own."""
+        is_given = p is not None and np.size(p) > 0
+        return p if is_given or errors.ignores_p else self.p
 
     def experiment(self, seed: int, errors: ErrorModel | None = None) -> Experiment:
         """The plan under its own errors, or under those."""

@@ -18,7 +18,7 @@ from ..networks.error_model import ErrorModel, Sampler
 from ..networks.network import Network
 from ..receivers.choice import Receivers
 from ..receivers.interface import Receiver
-from ..receivers.sequential import steps_allowed
+from ..receivers.sequential import SequentialReceiver, steps_allowed
 from ..receivers.sink import Sink, sinks_under
 from ..simulation.experiment import FRAME_LENGTH, NO_CODE, Experiment, without_a_code
 from ..simulation.monte_carlo import MonteCarlo
@@ -108,8 +108,8 @@ def simulate(
     if not checked:
         raise InputError("a simulation needs a code")
     random_errors = sinks[network.sinks[0]].errors.with_law(model, edge_p).with_costs(costs)
-    if plan and not random_errors.ignores_p and (p is None or not np.size(p)):
-        p = plan.p
+    if plan:
+        p = plan.p_by_default(p, random_errors)
     ps = random_errors.values_of_p(p)
     segments = ceil_div(integer(symbols, "symbols", 1), checked[0].k)
     length = min(integer(frame_length, "frame_length", 1), segments)
@@ -136,7 +136,7 @@ def simulate(
         "size": [segments, length, enough],
         "seed": seed,
     }
-    if decoder == "sequential":
+    if any(isinstance(x, SequentialReceiver) for each in experiments for x in each.decoders):
         task["decoder_steps"] = steps_allowed()
     if plan:
         task["design"] = checkpoints.digest(design_file.to_document(plan))

@@ -23,9 +23,8 @@ Sampler: TypeAlias = Callable[
 ]
 
 _ASSUMED_P = 0.001  # by a receiver that is told none
-_RARE = (
-    1e-5  # errors of one value so rare that the fewest always win; a lower p only slows a search
-)
+# Errors of one value so rare that the fewest always win. A lower p would only slow a search.
+_RARE = 1e-5
 
 
 @dataclass(frozen=True)

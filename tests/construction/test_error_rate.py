@@ -156,3 +156,12 @@ def test_advice_on_a_heavy_decoder(butterfly, monkeypatch):
 def test_bad_requests(options, complaint):
     with pytest.raises(cnecc.InputError, match=complaint):
         cnecc.design("butterfly", **options)
+
+
+def test_a_checkpoint_knows_the_limit_of_a_designs_own_search(tmp_path, monkeypatch):
+    design = cnecc.read_design(Path(__file__).parents[1] / "stored" / "design-4-error-rate.json")
+    options = {"symbols": 10, "checkpoint": tmp_path / "run.json"}
+    cnecc.simulate(design, **options)
+    monkeypatch.setenv("CNECC_MAX_DECODER_STEPS", "50")
+    with pytest.raises(cnecc.InputError, match="decoder_steps differs"):
+        cnecc.simulate(design, **options)
