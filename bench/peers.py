@@ -115,6 +115,27 @@ def osmocore(samples, code, tail_biting=False):
     return _row_by_row(lambda a, b: decode(ctypes.byref(described), a, b), symbols, out)
 
 
+def isal(rng, size, sources=10, outputs=4, stripes=4096):
+    """ISA-L's encoder on stripes of packets of that size: the call to time, and its products.
+
+    It sees all stripes as one long block, so that no call's cost counts against it.
+    """
+    prepare = _function("isal", "ec_init_tables", None, c_int, c_int, c_void_p, c_void_p)
+    encode = _function("isal", "ec_encode_data", None, c_int, c_int, c_int, *[c_void_p] * 3)
+    matrix = rng.integers(1, 256, (outputs, sources), np.uint8)
+    tables = np.zeros(32 * matrix.size, np.uint8)
+    prepare(sources, outputs, matrix.ctypes.data, tables.ctypes.data)
+    length = stripes * size
+    blocks = rng.integers(0, 256, (sources + outputs, length + 192), np.uint8)
+    rows = np.array([row.ctypes.data for row in blocks], np.uintp)
+
+    def run(alive=(blocks, tables, rows)):
+        pointers = tables.ctypes.data, rows.ctypes.data, rows[sources:].ctypes.data
+        encode(length, sources, outputs, *pointers)
+
+    return run, length * matrix.size
+
+
 def compiled(compiler, source, target, *options):
     if not source.exists() or not shutil.which(compiler):
         pytest.skip(f"it needs {compiler} and {source.name}")

@@ -21,7 +21,7 @@ from helpers import in_chunks, quiet_design, random_code, random_network, slow
 
 pytestmark = pytest.mark.filterwarnings("ignore::cnecc.CneccWarning")
 KEYWORDS = set(inspect.signature(cnecc.design).parameters) - {"network"}
-FOR_TRADEOFFS = ["errors", "patterns", "max_degree", "seed", "time_limit"]
+FOR_TRADEOFFS = ["errors", "patterns", "max_degree", "seed", "time_limit", "packet_size"]
 
 
 def pick(rng, *choices):
@@ -67,7 +67,7 @@ def draw_options(rng):
     random = pick(rng, {}, {}, {}, {}, {"p": 1e-4}, {"p": 1e-5, "error_rate": pick(rng, 0.1, 1e-8)})
     trellises = [] if method == "direct" else ["best", "input", "output"]
     trellis = pick(rng, None, "paper", "none", *trellises)
-    return options | {
+    together = options | {
         **errors,
         **random,
         "workers": pick(rng, None, 1),
@@ -86,6 +86,11 @@ def draw_options(rng):
         "save_network": pick(rng, None, "saved.toml"),
         "output": "design.json",
     }
+    if rng.random() < 0.25:
+        together |= {"packet_size": pick(rng, 1, 50), "trellis": None, "stream_format": None}
+    if "p" in together and rng.random() < 0.5:
+        together["loss"] = 1e-5
+    return together
 
 
 def flags(options):
@@ -147,6 +152,16 @@ def check_the_sequential_receiver(rng, run, design):
     assert Path("copy").read_bytes() == Path("data").read_bytes()
 
 
+def check_packets(rng, design, message, errors):
+    """The second element repeats the symbols' errors, and the others have errors of their own."""
+    q = design.network.field.order
+    packets = np.column_stack([message[::-1], message, message])
+    spoilt = [(time, edge, [rng.integers(q), value, 0]) for time, edge, value in errors]
+    arrived = design.network.transmit_packets(design.encode_packets(packets), spoilt)
+    for name, received in arrived.items():
+        assert_array_equal(design.decode_packets(received, name), packets)
+
+
 def check_the_promise(rng, run, design):
     assert run("verify", "design.json", f"--separation={design.separation}")[0] == 0
     uses = 8 * design.separation
@@ -156,8 +171,9 @@ def check_the_promise(rng, run, design):
         assert_array_equal(design.decode(received, name), message)
         if design.sinks[name].decoder in ("syndrome", "sequential"):
             assert_array_equal(in_chunks(rng, design.stream_decoder(name), received, 50), message)
+    check_packets(rng, design, message, errors)
     check_the_sequential_receiver(rng, run, design)
-    is_framed = json.loads(Path("design.json").read_text())["stream_format"] == 2
+    is_framed = json.loads(Path("design.json").read_text())["stream_format"] > 1
     spaced = [f"--separation={design.separation}"] if is_framed else ["--model=paper"]
     Path("data").write_bytes(rng.bytes(20))
     assert run("encode", "design.json", "data", "-o", "sent")[0] == 0
@@ -175,6 +191,7 @@ def check_tradeoffs(network, options):
     for row in filter(lambda row: row.separation, rows):
         words = shlex.split(row.flags)
         own = {flag[2:]: value for flag, value in zip(words[::2], words[1::2], strict=True)}
+        own |= {"packet_size": int(own.pop("packet-size"))} if "packet-size" in own else {}
         again = quiet_design(network, shared.get("errors"), patterns=shared.get("patterns"), **own)
         assert (again.separation, again.latency, row.error_rate) == (row.separation, row.latency, 0)
 
@@ -213,7 +230,7 @@ def try_options(rng, run):
 
 def test_every_option_is_drawn(rng, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    drawn = {name for _ in range(40) for name, x in draw_options(rng).items() if x is not None}
+    drawn = {name for _ in range(60) for name, x in draw_options(rng).items() if x is not None}
     assert drawn == set(inspect.signature(design_command).parameters) - {"name"}
     assert drawn >= KEYWORDS
 

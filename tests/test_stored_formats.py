@@ -95,7 +95,13 @@ def filtered(command, design, source, tmp_path, *options):
 
 @pytest.mark.parametrize(
     ("design", "stream", "sink"),
-    [("1", "1", "T1"), ("2", "2", "T1"), ("2-ternary", "2-ternary", "T3"), ("3", "2-direct", "T1")],
+    [
+        ("1", "1", "T1"),
+        ("2", "2", "T1"),
+        ("2-ternary", "2-ternary", "T3"),
+        ("3", "2-direct", "T1"),
+        ("5", "3", "T1"),
+    ],
 )
 def test_streams_also_after_their_design_is_saved_again(tmp_path, design, stream, sink):
     text = b"Errors seven uses apart are always corrected.\n" * (1 if stream == "1" else 6)
@@ -147,3 +153,9 @@ def test_a_design_for_an_error_rate():
     assert (design.method, design.p, design.separation) == ("error-rate", 1e-4, 25)
     assert design.error_rate == pytest.approx(5.6e-10, rel=0.01, abs=0)
     assert {sink.decoder for sink in design.sinks.values()} == {"sequential"}
+
+
+def test_a_design_for_packets():
+    design = cnecc.read_design(STORED / "design-5.json")
+    assert (design.packet_size, design.p, design.loss, design.separation) == (100, 0, 0.001, 25)
+    assert design.interval[0] < design.error_rate < 1e-8

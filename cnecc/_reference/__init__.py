@@ -9,7 +9,9 @@ from .clusters import explain_clusters
 from .columns import column_distances
 from .field import Field
 from .joint import explain
+from .locator import Locator
 from .network import propagate_back, transmit
+from .packets import PacketTaps, add_packet_images, divide_packets
 from .peel import peel
 from .plain_call import PlainCall
 from .polynomial import Poly

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
-from .._errors import InputError, WorkersLost, quoted
+from .._errors import InputError, WorkersLost, probability, quoted
 from .._files.display import printable
 from .._files.writing import write_text
 from .._jobs import cluster
@@ -59,6 +59,10 @@ Probabilities = Annotated[
     str | None,
     option("P,P", "Values such as 1e-3,1e-6 or 0.02:0.3:0.02; for links that have none.", "--p"),
 ]
+PacketSize = Annotated[
+    int | None, option("N", "Packets of N bytes; or of N symbols, where those fill no byte.")
+]
+Loss = Annotated[float | None, option("P", "Each edge loses its packet with this probability.")]
 FrameLength = Annotated[float, option("L", "Message segments a frame.")]
 TableStyle = Annotated[str, option("table|csv", "The form of the table.", "--format")]
 EdgeProbabilities = Annotated[
@@ -95,6 +99,11 @@ def show(
 ) -> None:
     """Puts out the JSON document or the text. Only the one that is wanted is computed."""
     put(json.dumps(document(), indent=2) if as_json else str(text()), path)
+
+
+def routing_p(p: float | None, loss: float | None) -> float:
+    """What a topology's network code is chosen for: about the chance of an error or a loss."""
+    return min(probability(p or 0, "p") + probability(loss or 0, "the loss"), 1)
 
 
 def despite_a_loss(

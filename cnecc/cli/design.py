@@ -16,7 +16,19 @@ from ..construction.methods import METHODS
 from ..construction.plan import STREAM_FORMAT
 from ..simulation.results import rate_as_text
 from . import networks
-from .common import AsJson, MaxDegree, Seed, Workers, assignments, flag, option, put
+from .common import (
+    AsJson,
+    Loss,
+    MaxDegree,
+    PacketSize,
+    Seed,
+    Workers,
+    assignments,
+    flag,
+    option,
+    put,
+    routing_p,
+)
 from .progress import status_line
 from .streams import output_option, path_of, report_path
 
@@ -87,6 +99,8 @@ def design(
     error_rate: Annotated[
         float | None, option("R", "Find the greatest rate whose error rate is below R.")
     ] = None,
+    packet_size: PacketSize = None,
+    loss: Loss = None,
     errors: networks.Errors = None,
     patterns: networks.Patterns = None,
     method: Annotated[
@@ -135,7 +149,7 @@ def design(
     one_of(method, "method", METHODS)
     printed = report_path(None, output, save_network)
     deadline = Deadline(time_limit)
-    is_for_rate = method == "auto" and (p is not None or error_rate is not None)
+    is_for_rate = method == "auto" and (p, loss, error_rate) != (None, None, None)
     make = partial(
         construct,
         errors=errors,
@@ -149,6 +163,8 @@ def design(
         seed=seed,
         p=p,
         error_rate=error_rate,
+        packet_size=packet_size,
+        loss=loss,
         workers=workers,
     )
     with status_line():
@@ -160,7 +176,7 @@ def design(
             seed=seed,
             trials=trials,
             time_limit=deadline.left(_JOINT_SHARE if is_for_rate else networks.JOINT_SHARE),
-            p=(p or 0) if is_for_rate else None,
+            p=routing_p(p, loss) if is_for_rate else None,
         )
         compares = joint is not None and joint.first_network not in (None, built)
         missed = None

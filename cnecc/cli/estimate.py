@@ -10,6 +10,8 @@ from .common import (
     Checkpoint,
     EdgeProbabilities,
     FrameLength,
+    Loss,
+    PacketSize,
     Probabilities,
     SavedDesign,
     Scheduler,
@@ -31,6 +33,8 @@ def estimate(
     p: Probabilities = None,
     decoder: Annotated[str, option("|".join(decoder_names()), "auto is each sink's own.")] = "auto",
     edge_p: EdgeProbabilities = None,
+    packet_size: PacketSize = None,
+    loss: Loss = None,
     frame_length: FrameLength = FRAME_LENGTH,
     seed: Seed = 0,
     time_limit: Annotated[
@@ -48,10 +52,12 @@ def estimate(
     """Tell a design's error rate at any p, however low, and the links that cause it."""
     outputs = Outputs(output, plot, style, as_json)
     with progress_bar("estimating") as progress:
-        result, loss = despite_a_loss(
+        result, failure = despite_a_loss(
             run,
             read_design(design),
             probabilities(p),
+            packet_size=packet_size,
+            loss=loss,
             decoder=decoder,
             edge_p=numbers_by_edge(edge_p, "--edge-p"),
             frame_length=integer(frame_length, "--frame-length", 1),
@@ -62,4 +68,4 @@ def estimate(
             checkpoint=checkpoint,
             progress=progress,
         )
-    outputs.put(result, loss)
+    outputs.put(result, failure)

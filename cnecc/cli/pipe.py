@@ -11,15 +11,19 @@ import typer
 
 from .._errors import InputError, NoSolutionError, integer, quoted, warn
 from .._files.writing import descriptor, replacing
+from ..algebra.packets import random_errors
 from ..construction.design_file import read_plan
 from ..construction.plan import Plan
 from ..networks.network import circuit_of
 from ..receivers.choice import decoder_names
-from ..transport import channel, framed, unframed
+from ..receivers.packets import for_packets
+from ..simulation.results import unit_of
+from ..transport import channel, framed, packets, unframed
 from .common import (
     Costs,
     EdgeProbabilities,
     ErrorModel,
+    Loss,
     SavedDesign,
     Seed,
     complain,
@@ -63,8 +67,8 @@ def _error(text: str) -> tuple[int, str, int]:
 def encode(design: SavedDesign, source: Input = "-", output: Output = "-") -> None:
     """Encode a file into the symbols that the source sends."""
     plan = _plan(design, source)
-    stage = unframed.encode_bytes if plan.stream_format == 1 else framed.encode_bytes
-    _filter(partial(stage, plan), source, output)
+    stream_format = {1: unframed, 2: framed, 3: packets}[plan.stream_format]
+    _filter(partial(stream_format.encode_bytes, plan), source, output)
 
 
 def transmit(
@@ -75,6 +79,7 @@ def transmit(
         int | None, option("S", "Strike a random pattern of the design every S uses.")
     ] = None,
     p: Annotated[float | None, option("P", "Strike at random, by the model.", "--p")] = None,
+    loss: Loss = None,
     model: ErrorModel = None,
     edge_p: EdgeProbabilities = None,
     errors: Annotated[
@@ -88,15 +93,19 @@ def transmit(
     rng = np.random.default_rng(integer(seed, "the seed"))
     if (errors or separation is not None) and p is None and not (model or edge_p):
         model = "paper"  # with no p it adds nothing, where the links' own probabilities would
-    faults = saved.errors.with_law(model, numbers_by_edge(edge_p, "--edge-p"))
+    faults = saved.errors.carrying(None, loss).with_law(model, numbers_by_edge(edge_p, "--edge-p"))
     listed = channel.ListedErrors(circuit_of(saved.network).error_rows(map(_error, errors or ())))
     chance = faults.checked_p(p or 0, "--p")
-    if faults.is_measured:
+    if faults.is_measured and not (p is None and loss is not None):
         [chance] = faults.values_of_p(p)
     sources: list[channel.ErrorSource] = [listed, lambda _, uses: faults.sample(rng, chance, uses)]
     if separation is not None:
         sources.append(channel.spaced_errors(faults, integer(separation, "--separation", 1), rng))
-    _filter(partial(channel.transmit_bytes, saved, sink, sources), source, output)
+    stage = partial(channel.transmit_bytes, saved, sink, sources)
+    if size := faults.packet_size:
+        noise = partial(random_errors, rng, saved.network.field, size=size)
+        stage = partial(packets.transmit_bytes, saved, sink, sources, noise)
+    _filter(stage, source, output)
     if len(listed.unused):
         warn(f"the stream ended before time {listed.unused[:, 0].min()}, so no error struck then")
 
@@ -119,12 +128,18 @@ def decode(
     if plan.stream_format == 1:
         _filter(partial(unframed.decode_bytes, receiver), source, output)
         return
-    decoding = framed.Decoding(plan, receiver, complain)
+    decoding: framed.Decoding | packets.Decoding
+    if plan.errors.packet_size:
+        finisher = plan.packet_receiver(sink, decoder).finisher.informed(errors)
+        decoding = packets.Decoding(plan, for_packets(finisher), complain)
+    else:
+        decoding = framed.Decoding(plan, receiver, complain)
     _filter(decoding, source, output)
-    noun = "symbol error" if decoding.corrected == 1 else "symbol errors"
+    noun = f"{unit_of(plan.errors.packet_size)} error{'' if decoding.corrected == 1 else 's'}"
     print(f"corrected {decoding.corrected} {noun} in {decoding.uses} network uses", file=sys.stderr)
-    if decoding.faults:
-        problem = f"the file did not arrive whole, and {decoding.written} bytes were written"
-        if not decoding.sound_frames:
+    account = decoding.account
+    if account.faults:
+        problem = f"the file did not arrive whole, and {account.written} bytes were written"
+        if not account.sound_frames:
             problem += "; no frame was sound, so check --sink, the design and its stream format"
         raise NoSolutionError(problem)

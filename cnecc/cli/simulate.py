@@ -13,6 +13,8 @@ from .common import (
     EdgeProbabilities,
     ErrorModel,
     FrameLength,
+    Loss,
+    PacketSize,
     Probabilities,
     Scheduler,
     Seed,
@@ -54,6 +56,8 @@ def simulate(
     ] = None,
     model: ErrorModel = None,
     edge_p: EdgeProbabilities = None,
+    packet_size: PacketSize = None,
+    loss: Loss = None,
     decoder: Annotated[
         str, option("|".join(decoder_names()), "auto is a design's own, or else the paper's rule.")
     ] = "auto",
@@ -80,7 +84,7 @@ def simulate(
     if not codes and not saved:
         raise InputError(f"{network.name} is no saved design, so it needs a --code to simulate")
     with progress_bar("simulating") as progress:
-        result, loss = despite_a_loss(
+        result, failure = despite_a_loss(
             run,
             saved or built,
             codes,
@@ -89,6 +93,8 @@ def simulate(
             max_errors=None if max_errors is None else integer(max_errors, "--max-errors", 1),
             model=model or ("independent" if edge_p else None),
             edge_p=_in_use(numbers_by_edge(edge_p, "--edge-p"), joint),
+            packet_size=packet_size,
+            loss=loss,
             decoder=decoder,
             errors=errors,
             costs=_in_use(numbers_by_edge(costs, "--cost"), joint),
@@ -100,4 +106,4 @@ def simulate(
             checkpoint=checkpoint,
             progress=progress,
         )
-    outputs.put(result, loss)
+    outputs.put(result, failure)

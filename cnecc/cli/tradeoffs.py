@@ -8,7 +8,19 @@ from ..construction.joint import TRIALS
 from ..construction.tradeoffs import tradeoffs as compare
 from ..plotting.canvas import picture_format
 from . import networks
-from .common import AsJson, ErrorModel, MaxDegree, Seed, Workers, option, put, whole_number
+from .common import (
+    AsJson,
+    ErrorModel,
+    Loss,
+    MaxDegree,
+    PacketSize,
+    Seed,
+    Workers,
+    option,
+    put,
+    routing_p,
+    whole_number,
+)
 from .progress import status_line
 from .streams import Report, output_option, path_of, report_path
 
@@ -25,6 +37,8 @@ def tradeoffs(
         str | None, option("N", "Simulate so many symbols, and do not estimate.")
     ] = None,
     model: ErrorModel = None,
+    packet_size: PacketSize = None,
+    loss: Loss = None,
     max_degree: MaxDegree = None,
     plot: Annotated[str | None, output_option("Draw the table, as PNG, SVG or PDF.")] = None,
     seed: Seed = 0,
@@ -40,13 +54,14 @@ def tradeoffs(
     deadline = Deadline(time_limit)
     if plot is not None:
         picture_format(path_of(plot))
+    is_estimated = model == "independent" or (model is None and symbols is None)
     with status_line():
         built, listed, _, _ = network.load(
             patterns=patterns,
             errors=errors,
             seed=seed,
             trials=trials,
-            p=p if model == "independent" or (model is None and symbols is None) else None,
+            p=routing_p(p, loss) if is_estimated and (p, loss) != (None, None) else None,
             time_limit=deadline.left(networks.JOINT_SHARE),
         )
         table = compare(
@@ -56,6 +71,8 @@ def tradeoffs(
             p=p,
             symbols=None if symbols is None else whole_number(symbols, "--symbols"),
             model=model,
+            packet_size=packet_size,
+            loss=loss,
             max_degree=max_degree,
             seed=seed,
             time_limit=deadline.left(),

@@ -58,7 +58,7 @@ class Stream:
         values = np.concatenate([values] if self._rest is None else [self._rest, values], axis=1)
         count = values.shape[1] if last else values.shape[1] // self._width * self._width
         try:
-            piece = self._process(values[:, :count], last).ravel()
+            piece = self._flattened(self._process(values[:, :count], last))
         except BaseException as error:
             self._close_unless_refused(error)
             raise
@@ -77,6 +77,10 @@ class Stream:
         if rest := values.shape[1] % width:
             raise InputError(f"the stream ends with {rest} of the {width} symbols of a segment")
         return values.reshape(1, values.shape[1] // width, width, *values.shape[2:])
+
+    def _flattened(self, piece: Array) -> Array:
+        """The output of `_process`, as the user gets it."""
+        return piece.ravel()
 
     def _nothing(self) -> Array:
         """An empty chunk."""

@@ -13,8 +13,7 @@ from ..receivers.interface import Receiver
 from ..receivers.sink import Sink
 from ..receivers.trellis import TRELLISES
 from ..simulation.curve import Curve
-from ..simulation.experiment import FRAME_LENGTH
-from ..simulation.path import Path
+from ..simulation.experiment import FRAME_LENGTH, path_to
 
 _COUNTED = 1e-4, 0.02  # between these rates a repeat is quick and rough, so it gets more
 _MORE_REPEATS = 5
@@ -47,7 +46,7 @@ class Contest:
 
     def _score(self, receiver: Receiver) -> float:
         sink = receiver.sink
-        path = Path(encoder_of(receiver.code), sink.channel, receiver, FRAME_LENGTH)
+        path = path_to(encoder_of(receiver.code), sink.channel, receiver, sink.errors, FRAME_LENGTH)
         chances = sink.errors.chances(self._p)
         if not chances[path.is_felt].any():
             return 0
@@ -111,6 +110,8 @@ class Contest:
 
 def _rivals(offered: Receivers) -> list[Receiver]:
     """The receivers that need no search, are small, and spread errors no more than the search."""
+    if offered.sink.errors.packet_size:  # the receiver is then seldom at work
+        return []
     code = offered.output.input_code
     rivals = [offered.named("syndrome")]
     if code.field.order ** (code.degree + code.k) <= _MOST_BRANCHES:

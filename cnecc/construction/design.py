@@ -4,6 +4,7 @@ import os
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import _limits
 from .._errors import InputError, NoSolutionError, integer, located, one_of, warn
@@ -13,13 +14,16 @@ from .._limits.budget import proofs_until
 from .._typing import Array
 from ..algebra.filters import from_segments, to_segments
 from ..algebra.matrix import PolynomialMatrix, from_coefficients
-from ..codes.code import ConvolutionalCode
+from ..algebra.packets import in_segments, read_packets
+from ..codes.code import ConvolutionalCode, encoder_of
 from ..codes.observations import Observations
+from ..codes.packets import PacketEncoder, encode_packets
 from ..codes.streaming import StreamEncoder
 from ..networks.circuit import ByEdge
 from ..networks.description import ByNode
 from ..networks.network import Network
 from ..receivers.interface import Receiver, Witness
+from ..receivers.packets import PacketDecoder, PacketDiagnosis, for_packets, read_erasures, runs_of
 from ..receivers.streams import SinkStream, message_length
 from ..receivers.trellis import TRELLISES
 from ..topologies.reading import DesignDocument, as_network, network_in, read_any
@@ -73,6 +77,10 @@ class Design:
     """"paper" or "direct"; or "error-rate", which is what "auto" means when there is a p."""
     p: float | None
     """The probability of an edge's error that it was designed for, or None."""
+    packet_size: int | None
+    """The elements of the packets that it was designed for, or None."""
+    loss: float
+    """The probability of an edge's loss that it was designed for."""
     code: ConvolutionalCode | None
     """The input code; None if none that can be decoded was found."""
     proven_best: bool
@@ -89,6 +97,8 @@ class Design:
         self.k = plan.k
         self.method = plan.method
         self.p = plan.p
+        self.packet_size = plan.errors.packet_size
+        self.loss = plan.errors.loss
         self.code = plan.code
         self.proven_best = plan.proven_best
         self.sinks = ByNode((name, SinkDesign(plan, name)) for name in plan.sinks)
@@ -155,7 +165,7 @@ class Design:
 
     @property
     def error_rate(self) -> float | None:
-        """The symbol error rate at the worst sink, when each edge fails with probability `p`.
+        """The error rate of symbols or packets at the worst sink, under its `p` and `loss`.
 
         None without a p. If `interval` starts at 0, this is its upper end.
         """
@@ -331,6 +341,157 @@ class Design:
         """
         return self._receiver(sink, decoder, costs).stream(block, lookahead)
 
+    # Packets
+
+    def encode_packets(self, message: ArrayLike) -> Array:
+        """The zero-terminated word for the source to send, in packets.
+
+        Parameters
+        ----------
+        message : array of shape (packets, elements)
+            k packets for each network use, of any size. Over GF(2), GF(4), GF(16) and GF(256) the
+            elements are bytes, and else symbols.
+
+        Returns
+        -------
+        ndarray of shape (packets, elements)
+            n packets for each network use.
+
+        Examples
+        --------
+        >>> design("butterfly").encode_packets([b"spam", b"eggs"]).shape
+        (8, 4)
+        """
+        encoder = encoder_of(self._plan.require_code())
+        packets = read_packets(self.network.field, message, "message")
+        word = encode_packets(encoder, in_segments(packets, self.k, "message"))
+        return word.reshape(-1, packets.shape[1])
+
+    def decode_packets(
+        self,
+        received: ArrayLike,
+        sink: str | None = None,
+        *,
+        decoder: str = "auto",
+        length: int | None = None,
+        erasures: ArrayLike | None = None,
+    ) -> Array:
+        """The message, from what `Network.transmit_packets` gave for that sink.
+
+        It warns of the packets that may be wrong. Errors that are `separation` apart are corrected,
+        whatever their values are.
+
+        Parameters
+        ----------
+        received : array of shape (packets, elements)
+        sink : str, optional
+            It may be left out if there is only one.
+        decoder : str
+            As in `decode`. It corrects, lane by lane, the errors that linear algebra leaves.
+        length : int, optional
+            The message's number of segments, if the stream was cut or ran on.
+        erasures : array of bool, of shape (packets,), optional
+            True for each packet that the sink knows to be lost. Its content is ignored.
+
+        Returns
+        -------
+        ndarray of shape (packets, elements)
+
+        Examples
+        --------
+        >>> butterfly = design("butterfly")
+        >>> word = butterfly.encode_packets([b"spam", b"eggs"])
+        >>> arrived = butterfly.network.transmit_packets(word, lost=[(1, "e3"), (2, "e7")])
+        >>> butterfly.decode_packets(arrived["T1"], "T1").tobytes()
+        b'spameggs'
+        """
+        message, unexplained = self.diagnose_packets(
+            received, sink, decoder=decoder, length=length, erasures=erasures
+        )
+        if runs := [f"{first} to {stop - 1}" for first, stop in runs_of(unexplained)]:
+            more = f" and {len(runs) - 3} more runs" if runs[3:] else ""
+            warn(
+                f"the errors have no one explanation, so packets {', '.join(runs[:3])}{more} of "
+                "the message may be wrong; `diagnose_packets` names them all, with no warning"
+            )
+        return message
+
+    def diagnose_packets(
+        self,
+        received: ArrayLike,
+        sink: str | None = None,
+        *,
+        decoder: str = "auto",
+        length: int | None = None,
+        erasures: ArrayLike | None = None,
+    ) -> PacketDiagnosis:
+        """Decodes packets, and marks those that may be wrong in place of a warning.
+
+        Parameters
+        ----------
+        received, sink, decoder, length, erasures
+            As in `decode_packets`.
+
+        Returns
+        -------
+        PacketDiagnosis
+
+        Examples
+        --------
+        >>> butterfly = design("butterfly")
+        >>> arrived = butterfly.network.transmit_packets(butterfly.encode_packets([b"spam"]))
+        >>> butterfly.diagnose_packets(arrived["T1"], "T1").unexplained
+        array([False])
+        """
+        receiver = for_packets(self._plan.receiver(sink, decoder))
+        packets = read_packets(self.network.field, received, "received")
+        segments = in_segments(packets, self.network.n, "received")
+        erased = read_erasures(erasures, len(packets)).reshape(segments.shape[:2])
+        if length is None:
+            length = message_length(len(segments), receiver.output.overhead)
+        message, doubtful = receiver.locate(segments, integer(length, "length"), erased)
+        return PacketDiagnosis(message.reshape(-1, packets.shape[1]), doubtful.repeat(self.k))
+
+    def packet_encoder(self) -> PacketEncoder:
+        """An encoder to `push` packets through and then `flush`.
+
+        Returns
+        -------
+        PacketEncoder
+
+        Examples
+        --------
+        >>> encoder = design("butterfly").packet_encoder()
+        >>> encoder.push([b"spam"]).shape, encoder.flush().shape
+        ((2, 4), (4, 4))
+        """
+        return PacketEncoder(encoder_of(self._plan.require_code()))
+
+    def packet_decoder(self, sink: str | None = None, *, decoder: str = "auto") -> PacketDecoder:
+        """A sink's decoder to `push` packets through and then `flush`, in constant memory.
+
+        Parameters
+        ----------
+        sink : str, optional
+            It may be left out if there is only one.
+        decoder : {"auto", "syndrome", "sequential"}
+            It corrects, lane by lane, the errors that linear algebra leaves, and its separation
+            holds. "auto" is the sink's own if that is one of the two, and else "sequential".
+
+        Returns
+        -------
+        PacketDecoder
+
+        Examples
+        --------
+        >>> butterfly = design("butterfly")
+        >>> arrived = butterfly.network.transmit_packets(butterfly.encode_packets([b"spam"]))
+        >>> decoder = butterfly.packet_decoder("T1")
+        >>> decoder.push(arrived["T1"]).tobytes(), decoder.flush().tobytes()
+        (b'', b'spam')
+        """
+        return PacketDecoder(self._plan.packet_receiver(sink, decoder))
+
     def verify(
         self,
         separation: int,
@@ -406,6 +567,8 @@ def design(
     time_limit: float | None = None,
     p: float | None = None,
     error_rate: float | None = None,
+    packet_size: int | None = None,
+    loss: float | None = None,
     workers: int | None = None,
 ) -> Design:
     """A code for the source and a receiver for each sink.
@@ -448,6 +611,11 @@ def design(
     error_rate : float, optional
         The design's interval must lie below this. "auto" then takes the greatest k that meets it,
         and the least work.
+    packet_size : int, optional
+        A design for packets of so many elements. Its error rates are of packets, its files travel
+        in packets, and no sink decodes on a trellis. Without a `p`, "auto" is the direct method.
+    loss : float, optional
+        The probability that an edge loses its packet. It serves as a `p` does, or beside one.
     workers : int, optional
         The threads that estimate error rates. The default is all cores.
 
@@ -485,6 +653,8 @@ def design(
         time_limit=time_limit,
         p=p,
         error_rate=error_rate,
+        packet_size=packet_size,
+        loss=loss,
         workers=workers,
     )
     with proofs_until(request.deadline.for_a_stage(1)):

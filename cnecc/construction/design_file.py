@@ -14,10 +14,10 @@ from ..searches.least import Choice
 from ..simulation.estimates import LinkShare
 from ..simulation.statistics import Estimate
 from .error_rates import ErrorRates
-from .plan import ERROR_RATE, Plan, input_code, known_stream_format, rule_of
+from .plan import ERROR_RATE, PACKET_FORMAT, Plan, input_code, known_stream_format, rule_of
 
-FORMAT = 4  # a design whose network is of format 1, and that has no p, is still written as 3
-_OF_FORMAT_4 = ("p", "receivers", "error_rates")
+FORMAT = 5
+_LATER_KEYS = ("p", "receivers", "error_rates", "packet_size", "loss")
 _STORED_RECEIVERS = ("sequential", "syndrome", "input", "output")
 
 
@@ -54,10 +54,17 @@ def to_document(plan: Plan) -> dict[str, Any]:
     return _document(plan, plan.network.to_dict())
 
 
+def _least_format(plan: Plan, network: dict[str, Any]) -> int:
+    """A design that needs no later format can be read by earlier versions of cnecc too."""
+    if plan.errors.packet_size or plan.errors.loss:
+        return 5
+    return 3 if network["format"] == 1 and plan.p is None else 4
+
+
 def _document(plan: Plan, network: dict[str, Any]) -> dict[str, Any]:
     edges = plan.network.edges
     document = {
-        "format": 3 if network["format"] == 1 and plan.p is None else FORMAT,
+        "format": _least_format(plan, network),
         "kind": "design",
         "network": network,
         "errors": plan.patterns.most,
@@ -73,6 +80,8 @@ def _document(plan: Plan, network: dict[str, Any]) -> dict[str, Any]:
     }
     if plan.p is not None:
         document["p"] = plan.p
+    if document["format"] == 5:
+        document |= {"packet_size": plan.errors.packet_size, "loss": plan.errors.loss}
     if plan.method == ERROR_RATE:
         document["receivers"] = {name: each.chosen for name, each in plan.receivers.items()}
     return document
@@ -90,7 +99,7 @@ def from_document(document: Any) -> Plan:
         "origin",
         "proven_best",
         "stream_format",
-        *_OF_FORMAT_4,
+        *_LATER_KEYS,
     )
     table = fields(document, required, optional)
     if table["format"] == 1:  # it had no choice of streams
@@ -102,6 +111,7 @@ def from_document(document: Any) -> Plan:
     if not isinstance(network, Network):
         raise InputError("its network has no kernels")
     errors = ErrorModel.of(network, table.get("errors"), table.get("patterns"))
+    errors = errors.carrying(table.get("packet_size"), table.get("loss"))
     choice = None
     if table["code"] is not None:
         code = input_code(network, table["code"])
@@ -121,7 +131,13 @@ def from_document(document: Any) -> Plan:
     if p is not None:
         errors = errors.with_law("independent").at(p)
     sinks = sinks_under(errors, table["processing"])
-    stream_format = known_stream_format(table["stream_format"])
+    stream_format = table["stream_format"]
+    if not errors.packet_size:
+        stream_format = known_stream_format(stream_format)
+    elif stream_format != PACKET_FORMAT or not {*rules.values()} <= {"sequential", "syndrome"}:
+        raise InputError(
+            f"a design for packets has the stream format {PACKET_FORMAT}, and no trellis"
+        )
     plan = Plan(sinks, k, choice, rules, stream_format=stream_format, method=method)
     if p is not None:
         _restore_rates(plan, p, table.get("error_rates"))

@@ -21,6 +21,7 @@ from ..simulation.experiment import FRAME_LENGTH, Experiment, without_a_code
 from . import design_file
 from .design import Design, network_and_plan
 from .error_rates import bounded_points
+from .plan import is_given, random_errors
 
 _WITH_TIME_TO_SPEND = Effort(
     span=1.25, most=math.inf, most_if_near=math.inf, seconds=math.inf, operations=math.inf
@@ -34,6 +35,8 @@ def estimate(
     *,
     decoder: str = "auto",
     edge_p: ByEdge | None = None,
+    packet_size: int | None = None,
+    loss: float | None = None,
     frame_length: int = FRAME_LENGTH,
     seed: int = 0,
     time_limit: float | None = None,
@@ -55,6 +58,11 @@ def estimate(
         As in `Design.decode`.
     edge_p : mapping, optional
         The probabilities of some edges or links.
+    packet_size : int, optional
+        Sends packets of so many elements, and counts those. The default is the design's.
+    loss : float, optional
+        The probability that an edge loses its packet. With neither `p` nor `loss`, both are the
+        design's. With one of them, the other is 0.
     frame_length : int
         The segments of message in a frame. It matters most where errors spread.
     seed : int
@@ -80,8 +88,9 @@ def estimate(
     network, plan = network_and_plan(design)
     if plan is None:
         raise InputError("that is a network, and no design; `cnecc design --output` writes one")
-    errors = plan.errors.with_law("independent", edge_p)
-    p = plan.p_by_default(p, errors)
+    errors, p = random_errors(
+        plan.errors, plan, p, law="independent", edge_p=edge_p, packet_size=packet_size, loss=loss
+    )
     ps = errors.values_of_p(p)
     length = integer(frame_length, "frame_length", 1)
     _limits.check("memory", 1024 * length * network.n, "frames of that length take {} bytes")
@@ -119,6 +128,8 @@ def estimate(
         links=by_links(network, shares),
         culprit=culprit_among(job.suspects(), coded, explained_p or 0, as_decoded),
         complete=not (outcome.interrupted or outcome.loss),
-        has_p=p is not None and np.size(p) > 0,
+        has_p=is_given(p),
+        packet_size=errors.packet_size,
+        loss=errors.loss,
     )
     return outcome.result(result)

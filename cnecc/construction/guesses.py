@@ -15,8 +15,8 @@ from ..receivers.sequential import SequentialReceiver
 from ..receivers.shapes import kind_of_each
 from ..receivers.sink import Sink
 from ..simulation.events import guesses_at
-from ..simulation.experiment import FRAME_LENGTH
-from ..simulation.path import Path
+from ..simulation.experiment import FRAME_LENGTH, path_to
+from ..simulation.packet_events import chances_of_all_but_one
 from .candidates import Candidates
 
 _DEGREES = (0, 1, 2, 3, 4, 6, 8, 10, 13, 16)
@@ -80,10 +80,12 @@ class Guesser:
                 return None
             chances = self._by_kind[sink].clip(1e-40, 0.5)
             kinds = self._kinds[sink][sets[:, :, 1]]
-            bound = guesses_at(kinds, sets[:, :, 2] > 0, chances, code.field.order).sum()
-            guess = Guess(
-                guess.spreading + output.is_catastrophic, max(guess.rate, bound / _OVERSHOOT)
-            )
+            is_there = sets[:, :, 2] > 0
+            if sink.errors.packet_size:
+                rate = chances_of_all_but_one(kinds, is_there, chances).sum()
+            else:
+                rate = guesses_at(kinds, is_there, chances, code.field.order).sum() / _OVERSHOOT
+            guess = Guess(guess.spreading + output.is_catastrophic, max(guess.rate, rate))
             if beat is not None and guess >= beat:
                 return None
         return guess
@@ -110,7 +112,8 @@ class Guesser:
             if receiver.prove().value is None:
                 return None
             if worst < _HEAVY_NOISE and self.exposure(sink):
-                path = Path(encoder_of(rung.code), sink.channel, receiver, FRAME_LENGTH)
+                encoder = encoder_of(rung.code)
+                path = path_to(encoder, sink.channel, receiver, sink.errors, FRAME_LENGTH)
                 rng = np.random.default_rng([self._seed, 1])
                 rates = path.simulate(rng, self._chances, 2)
                 if rates.mean() < _HEAVY_NOISE:

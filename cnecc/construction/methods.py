@@ -40,6 +40,8 @@ def _directly(request: Request) -> Plan:
 
 
 def _by_whichever_serves(request: Request) -> Plan:
+    if request.errors.packet_size:
+        return _directly(request)
     try:
         papers = by_paper(request)
     except LimitError:

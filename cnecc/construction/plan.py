@@ -13,12 +13,14 @@ from .. import _limits
 from .._errors import InputError, NoSolutionError, integer, one_of
 from ..codes.bounds import singleton_bound
 from ..codes.code import ConvolutionalCode, encoder_of
-from ..networks.error_model import ErrorModel
+from ..networks.circuit import ByEdge
+from ..networks.error_model import ErrorModel, Sampler
 from ..networks.network import Network, channel_of
 from ..receivers.cases import Verdict
 from ..receivers.choice import Receivers
 from ..receivers.interface import UNKNOWN, Cost, Receiver, Separation
 from ..receivers.network_distance import NetworkDistance
+from ..receivers.packets import PacketReceiver, for_packets
 from ..receivers.sink import Sink
 from ..receivers.trellis import TRELLISES
 from ..searches.least import Choice
@@ -27,6 +29,7 @@ from .bounds import Bounds, paper_bounds
 from .error_rates import ErrorRates, measure
 
 STREAM_FORMAT = 2  # the newest way to put a file in symbols
+PACKET_FORMAT = 3  # the way to put one in packets
 ERROR_RATE = "error-rate"  # the method that `auto` stands for when there is a p
 # The kinds of separation, the weakest first.
 _KINDS = ["unknown", "window", "sequential", "syndrome", "exact"]
@@ -68,7 +71,7 @@ class Plan:
         self.patterns = self.errors.patterns
         self.k = k
         self.code, self.origin, self.proven_best = choice or (None, "", False)
-        self.stream_format = stream_format
+        self.stream_format = PACKET_FORMAT if self.errors.packet_size else stream_format
         self.method = method
         self._rules = rules
         self.receivers = receivers or {}
@@ -115,6 +118,16 @@ class Plan:
         self.require_code()
         return self.receivers[self.sink_name(sink)].named(decoder)
 
+    def packet_receiver(self, sink: object, decoder: str = "auto") -> PacketReceiver:
+        """For a stream of packets, which no trellis can finish."""
+        name = one_of(
+            decoder, "decoder for a stream of packets", ("auto", "syndrome", "sequential")
+        )
+        self.require_code()
+        if name == "auto" and self.trellis(self.sink_name(sink)):
+            name = "sequential"
+        return for_packets(self.receiver(sink, name))
+
     def verdict(self, sink: str) -> Verdict:
         return Verdict() if self.code is None else self.receivers[sink].verdict
 
@@ -144,6 +157,10 @@ class Plan:
     def own_receivers(self) -> list[Receiver]:
         return [each.own for each in self.receivers.values()]
 
+    def at_work(self, receiver: Receiver) -> Receiver | PacketReceiver:
+        """The receiver; or in a design for packets, the one that has it for its finisher."""
+        return for_packets(receiver) if self.errors.packet_size else receiver
+
     @property
     def runs(self) -> bool:
         """Whether every sink can decode."""
@@ -155,7 +172,7 @@ class Plan:
         """The greatest latency and the most work at any sink."""
         if not self.runs:
             return None
-        costs = [receiver.cost for receiver in self.own_receivers]
+        costs = [self.at_work(receiver).cost for receiver in self.own_receivers]
         return Cost(max(cost.latency for cost in costs), max(cost.operations for cost in costs))
 
     @property
@@ -175,10 +192,11 @@ class Plan:
             return unsafe[0]
         return min((x.kind for x in found), key=_KINDS.index)
 
-    def p_by_default(self, p: Any, errors: ErrorModel) -> Any:
-        """The user's values of p. If there are none, and some edge needs one, the plan's own."""
-        is_given = p is not None and np.size(p) > 0
-        return p if is_given or errors.ignores_p else self.p
+    def noise_by_default(self, p: Any, loss: float | None, errors: ErrorModel) -> tuple[Any, Any]:
+        """The user's values of p, and the loss. If they gave neither, the plan's own."""
+        if is_given(p) or loss is not None:
+            return p, loss
+        return p if errors.ignores_p else self.p, self.errors.loss or None
 
     def experiment(self, seed: int, errors: ErrorModel | None = None) -> Experiment:
         """The plan under its own errors, or under those."""
@@ -225,6 +243,29 @@ class Plan:
         return why
 
 
+def is_given(p: Any) -> bool:
+    return p is not None and np.size(p) > 0
+
+
+def random_errors(
+    errors: ErrorModel,
+    plan: Plan | None,
+    p: Any,
+    *,
+    law: str | Sampler | None,
+    edge_p: ByEdge | None,
+    packet_size: int | None,
+    loss: float | None,
+) -> tuple[ErrorModel, Any]:
+    """The errors that a simulation or an estimate is asked for, and the p or its default."""
+    if plan:
+        p, loss = plan.noise_by_default(p, loss, errors.with_law(law, edge_p))
+    errors = errors.carrying(packet_size, loss).with_law(law, edge_p)
+    if loss is not None and not is_given(p) and not errors.ignores_p:
+        p = 0
+    return errors, p
+
+
 def rule_of(trellis: object) -> str:
     """The rule for `Receivers` that a user or a file means by `trellis`."""
     option = one_of(trellis, "trellis", ("paper", "best", *TRELLISES, "none"))
@@ -252,5 +293,8 @@ def input_code(network: Network, generator: Any) -> ConvolutionalCode:
 
 def known_stream_format(value: object) -> int:
     if (number := integer(value, "the stream format", 1)) > STREAM_FORMAT:
-        raise InputError(f"the stream format is {number}, and this cnecc has up to {STREAM_FORMAT}")
+        raise InputError(
+            f"the stream format is {number}, and this cnecc has up to {STREAM_FORMAT} for symbols; "
+            f"a packet size gives format {PACKET_FORMAT}"
+        )
     return number

@@ -95,6 +95,13 @@ def notes(plan: Plan) -> list[str]:
     return found
 
 
+def packet_flags(plan: Plan) -> list[str]:
+    """What `cnecc design` takes for the plan's packets and its loss."""
+    errors = plan.errors
+    flags = ["--packet-size", str(errors.packet_size)] if errors.packet_size else []
+    return flags + (["--loss", str(errors.loss)] if errors.loss else [])
+
+
 def advice(plan: Plan, command: str = ANY_COMMAND) -> str | None:
     """For a design that does badly under random errors. `command` names its network."""
     cost = plan.cost
@@ -110,7 +117,8 @@ def advice(plan: Plan, command: str = ANY_COMMAND) -> str | None:
     p = plan.p
     if p is None:
         p = 0 if plan.errors.ignores_p else 0.001
-    return f"{' and '.join(faults)}. For random errors this designs a better one: {command} --p {p}"
+    command = " ".join([command, "--p", str(p), *packet_flags(plan)])
+    return f"{' and '.join(faults)}. For random errors this designs a better one: {command}"
 
 
 def worst_links(plan: Plan) -> str:

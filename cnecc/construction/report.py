@@ -5,8 +5,9 @@ from typing import TypeAlias
 
 from .._files.display import latex_formula, latex_table, latex_text, printable, text_table
 from .._files.words import counted
+from ..algebra.packets import element_count
 from ..receivers.trellis import other_than
-from ..simulation.results import rate_as_text
+from ..simulation.results import rate_as_text, unit_of
 from . import remarks
 from .error_rates import ErrorRates
 from .plan import ERROR_RATE, Plan
@@ -43,7 +44,10 @@ def _error_rate(plan: Plan, rates: ErrorRates) -> str:
         setting = f"by the links' own probabilities, and p = {plan.p:g} for the rest"
     else:
         setting = f"at p = {plan.p:g}"
-    return f"{rate_as_text(rate, *interval)} at the worst sink, {setting}"
+    if plan.errors.loss:
+        setting += f" and a loss of {plan.errors.loss:g}"
+    of_packets = " of packets" if plan.errors.packet_size else ""
+    return f"{rate_as_text(rate, *interval)}{of_packets} at the worst sink, {setting}"
 
 
 def _summary(plan: Plan) -> list[tuple[str, str]]:
@@ -56,13 +60,20 @@ def _summary(plan: Plan) -> list[tuple[str, str]]:
     ]
     if code is None:
         return [("code", "none found that can be decoded"), *setting]
-    lines = [("rate", f"{code.k}/{code.n}: {counted(code.k, 'message symbol')} a network use")]
+    size = plan.errors.packet_size
+    sent = counted(code.k, f"message {unit_of(size)}")
+    if size:
+        is_bytes = element_count(code.field) == 256
+        sent += f" of {counted(size, 'byte' if is_bytes else 'symbol')}"
+    lines = [("rate", f"{code.k}/{code.n}: {sent} a network use")]
     promise = "guarantee", guarantee(plan)
     rates = plan.error_rates
     lines.append(("error rate", _error_rate(plan, rates)) if rates else promise)
     if cost := plan.cost:
-        largest = max(plan.own_receivers, key=lambda each: each.operations)
-        work = f"{counted(cost.operations, 'operation')} a network use"
+        largest = max(map(plan.at_work, plan.own_receivers), key=lambda each: each.operations)
+        work = (
+            f"{counted(cost.operations, 'operation')} {'a lane in ' if size else ''}a network use"
+        )
         lines.append(("latency", f"at most {counted(cost.latency, 'network use')}"))
         lines.append(("decoder", f"{largest.description}, {work} (at the busiest sink)"))
     if links := remarks.worst_links(plan):
@@ -102,7 +113,7 @@ def _receiver_table(plan: Plan) -> Table:
         separation = str(own.separation)
         if own.separation.value and own.separation.kind == "exact":
             separation += " (exact)"
-        cost = own.cost if own.runs else (None, None)
+        cost = plan.at_work(own).cost if own.runs else (None, None)
         distance = receivers.distance
         rows.append([sink, decoder, separation, *cost, str(distance), distance.cut_bound])
     if plan.error_rates:

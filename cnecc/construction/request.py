@@ -13,7 +13,7 @@ from ..receivers.choice import Receivers
 from ..receivers.sink import sinks_under
 from ..searches.least import Choice
 from .direct import Direct
-from .plan import STREAM_FORMAT, Plan, input_code, known_stream_format, rule_of
+from .plan import PACKET_FORMAT, STREAM_FORMAT, Plan, input_code, known_stream_format, rule_of
 
 SEARCHES_SHARE = 0.75  # of a time limit. The rest is for the proofs of what they found.
 _USUAL_SECONDS = 48  # after which an error rate is narrowed no further
@@ -39,14 +39,22 @@ class Request:
         time_limit: float | None = None,
         p: float | None = None,
         error_rate: float | None = None,
+        packet_size: int | None = None,
+        loss: float | None = None,
         workers: int | None = None,
     ) -> None:
         self.network = network
         self.deadline = Deadline(time_limit)
         self._wanted_by = time.monotonic() + (self.deadline.seconds or _USUAL_SECONDS)
+        if packet_size is not None and stream_format == PACKET_FORMAT:
+            stream_format = STREAM_FORMAT  # the plan takes the packets' format by itself
         self.stream_format = known_stream_format(stream_format)
         self.rule = rule_of(trellis)
-        self.errors = ErrorModel.of(network, errors, patterns)
+        self.errors = ErrorModel.of(network, errors, patterns).carrying(packet_size, loss)
+        if self.errors.packet_size:
+            self._check_for_packets()
+        if loss is not None and p is None:
+            p = 0
         self.goal = None if error_rate is None else probability(error_rate, "the error rate")
         if self.goal == 0:
             raise InputError("the error rate must be above 0")
@@ -67,8 +75,19 @@ class Request:
         self.seed = integer(seed, "the seed")
         self.sinks = sinks_under(self.errors, processing)
 
+    def _check_for_packets(self) -> None:
+        if self.rule not in ("paper", "syndrome"):
+            raise InputError("a design for packets decodes on no trellis, so none can be named")
+        if self.stream_format != STREAM_FORMAT:
+            raise InputError(f"a design for packets has the stream format {PACKET_FORMAT}")
+
+    @property
+    def has_trellises(self) -> bool:
+        """Whether a sink may decode on one. In a stream of packets it could promise nothing."""
+        return self.rule != "syndrome" and not self.errors.packet_size
+
     def papers_plan(self, choice: Choice | None) -> Plan:
-        rules = dict.fromkeys(self.sinks, self.rule)
+        rules = dict.fromkeys(self.sinks, self.rule if self.has_trellises else "syndrome")
         return Plan(self.sinks, self.k or 1, choice, rules, self.stream_format)
 
     def plan_with(self, choice: Choice, receivers: dict[str, Receivers], method: str) -> Plan:
@@ -107,5 +126,4 @@ class Request:
 
     def direct(self) -> Direct:
         deadline = self.deadline.at(SEARCHES_SHARE)
-        trellises = self.rule != "syndrome"
-        return Direct(self.sinks, self.max_degree, self.seed, deadline, trellises)
+        return Direct(self.sinks, self.max_degree, self.seed, deadline, self.has_trellises)

@@ -4,8 +4,6 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from typing import Any
 
-import numpy as np
-
 from .. import _limits
 from .._arithmetic import ceil_div
 from .._errors import InputError, integer
@@ -26,7 +24,7 @@ from ..simulation.results import SimulationResult
 from . import design_file
 from .design import Design, network_and_plan
 from .direct import Direct
-from .plan import ERROR_RATE, Plan, input_code
+from .plan import ERROR_RATE, Plan, input_code, is_given, random_errors
 
 
 def _codes(network: Network, plan: Plan | None, codes: Any) -> list[ConvolutionalCode]:
@@ -66,6 +64,8 @@ def simulate(
     max_errors: int | None = None,
     model: str | Sampler | None = None,
     edge_p: ByEdge | None = None,
+    packet_size: int | None = None,
+    loss: float | None = None,
     decoder: str = "auto",
     errors: int | None = None,
     costs: ByEdge | None = None,
@@ -107,31 +107,39 @@ def simulate(
     checked = _codes(network, plan, codes)
     if not checked:
         raise InputError("a simulation needs a code")
-    random_errors = sinks[network.sinks[0]].errors.with_law(model, edge_p).with_costs(costs)
-    if plan:
-        p = plan.p_by_default(p, random_errors)
-    ps = random_errors.values_of_p(p)
+    faults, p = random_errors(
+        sinks[network.sinks[0]].errors,
+        plan,
+        p,
+        law=model,
+        edge_p=edge_p,
+        packet_size=packet_size,
+        loss=loss,
+    )
+    faults = faults.with_costs(costs)
+    ps = faults.values_of_p(p)
     segments = ceil_div(integer(symbols, "symbols", 1), checked[0].k)
     length = min(integer(frame_length, "frame_length", 1), segments)
     seed = integer(seed, "the seed")
     enough = None if max_errors is None else integer(max_errors, "max_errors", 1)
-    _limits.check("memory", 64 * length * network.n, "a frame takes {} bytes")
+    a_symbol = max(64, 8 * (faults.packet_size or 0))
+    _limits.check("memory", a_symbol * length * network.n, "a frame takes {} bytes")
 
     experiments = []
     for code in checked:
-        receivers = [x.informed(random_errors) for x in _receivers(sinks, code, decoder, plan)]
+        receivers = [x.informed(faults) for x in _receivers(sinks, code, decoder, plan)]
         for receiver in receivers:
             receiver.check()
-        experiments.append(Experiment(encoder_of(code), receivers, random_errors, length, seed))
+        experiments.append(Experiment(encoder_of(code), receivers, faults, length, seed))
     if baseline:
-        experiments.append(without_a_code(sinks.values(), random_errors, length, seed))
-    listed_costs = [] if costs is None else list(map(repr, random_errors.costs.tolist()))
+        experiments.append(without_a_code(sinks.values(), faults, length, seed))
+    listed_costs = [] if costs is None else list(map(repr, faults.costs.tolist()))
     task = {
         "kind": "simulation",
         "network": checkpoints.digest(network.to_dict()),
         "codes": list(map(str, checked)) + ([NO_CODE] if baseline else []),
         "p": ps,
-        "model": random_errors.describe_law(),
+        "model": faults.describe_law(),
         "decoder": [decoder, 1 if errors is None else int(errors), listed_costs],
         "size": [segments, length, enough],
         "seed": seed,
@@ -142,5 +150,7 @@ def simulate(
         task["design"] = checkpoints.digest(design_file.to_document(plan))
     job = MonteCarlo(experiments, ps, ceil_div(segments, length), enough, task)
     outcome = shards.run(job, workers, executor, checkpoint, progress)
-    has_p = p is not None and np.size(p) > 0
-    return outcome.result(SimulationResult(job.results(), outcome.finished, has_p))
+    result = SimulationResult(
+        job.results(), outcome.finished, is_given(p), faults.packet_size, faults.loss
+    )
+    return outcome.result(result)

@@ -18,12 +18,13 @@ from ..networks.network import Network, circuit_of
 from ..receivers.no_code import NoCode
 from ..simulation.experiment import FRAME_LENGTH, Experiment, without_a_code
 from ..simulation.monte_carlo import MonteCarlo
-from ..simulation.results import rate_as_text
+from ..simulation.results import rate_as_text, setting_in_words
 from ..topologies.reading import as_network
 from . import front, report_data
 from .design import Design, plan_of
 from .error_rates import ErrorRates, measure
 from .plan import ERROR_RATE, Plan
+from .remarks import packet_flags
 from .request import Request
 
 _SYMBOLS = 200_000
@@ -73,11 +74,18 @@ class Tradeoffs:
     """The p of their error rates, if those were asked for."""
     has_p: bool = field(default=True, repr=False)
     """False if no edge takes p, as every link has a probability."""
+    packet_size: int | None = None
+    """The elements of a packet, if the designs are for packets."""
+    loss: float = 0
+    """The probability that an edge loses what it carries."""
 
     @property
     def rate_heading(self) -> str:
         """What the column of error rates is called."""
-        return f"error rate at p = {self.p:g}" if self.has_p else "error rate"
+        settings = [f"p = {self.p:g}"] if self.has_p else []
+        if self.loss:
+            settings.append(f"loss {self.loss:g}")
+        return f"error rate at {', '.join(settings)}" if settings else "error rate"
 
     def to_dict(self) -> dict[str, Any]:
         """The table as the command line's JSON has it."""
@@ -87,14 +95,14 @@ class Tradeoffs:
         for row, listed in zip(self.rows, rows, strict=True):
             if row.design is not None:
                 listed["code"] = report_data.code_as_dict(plan_of(row.design))
-        return {"rows": rows, "p": self.p}
+        return {"rows": rows, "p": self.p, "packet_size": self.packet_size, "loss": self.loss}
 
     def __str__(self) -> str:
         rows = [self._cells(number, row) for number, row in enumerate(self.rows, 1)]
         text = text_table([list(rows[0]), *(list(cells.values()) for cells in rows)])
         if any(row.spreads_errors for row in self.rows):
             text += f"\n\n* {_SPREADING}"
-        return text
+        return "\n\n".join([text, *setting_in_words(self.packet_size, loss=0)])
 
     def _cells(self, number: int, row: Tradeoff) -> dict[str, object]:
         """One line of the table, under the columns' headings."""
@@ -131,7 +139,7 @@ def _row(plan: Plan, p: float | None) -> Tradeoff:
         latency=latency,
         operations=operations,
         spreads_errors=plan.spreads_errors,
-        flags=shlex.join(flags),
+        flags=shlex.join(flags + packet_flags(plan)),
         design=Design(plan),
     )
 
@@ -184,6 +192,8 @@ def tradeoffs(
     p: float | None = None,
     symbols: int | None = None,
     model: str | Sampler | None = None,
+    packet_size: int | None = None,
+    loss: float | None = None,
     max_degree: int | None = None,
     seed: int = 0,
     time_limit: float | None = None,
@@ -203,7 +213,10 @@ def tradeoffs(
     network = as_network(network)
     is_counted = symbols is not None or model not in (None, "independent")
     count = _SYMBOLS if symbols is None else integer(symbols, "symbols", 1)
-    law = ErrorModel.of(network).with_law(model if is_counted else "independent").law
+    errors_asked = ErrorModel.of(network).carrying(packet_size, loss)
+    law = errors_asked.with_law(model if is_counted else "independent").law
+    if loss is not None and p is None:
+        p = 0
     request = Request(
         network,
         errors,
@@ -212,13 +225,18 @@ def tradeoffs(
         seed=seed,
         time_limit=time_limit,
         p=p if law == "independent" else None,
+        packet_size=packet_size,
+        loss=loss if law == "independent" else None,
         workers=workers,
     )
+    size = request.errors.packet_size
     if p is None:
         if model is not None:
             raise InputError("an error model needs a value of p")
-        return Tradeoffs([_row(plan, p) for plan in front.unbeaten(request)], None)
-    random_errors = request.errors.with_law(law)
+        return Tradeoffs(
+            [_row(plan, p) for plan in front.unbeaten(request)], None, packet_size=size
+        )
+    random_errors = request.errors.carrying(None, loss).with_law(law)
     p = random_errors.checked_p(p)
 
     rows: list[Tradeoff] = []
@@ -239,4 +257,4 @@ def tradeoffs(
         rows.append(_counted(_bare_row(request), bare, p, count, workers, progress))
     else:
         rows.append(_estimated(_bare_row(request), measure(bare, p, workers, progress)))
-    return Tradeoffs(rows, p, has_p=not random_errors.ignores_p)
+    return Tradeoffs(rows, p, not random_errors.ignores_p, size, random_errors.loss)

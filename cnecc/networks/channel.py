@@ -9,6 +9,7 @@ from .._backend import kernels
 from .._typing import Array
 from ..algebra.filters import fitted, multiply
 from ..algebra.matrix import PolynomialMatrix, from_rows
+from ..algebra.packets import PacketFilter, add_images
 from ..algebra.polynomial import monomial
 from .circuit import Circuit
 
@@ -69,6 +70,12 @@ class Channel:
         steps = words.shape[1] + self.depth
         received = np.ascontiguousarray(fitted(multiply(words, self.transfer), steps))
         kernels.add_images(self.field, received, self.images, errors)
+        return received
+
+    def carry_packets(self, word: Array, places: Array, errors: Array, steps: int) -> Array:
+        """What the sink receives in so many steps, for errors at the places (time, edge)."""
+        received = PacketFilter(self.transfer).whole(word, steps)
+        add_images(self.field, received, self.images, places, errors)
         return received
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from .._errors import InputError, integer, located, one_of, probability, quoted, warn
 from .._typing import Array
+from ..algebra.packets import element_count, packet_size_of
 from . import sampling
 from .circuit import ByEdge
 from .description import listed
@@ -45,6 +46,10 @@ class ErrorModel:
     """The costs that the user gave, if any."""
     p: float | None = None
     """The p of the law, where it is known."""
+    packet_size: int | None = None
+    """The elements of the packets that edges carry; None if they carry single symbols."""
+    loss: float = 0
+    """The probability that an edge loses what it carries, on top of the law's errors."""
 
     @classmethod
     def of(cls, network: Network, errors: int | None = None, patterns: Any = None) -> "ErrorModel":
@@ -80,6 +85,23 @@ class ErrorModel:
         names = self.network.edges
         fixed = {edge: probability(p, f"the p of {names[edge]}") for edge, p in given.items()}
         return replace(self, law=law, edge_p=dict(sorted(fixed.items())))
+
+    def carrying(self, packet_size: int | None, loss: float | None) -> "ErrorModel":
+        """A copy with the user's `packet_size` and `loss`. With either, "independent" is usual."""
+        size = self.packet_size if packet_size is None else packet_size_of(packet_size)
+        law = self.law if packet_size is None and loss is None else "independent"
+        return replace(self, law=law, packet_size=size, loss=probability(loss or 0, "the loss"))
+
+    @property
+    def _spoilt_by_loss(self) -> float:
+        """A node takes a random packet for a lost one, and may happen on the right one."""
+        q = self.network.field.order
+        values = (
+            element_count(self.network.field) ** min(self.packet_size, 64)
+            if self.packet_size
+            else q
+        )
+        return float(self.loss * (1 - 1 / values))
 
     def at(self, p: float) -> "ErrorModel":
         """A copy for a receiver that is told p. All values that are low enough give the same."""
@@ -135,9 +157,13 @@ class ErrorModel:
         return dict(sorted({**circuit_of(self.network).probabilities, **self.edge_p}.items()))
 
     def chances(self, p: float) -> Array:
-        """Each edge's probability under "independent": the user's, else the network's, else p."""
+        """That each edge delivers something wrong under "independent", by an error or a loss.
+
+        An error's probability is the user's, else the network's, else p.
+        """
         fixed = self._fixed
-        return np.array([fixed.get(edge, p) for edge in range(len(self.network.edges))], float)
+        own = np.array([fixed.get(edge, p) for edge in range(len(self.network.edges))], float)
+        return np.asarray(own * (1 - self.loss) + self._spoilt_by_loss)
 
     @property
     def odds(self) -> Array:
@@ -149,7 +175,7 @@ class ErrorModel:
         usual = _ASSUMED_P
         if self.p and self.law == "paper":  # i edges fail with probability p^i
             usual = self.p / (1 - min(self.p, 0.5)) ** 2 / count
-        elif self.law == "independent" and (self.p or (self.p == 0 and self._fixed)):
+        elif self.law == "independent" and (self.p or (self.p == 0 and (self._fixed or self.loss))):
             usual = self.p
         if self.edge_costs is not None:
             finite = self.costs[self.costs < math.inf]
@@ -189,7 +215,18 @@ class ErrorModel:
         )
 
     def sample(self, rng: np.random.Generator, p: float, uses: int) -> Array:
-        """Random errors in so many network uses, as rows (use, edge, value)."""
+        """Random errors and losses in so many network uses, as rows (use, edge, value).
+
+        In packets the values are not used, and each error is a random packet.
+        """
+        errors = self._sample_law(rng, p, uses)
+        if not self.loss:
+            return errors
+        edges = len(self.network.edges)
+        losses = sampling.independently(rng, self._spoilt_by_loss, uses, edges, {})
+        return np.concatenate([errors, self._with_values(rng, *losses)])
+
+    def _sample_law(self, rng: np.random.Generator, p: float, uses: int) -> Array:
         network = self.network
         if callable(self.law):
             with located("the sampler"):
@@ -216,6 +253,9 @@ class ErrorModel:
 
     def describe_law(self) -> Any:
         """JSON data that tells this law from others, for a checkpoint."""
+        if self.packet_size or self.loss:
+            bare = replace(self, packet_size=None, loss=0)
+            return [bare.describe_law(), self.packet_size, self.loss]
         if callable(self.law):
             return ["sampler", getattr(self.law, "__qualname__", type(self.law).__qualname__)]
         return "paper" if self.law == "paper" else ["independent", list(self.edge_p.items())]

@@ -5,15 +5,18 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import _limits
-from .._errors import InputError, located, quoted, unknown
+from .._errors import InputError, integer, located, quoted, unknown
 from .._files.reading import FilePath
 from .._files.writing import json_text, write_text
 from .._typing import Array
 from ..algebra.field import Field, FieldLike, as_field, as_keys
 from ..algebra.filters import from_segments, to_segments
 from ..algebra.matrix import PolynomialMatrix, from_coefficients
+from ..algebra.packets import in_segments, read_packets
+from . import packets
 from .channel import Channel
 from .circuit import NO_ERRORS, Circuit
 from .cuts import capacities, least_cut
@@ -210,6 +213,43 @@ class Network:
             (sink, self.field.like(from_segments(streams, symbols.shape[:-1]), word))
             for sink, streams in outputs.items()
         )
+
+    def transmit_packets(
+        self,
+        word: ArrayLike,
+        errors: Iterable[tuple[int, str, ArrayLike]] | None = None,
+        lost: Iterable[tuple[int, str]] | None = None,
+        seed: int = 0,
+    ) -> packets.Arrived:
+        """What each sink outputs when the source sends n packets of the word at each step.
+
+        Parameters
+        ----------
+        word : array of shape (packets, elements)
+            Over GF(2), GF(4), GF(16) and GF(256) the elements are bytes, and else symbols.
+        errors : list of (time, edge, packet), optional
+            Each adds its packet to what the edge carries at that time.
+        lost : list of (time, edge), optional
+            The node that misses the packet takes random elements in its place. A sink does too.
+        seed : int
+            The seed of those elements.
+
+        Returns
+        -------
+        Arrived
+            An array of shape (packets, elements) for each sink. Its `erasures` mark the packets
+            that each sink knows to be lost.
+
+        Examples
+        --------
+        >>> network = Network({"a": ("s", "T", [1, 0]), "b": ("s", "T", [0, 1])}, "s", ["T"])
+        >>> arrived = network.transmit_packets([b"hi", b"ho"], [(0, "a", [32, 0])], [(0, "b")])
+        >>> bytes(arrived["T"][0]), arrived.erasures["T"]
+        (b'Hi', array([False,  True]))
+        """
+        segments = in_segments(read_packets(self.field, word, "word"), self.n, "word")
+        rng = np.random.default_rng(integer(seed, "the seed"))
+        return packets.transmit(self._circuit, self._channels, segments, errors, lost, rng)
 
     def to_dict(self) -> dict[str, Any]:
         """The network in the shape of its file, less the links that it leaves out."""

@@ -11,6 +11,7 @@ from .._errors import InputError
 from .._files.display import printable
 from .._files.reading import FilePath
 from ..simulation.estimates import EstimatedPoint, EstimateResult
+from ..simulation.results import unit_of
 from .canvas import COLOURS, canvas
 
 _CODED: dict[str, Any] = {"marker": "o", "markersize": 3}
@@ -44,7 +45,7 @@ def plot_estimates(result: EstimateResult, path: FilePath | None) -> Figure:
     has_axis = any(point.p for point in result.points)
     keys = {}
     with canvas(7.5, 4.6, path) as figure:
-        axes = figure.add_subplot(yscale="log", ylabel="symbol error rate")
+        axes = figure.add_subplot(yscale="log", ylabel=f"{unit_of(result.packet_size)} error rate")
         for place, (sink, colour) in enumerate(zip(sinks, cycle(COLOURS))):
             for points, style in ((result.points, _CODED), (result.baseline, _BARE)):
                 own = [x for x in points if x.sink == sink and (x.p or not has_axis)]

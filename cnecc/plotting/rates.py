@@ -14,7 +14,7 @@ from .._files.display import printable, with_superscripts
 from .._files.reading import FilePath
 from ..simulation.estimates import EstimateResult
 from ..simulation.experiment import NO_CODE
-from ..simulation.results import Point, SimulationResult
+from ..simulation.results import Point, SimulationResult, unit_of
 from .canvas import COLOURS, PLAIN, canvas
 from .estimates import plot_estimates
 
@@ -28,7 +28,8 @@ class _Scale:
     Such a point has an upper bound, but one so loose that it would stand above worse codes' rates.
     """
 
-    def __init__(self, points: list[Point], codes: list[str]) -> None:
+    def __init__(self, points: list[Point], codes: list[str], unit: str) -> None:
+        self.unit = unit
         seen = [point for point in points if point.errors]
         lows = [x.interval[0] or x.error_rate for x in seen]
         self.low = min(lows or [1 / x.symbols for x in points]) / 1.3
@@ -39,7 +40,7 @@ class _Scale:
         self.bottom = self.low / step ** (len(clean) + 2) if clean else self.low
 
     def apply(self, axes: Axes) -> None:
-        axes.set(yscale="log", ylim=(self.bottom, self.high), ylabel="symbol error rate")
+        axes.set(yscale="log", ylim=(self.bottom, self.high), ylabel=f"{self.unit} error rate")
         if not self.rows:
             return
         axes.axhspan(self.bottom, self.low, facecolor="0.93", edgecolor="0.4", lw=0.8, zorder=1.6)
@@ -85,12 +86,12 @@ def _scale_p(axes: Axes, ps: list[float]) -> None:
     axes.set_xlabel("p")
 
 
-def _legend(axes: Axes, points: list[Point]) -> None:
+def _legend(axes: Axes, points: list[Point], unit: str) -> None:
     """The legend goes under the panel, where it can hide nothing."""
     keys, labels = axes.get_legend_handles_labels()
     if clean := [point.symbols for point in points if not point.errors]:
         keys.append(Line2D([], [], ls="", marker="o", color="0.35", fillstyle="none"))
-        labels.append(f"hollow: no errors in {min(clean):,} symbols")
+        labels.append(f"hollow: no errors in {min(clean):,} {unit}s")
     axes.legend(
         keys, labels, loc="upper center", bbox_to_anchor=(0.5, -0.17), fontsize=8, frameon=False
     )
@@ -120,7 +121,7 @@ def plot_error_rates(
     codes = list(dict.fromkeys(point.code for point in result.points))
     if not sinks:
         raise InputError("the simulation has no points to plot")
-    scale = _Scale(result.points, codes)
+    scale = _Scale(result.points, codes, unit_of(result.packet_size))
     columns = min(len(sinks), 3)
     rows = ceil_div(len(sinks), columns)
     with canvas(4.8 * columns, (4.1 + 0.18 * len(codes)) * rows, path) as figure:
@@ -141,5 +142,5 @@ def plot_error_rates(
             scale.apply(axes)
             axes.set_title(f"sink {printable(sink)}", **PLAIN)
             axes.grid(which="both", color="0.92", linewidth=0.6)
-            _legend(axes, own)
+            _legend(axes, own, scale.unit)
     return figure

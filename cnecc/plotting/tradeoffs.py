@@ -8,6 +8,7 @@ from matplotlib.ticker import MaxNLocator
 from .._arithmetic import ceil_div
 from .._files.reading import FilePath
 from ..construction.tradeoffs import Tradeoff, Tradeoffs
+from ..simulation.results import unit_of
 from .canvas import COLOURS, canvas
 
 _STYLES = {
@@ -53,7 +54,7 @@ def _label(axes: Axes, k: int, heights: dict[int, float]) -> None:
         axes.annotate(text, (k, heights[numbers[0]]), (7, -3), textcoords="offset points", size=8)
 
 
-def _panel(axes: Axes, rows: list[Tradeoff], figure: str) -> None:
+def _panel(axes: Axes, rows: list[Tradeoff], figure: str, unit: str) -> None:
     by_rate: dict[int, dict[int, float]] = {row.k: {} for row in rows}
     unseen = 0
     for number, row in enumerate(rows, 1):
@@ -66,7 +67,7 @@ def _panel(axes: Axes, rows: list[Tradeoff], figure: str) -> None:
             if figure == "error_rate" and row.interval and not is_bound:
                 axes.vlines(row.k, *row.interval, color=colour, linewidth=1)
         elif figure == "error_rate" and row.symbols:
-            words = f"{number}: no errors in {row.symbols:,} symbols"
+            words = f"{number}: no errors in {row.symbols:,} {unit}s"
             axes.text(0.03, 0.02 + _LABEL_HEIGHT * unseen, words, size=8, transform=axes.transAxes)
             unseen += 1
     axes.set_xticks(sorted(by_rate), [f"{k}/{rows[0].n}" for k in sorted(by_rate)])
@@ -85,14 +86,14 @@ def plot_tradeoffs(table: Tradeoffs, path: FilePath | None = None) -> Figure:
         "operations": "operations a network use",
     }
     if table.p is not None:
-        titles["error_rate"] = f"symbol {table.rate_heading}"
+        titles["error_rate"] = f"{unit_of(table.packet_size)} {table.rate_heading}"
     columns = len(titles) + 1
     legend_lines = ceil_div(len(table.rows), columns)
     with canvas(3.6 * len(titles), 4 + 0.2 * legend_lines, path) as figure:
         for place, (name, title) in enumerate(titles.items(), 1):
             axes = figure.add_subplot(1, len(titles), place)
             axes.set_title(title, size=10)
-            _panel(axes, table.rows, name)
+            _panel(axes, table.rows, name, unit_of(table.packet_size))
         styles = (_STYLES[row.method] for row in table.rows)
         keys = [Line2D([], [], ls="", marker=x, color=c, fillstyle="none") for _, c, x in styles]
         names = [_name(number, row) for number, row in enumerate(table.rows, 1)]

@@ -6,6 +6,7 @@ from itertools import islice, product
 import numpy as np
 
 from .._errors import LimitError
+from ..algebra.filters import Filter
 from ..networks.network import circuit_of
 from .corrector import Corrector
 from .interface import Receiver, Witness
@@ -50,7 +51,8 @@ class Confusions:
         if not (rival := self._receiver.decode(received, length)).any():
             return None
         taken: Errors = []
-        for _, step, shape, value in Corrector(table, 1).name_errors(received).tolist():
+        syndrome = Filter(table.checks)(received)
+        for _, step, shape, value in Corrector(table, 1).name_errors(syndrome).tolist():
             kind = table.kinds[shape]
             scale = field.mul(field.neg(value), table.units[shape])
             taken += self._error(kind, step - (table.reach - 1) - int(table.starts[kind]), scale)

@@ -6,12 +6,13 @@ message.
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
+from typing import Protocol
 
 import numpy as np
 
 from .._typing import Array
 from ..algebra.filters import Filter, fitted, multiply
-from ..algebra.matrix import identity
+from ..algebra.matrix import PolynomialMatrix, identity
 from ..algebra.polynomial import Polynomial, monomial
 from .interface import Receiver
 from .streams import SinkStream, in_periods
@@ -19,10 +20,29 @@ from .streams import SinkStream, in_periods
 _SEGMENTS_AT_ONCE = 1 << 16  # so that a piece stays in the cache from one stage to the next
 
 
+class LaneCorrector(Protocol):
+    """A corrector that is given the syndrome. For a silent piece it gives the corrections."""
+
+    def __call__(self, piece: Array, syndrome: Array) -> Array: ...
+
+    @property
+    def is_at_rest(self) -> bool:
+        """Whether it holds nothing, so that a new one would do the same from now on."""
+
+
 class CorrectingReceiver(Receiver):
     @abstractmethod
     def corrector(self, frames: int) -> Callable[[Array], Array]:
         """For a batch of streams. A call gives as many segments as it takes, `lag` steps late."""
+
+    @abstractmethod
+    def lane_corrector(self, lanes: int, on_doubt: Callable[[Array], None]) -> LaneCorrector:
+        """For the lanes of one stream of packets. `on_doubt` gets rows (lane, first, stop)."""
+
+    @property
+    @abstractmethod
+    def checks(self) -> PolynomialMatrix:
+        """The Hᵀ that its correctors take syndromes with."""
 
     @property
     @abstractmethod

@@ -89,6 +89,7 @@ class Receiver(ABC):
         self.sink = sink
         self.output = output
         self.code = output.input_code
+        self.errors = sink.errors
 
     def informed(self, errors: ErrorModel) -> "Receiver":
         """This receiver, told how likely each error is. Most have no use for that."""

@@ -4,6 +4,7 @@ import numpy as np
 
 from .._typing import Array
 from ..algebra.filters import Filter, fitted
+from ..algebra.packets import PacketFilter
 from .network_distance import Unseen
 from .processing import Processing
 
@@ -25,6 +26,10 @@ class NoCode:
 
     def decode(self, received: Array, length: int) -> Array:
         return self.undo()(fitted(received, length + self.delay))
+
+    def decode_packets(self, received: Array, length: int) -> Array:
+        undo = PacketFilter(self._processing.matrix, self._processing.function)
+        return undo.whole(received, length + self.delay)[self.delay :]
 
     def screen(self, received: Array, length: int) -> tuple[Array, Array]:
         return self.decode(received, length), np.full(len(received), length)

@@ -24,6 +24,7 @@ from .._limits.budget import costly_property
 from .._limits.status import doing
 from .._typing import Array
 from ..algebra.filters import Filter
+from ..algebra.matrix import PolynomialMatrix
 from ..networks.error_model import ErrorModel
 from .correcting import CorrectingReceiver, CorrectingStream
 from .interface import UNKNOWN, Separation, Witness
@@ -37,6 +38,7 @@ from .syndrome_table import SyndromeTable
 from .trials import witness_by_trial
 
 _BYTES_A_STEP = 256  # the most that the search's arrays take, if each has just doubled
+_LEAST_STEPS_A_LANE = 1 << 12
 _ENDLESS = np.iinfo(np.int64).max
 _STRETCHES_KEPT = 1000  # by a stream, whose memory must stay constant
 
@@ -60,18 +62,18 @@ class SequentialReceiver(CorrectingReceiver):
         steps: int | None = None,
     ) -> None:
         super().__init__(sink, output)
-        self._errors = errors or sink.errors
+        self.errors = errors or sink.errors
         self._steps = steps
         self._tuned: dict[float | None, SequentialReceiver] = {}
 
     def informed(self, errors: ErrorModel) -> "SequentialReceiver":
-        if errors is self._errors:
+        if errors is self.errors:
             return self
         return SequentialReceiver(self.sink, self.output, errors, self._steps or steps_allowed())
 
     def tuned_to(self, p: float) -> "SequentialReceiver":
-        errors = self._errors.at(p)
-        if errors.p == self._errors.p:
+        errors = self.errors.at(p)
+        if errors.p == self.errors.p:
             return self
         if errors.p not in self._tuned:
             self._tuned[errors.p] = self.informed(errors)
@@ -86,10 +88,10 @@ class SequentialReceiver(CorrectingReceiver):
     def table(self) -> SequentialTable:
         doing(f"sink {self.sink.name}: the table of syndromes")
         try:
-            is_bound = not self._errors.tells_edges_apart and not self._patterns.confused
+            is_bound = not self.errors.tells_edges_apart and not self._patterns.confused
         except LimitError:  # the search itself needs only the single errors
             is_bound = False
-        return SequentialTable(self.output, self._errors, self._patterns if is_bound else None)
+        return SequentialTable(self.output, self.errors, self._patterns if is_bound else None)
 
     def corrector(
         self,
@@ -99,6 +101,16 @@ class SequentialReceiver(CorrectingReceiver):
     ) -> SequentialCorrector:
         steps = self._steps or steps_allowed()
         return SequentialCorrector(self.table, frames, steps, erased, on_doubt)
+
+    def lane_corrector(self, lanes: int, on_doubt: Callable[[Array], None]) -> SequentialCorrector:
+        """The lanes are stuck together, so they share the steps of one search."""
+        steps = self._steps or steps_allowed()
+        steps = max(steps // lanes, min(steps, _LEAST_STEPS_A_LANE))
+        return SequentialCorrector(self.table, lanes, steps, on_doubt=on_doubt)
+
+    @property
+    def checks(self) -> PolynomialMatrix:
+        return self.table.checks
 
     @property
     def lag(self) -> int:

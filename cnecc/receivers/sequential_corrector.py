@@ -53,9 +53,13 @@ class SequentialCorrector:
             self._erased = np.pad(erased.astype(np.uint8), ((0, 0), (self._lag, 0), (0, 0)))
         self._lost_until = np.full(frames, self._start)
 
-    def __call__(self, piece: Array) -> Array:
+    @property
+    def is_at_rest(self) -> bool:
+        return not (self._syndrome.any() or self._stream.any())
+
+    def __call__(self, piece: Array, syndrome: Array | None = None) -> Array:
         count = piece.shape[1]
-        self._take_in(piece)
+        self._take_in(piece, self._filter(piece) if syndrome is None else syndrome)
         stop = self._table.behind + count
         cursors = self._forwards(range(len(piece)), self._table.behind, stop, self._first_steps)
         self._finish(cursors, stop)
@@ -75,12 +79,12 @@ class SequentialCorrector:
                 self._get_past(frame, time)
                 (time,) = self._forwards(range(frame, frame + 1), time, stop, self._first_steps)
 
-    def _take_in(self, piece: Array) -> None:
+    def _take_in(self, piece: Array, syndrome: Array) -> None:
         held = self._stream
         self._stream = np.pad(piece, ((0, 0), (self._lag, held.shape[1] - self._lag), (0, 0)))
         overlap = self._stream[:, : held.shape[1]]
         overlap[:] = self._table.field.sums(overlap, held)
-        self._syndrome = np.concatenate([self._syndrome, self._filter(piece)], axis=1)
+        self._syndrome = np.concatenate([self._syndrome, syndrome], axis=1)
         if 0 < self._erased.shape[1] < self._syndrome.shape[1]:
             self._erased = fitted(self._erased, self._syndrome.shape[1])
 

@@ -11,6 +11,8 @@ min(start), the first is named rightly; once it is off, the next is the first. W
 a codeword, and a right inverse of the output generator gives its message.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .._arithmetic import ceil_div
@@ -20,6 +22,7 @@ from .._limits.budget import costly_property
 from .._limits.status import doing
 from .._typing import Array
 from ..algebra.filters import Filter
+from ..algebra.matrix import PolynomialMatrix
 from .confusions import Confusions
 from .correcting import CorrectingReceiver, CorrectingStream
 from .corrector import Corrector
@@ -39,6 +42,13 @@ class SyndromeReceiver(CorrectingReceiver):
 
     def corrector(self, frames: int) -> Corrector:
         return Corrector(self.table, frames)
+
+    def lane_corrector(self, lanes: int, on_doubt: Callable[[Array], None]) -> Corrector:
+        return Corrector(self.table, lanes, on_doubt).in_midstream()
+
+    @property
+    def checks(self) -> PolynomialMatrix:
+        return self.table.checks
 
     @property
     def lag(self) -> int:

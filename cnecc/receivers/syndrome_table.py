@@ -29,6 +29,16 @@ def _lengths(shapes: Array) -> Array:
     return np.asarray(shapes.shape[1] - shapes[:, ::-1].any(axis=2).argmax(axis=1))
 
 
+def longest_pause(shapes: Array, lengths: Array) -> int:
+    """The most zero segments in a row within one shape."""
+    run = np.zeros(len(lengths), int)
+    longest = 0
+    for power in range(shapes.shape[1]):
+        run = np.where(shapes[:, power].any(axis=1) | (power >= lengths), 0, run + 1)
+        longest = max(longest, int(run.max(initial=0)))
+    return longest
+
+
 class SyndromeTable:
     """Each syndrome's shape, in order, with the image that goes with it.
 
@@ -70,7 +80,7 @@ class SyndromeTable:
         self.shapes = np.ascontiguousarray(fitted(shapes, int(lengths.max(initial=self.reach))))
         self.facts = np.column_stack([table.needs, lengths, self.earliest, table.starts])
         self.facts = self.facts.astype(np.int32)
-        self.calm = self._longest_pause(lengths) + 1
+        self.calm = longest_pause(self.shapes, lengths) + 1
         """So many zero segments in a row show that no error is under way."""
         self.units = self.field.inverses(table.leading).tolist()
         """For each shape, the multiple of its kind's error that gives just that."""
@@ -81,15 +91,6 @@ class SyndromeTable:
         if not len(windows):
             return 1
         return int((self.starts[self.kinds] + windows).max() - self.earliest.min())
-
-    def _longest_pause(self, lengths: Array) -> int:
-        """The most zero segments in a row within one shape."""
-        run = np.zeros(len(lengths), int)
-        longest = 0
-        for power in range(self.shapes.shape[1]):
-            run = np.where(self.shapes[:, power].any(axis=1) | (power >= lengths), 0, run + 1)
-            longest = max(longest, int(run.max(initial=0)))
-        return longest
 
     def _tabulate_images(self, kinds: Kinds) -> None:
         """Each image is scaled as its shape is, and placed so that the shape starts at `lead`."""

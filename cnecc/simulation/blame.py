@@ -7,8 +7,9 @@ import numpy as np
 
 from .._typing import Array
 from ..networks.network import Network, channel_of, circuit_of
+from .decoders import Decoder
 from .estimates import Culprit, LinkShare
-from .experiment import Decoder, Experiment
+from .experiment import Experiment
 from .path import Path
 
 _MESSAGES = 16

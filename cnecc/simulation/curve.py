@@ -12,7 +12,10 @@ import numpy as np
 
 from .._limits.budget import costly_property
 from .._typing import Array
-from .events import Events, Planting
+from ..receivers.network_distance import Unseen, unseen_for_estimates
+from .events import Events
+from .packet_events import PacketEvents
+from .packet_path import PacketPath
 from .path import Path, of_trials
 from .scene import Failures, Scene, spread_over
 from .splitting import Population, pilot, rates_of
@@ -23,12 +26,13 @@ _MOST_SIZE = 256
 _SIZE_BESIDE_EVENTS = 48  # those are the greater part, and a search can take long on the rest
 _PLANTED = 30  # trials, for each of the population
 _ENOUGH_FAILURES = 3  # of the pilot's frames, for simulation to be the better way
+_MANY_VALUES = 1 << 60
 _CORES = 12  # that a repeat explains
 
 
 def is_worth_counting(path: Path, chances: Array) -> bool:
     """Whether a frame often has an error, and takes a repeat's work or little more."""
-    is_quick = path.decoder.operations * path.length < 2 * _WORK
+    is_quick = path.operations * path.length < 2 * _WORK
     return is_quick and chances.sum() * path.length > 0.05
 
 
@@ -64,14 +68,20 @@ class Curve:
         self._scale = scale
 
     @costly_property
-    def _events(self) -> tuple[Events | None, int]:
+    def _events(self) -> tuple[Events | PacketEvents | None, int]:
         """The events if there are any, and the fewest errors of a failure that they leave out."""
-        sets, complete = self.path.decoder.unseen_sets()
-        return Events(self.path, sets) if len(sets) else None, complete and complete // 2 + 1
+        path = self.path
+        if not isinstance(path, PacketPath):
+            sets, complete = path.decoder.unseen_sets()
+            return Events(path, sets) if len(sets) else None, complete and complete // 2 + 1
+        sets, complete = unseen_for_estimates(path.receiver.output) if path.receiver else Unseen()
+        if complete and path.alphabet < _MANY_VALUES:  # errors may then have just the right values
+            complete = complete // 2 + 1
+        return PacketEvents(path, sets) if len(sets) else None, complete
 
     @property
     def _size(self) -> int:
-        size = round(_WORK / (self.path.decoder.operations * self.path.length + 1))
+        size = round(_WORK / (self.path.operations * self.path.length + 1))
         most = _SIZE_BESIDE_EVENTS if self._events[1] else _MOST_SIZE
         return max(min(size, round(self._scale * most)), _LEAST_SIZE)
 
@@ -85,7 +95,7 @@ class Curve:
             return None
         frames = 0
         failed = 0
-        while frames < (48 if path.decoder.spreads_errors else 12):
+        while frames < (48 if path.spreads_errors else 12):
             failed += int(np.count_nonzero(path.simulate(rng, chances, 4)))
             frames += 4
             if failed >= _ENOUGH_FAILURES:
@@ -99,10 +109,10 @@ class Curve:
         """
         path = self.path
         chance = harmless.mean() if len(harmless) else 0
-        if path.field.order > 2 and (fewest := self._events[1]):
+        if path.alphabet > 2 and (fewest := self._events[1]):
             rarer = rates.sum() / top.rates.sum(axis=1).max()
             chance += top.chance * rarer**fewest / top.size
-        spoilt = path.length if path.decoder.spreads_errors else path.reach
+        spoilt = path.length if path.spreads_errors else path.reach
         return float(chance * spoilt)
 
     def _explanation(
@@ -123,6 +133,8 @@ class Curve:
             kinds = path.kinds[edges]
             portions = losses.sum() / _CORES / np.bincount(trials)[trials]
             of_kinds += np.bincount(kinds, portions, len(of_kinds))
+            if isinstance(path, PacketPath):  # its values cannot be written down
+                continue
             scales = path.field.inverses(path.leading[likeliest[kinds]])
             cores[:, 3] = path.field.products(
                 path.field.products(values, path.leading[edges]), scales
@@ -146,14 +158,12 @@ class Curve:
         path = self.path
         findings: list[Finding] = []
         if self.only_counts:
-            return self._counted(
-                rng, findings, math.ceil(_WORK / path.decoder.operations / path.length)
-            )
+            return self._counted(rng, findings, math.ceil(_WORK / path.operations / path.length))
         while len(findings) < len(self.chances):
             if not (finding := self._simulated(rng, self.chances[len(findings)])):
                 break
             findings.append(finding)
-        targets = [rates_of(each, path.field.order) for each in self.chances[len(findings) :]]
+        targets = [rates_of(each, path.alphabet) for each in self.chances[len(findings) :]]
         if not targets and self.explains:  # a scene has room for one failure at a time
             targets = [self.chances[-1] / max(self.chances[-1].sum() * path.reach, 1)]
         staged = pilot(path, rng, targets[0]) if targets else None
@@ -168,7 +178,7 @@ class Curve:
             population.descend(rates)
             failures = [population.sample(self._size // 2)]
             if events:
-                planting = Planting(events, scene, rates)
+                planting = events.planted_in(scene, rates)
                 planted = planting.sample(_PLANTED * self._size, self._size)
                 failures = [planting.rest_of(failures[0]), planted]
             parts = [(each, scene.losses(each)) for each in failures]

@@ -7,7 +7,7 @@ from typing import Any
 
 from .._files.display import printable, text_table
 from .._files.writing import csv_text
-from .results import rate_as_text
+from .results import rate_as_text, setting_in_words, unit_of
 
 NARROW = 3  # the ratio of an interval's ends that the estimator aims for
 _LINKS_SHOWN = 10
@@ -110,6 +110,10 @@ class EstimateResult:
     """False if Ctrl-C or a loss of workers stopped the run."""
     has_p: bool = True
     """False if no p was given, as every link had a probability. The points' p is then 0."""
+    packet_size: int | None = None
+    """The elements of a packet, if the rates are of packets."""
+    loss: float = 0
+    """The probability that an edge loses what it carries."""
 
     def to_dict(self) -> dict[str, Any]:
         """The result as the command line's JSON has it."""
@@ -134,7 +138,8 @@ class EstimateResult:
         return csv_text(rows)
 
     def _rates(self) -> list[str]:
-        rows: list[list[object]] = [["sink", "p", "symbol error rate (95%)", "with no code"]]
+        heading = f"{unit_of(self.packet_size)} error rate (95%)"
+        rows: list[list[object]] = [["sink", "p", heading, "with no code"]]
         for pair in zip(self.points, self.baseline, strict=True):
             rates = [f"{x}" if x.is_narrow else f"{x} *" for x in pair]
             rows.append([pair[0].sink, self._p(pair[0]), *rates])
@@ -166,7 +171,7 @@ class EstimateResult:
         return text_table(rows)
 
     def __str__(self) -> str:
-        parts = self._rates()
+        parts = self._rates() + setting_in_words(self.packet_size, self.loss)
         if self.leading_terms:
             parts.append(self._terms())
         if self.links:

@@ -15,8 +15,9 @@ from .._jobs.shards import Progress
 from .._typing import Array
 from ..networks.network import channel_of
 from .curve import Curve, is_worth_counting
+from .decoders import Decoder
 from .estimates import NARROW, EstimatedPoint, LeadingTerm
-from .experiment import Decoder, Experiment
+from .experiment import Experiment, path_to
 from .listing import leading_term
 from .path import Path
 from .statistics import FEWEST_REPEATS, Estimate, from_repeats
@@ -74,7 +75,8 @@ class _Part(NamedTuple):
 def _path(experiment: Experiment, sink: str, p: float) -> Path:
     network = experiment.errors.network
     decoder = experiment.decoders[network.sinks.index(sink)].tuned_to(p)
-    return Path(experiment.encoder, channel_of(network, sink), decoder, experiment.length)
+    channel = channel_of(network, sink)
+    return path_to(experiment.encoder, channel, decoder, experiment.errors, experiment.length)
 
 
 def _parts(experiment: Experiment, sink: str, ps: Sequence[float], effort: Effort) -> list[_Part]:
@@ -87,14 +89,14 @@ def _parts(experiment: Experiment, sink: str, ps: Sequence[float], effort: Effor
         chances = experiment.errors.chances(p) * path.is_felt
         if 0 < chances.max() < _LEAST_P:
             raise InputError(f"probabilities below {_LEAST_P:g} are past the estimator's range")
-        is_slow = path.decoder.operations > effort.operations
+        is_slow = path.operations > effort.operations
         if is_worth_counting(path, chances) if is_slow else chances.any():
             groups[path.decoder, (chances > 0).tobytes()].append(p)
     parts = []
-    for (decoder, _), own in groups.items():
+    for own in groups.values():
+        path = _path(experiment, sink, own[0])
         all_chances = list(map(experiment.errors.chances, own))
-        is_slow = decoder.operations > effort.operations
-        curve = Curve(_path(experiment, sink, own[0]), all_chances, is_slow, effort.size)
+        curve = Curve(path, all_chances, path.operations > effort.operations, effort.size)
         parts.append(_Part(experiment, sink, own, curve))
     return parts
 
@@ -167,7 +169,9 @@ class Estimator:
 
     def _lacks_term(self, place: int) -> bool:
         part = self._parts[place]
-        is_wanted = part.curve.explains and part.experiment.errors.is_uniform
+        errors = part.experiment.errors
+        is_wanted = part.curve.explains and errors.is_uniform
+        is_wanted = is_wanted and not (errors.packet_size or errors.loss)
         return is_wanted and self._effort.lists_terms and "term" not in self.state[place]
 
     def shards(self) -> Iterator[Callable[[], Any]]:

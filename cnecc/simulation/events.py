@@ -79,6 +79,9 @@ class Events:
         events = self.field.products(added, self.field.inverses(np.maximum(factors, 1))[:, None])
         return events @ self._key, anchors, factors
 
+    def planted_in(self, scene: Scene, rates: Array) -> "Planting":
+        return Planting(self, scene, rates)
+
 
 class Planting:
     """The events in one scene, where each edge fails by its `rates`."""

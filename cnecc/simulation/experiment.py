@@ -2,57 +2,37 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
 from .._limits.workers import check_cancelled
 from .._typing import Array
 from ..algebra.matrix import identity
+from ..algebra.packets import random_errors, random_packets
 from ..algebra.rational import RationalMatrix
 from ..codes.encoding import encode
+from ..codes.packets import encode_packets
 from ..codes.realization import Realization
+from ..networks.channel import Channel
 from ..networks.error_model import ErrorModel
 from ..networks.network import channel_of
-from ..receivers.network_distance import Unseen
 from ..receivers.no_code import NoCode
 from ..receivers.sink import Sink
+from .decoders import Decoder, decode_packets
+from .packet_path import PacketPath
+from .path import Path, random_messages
 from .statistics import Tally
 
 FRAME_LENGTH = 1000  # segments of message, unless the user says
 NO_CODE = "no code"
 
 
-class Decoder(Protocol):
-    """What measuring an error rate needs of a `Receiver`."""
-
-    @property
-    def spreads_errors(self) -> bool: ...
-
-    @property
-    def extra_reach(self) -> float: ...
-
-    @property
-    def operations(self) -> int: ...
-
-    def decode(self, received: Array, length: int) -> Array: ...
-
-    def screen(self, received: Array, length: int) -> tuple[Array, Array]: ...
-
-    def unseen_sets(self) -> Unseen: ...
-
-    def tuned_to(self, p: float) -> "Decoder": ...
-
-
-def random_messages(
-    rng: np.random.Generator, encoder: Realization, count: int, length: int
-) -> Array:
-    """As [frame, segment, symbol]. None is all zeros."""
-    field = encoder.field
-    messages = rng.integers(0, field.order, (count, length, encoder.k), field.dtype)
-    while (silent := np.flatnonzero(~messages.any(axis=(1, 2)))).size:
-        messages[silent] = rng.integers(0, field.order, messages[silent].shape, field.dtype)
-    return messages
+def path_to(
+    encoder: Realization, channel: Channel, decoder: Decoder, errors: ErrorModel, length: int
+) -> Path:
+    if errors.packet_size:
+        return PacketPath(encoder, channel, decoder, length, errors.packet_size)
+    return Path(encoder, channel, decoder, length)
 
 
 @dataclass(frozen=True)
@@ -76,6 +56,8 @@ class Experiment:
         uses = self.length + self.encoder.memory
         drawn = self.errors.sample(rng, p, frames * uses)
         struck = np.column_stack([*np.divmod(drawn[:, 0], uses), drawn[:, 1:]])
+        if self.errors.packet_size:
+            return self._run_packets(rng, p, struck, frames, self.errors.packet_size)
         message = random_messages(rng, self.encoder, frames, self.length)
         words = encode(self.encoder, message, "zero-tail")
         network = self.errors.network
@@ -86,6 +68,26 @@ class Experiment:
             wrong = decoder.tuned_to(p).decode(received, self.length) != message
             tallies.append(Tally.of(wrong.reshape(frames, -1)))
         return tallies
+
+    def _run_packets(
+        self, rng: np.random.Generator, p: float, struck: Array, frames: int, size: int
+    ) -> list[Tally]:
+        network = self.errors.network
+        field = network.field
+        wrong = np.zeros((len(self.decoders), frames, self.length, self.encoder.k), bool)
+        for frame in range(frames):
+            places = struck[struck[:, 0] == frame, 1:3]
+            errors = random_errors(rng, field, len(places), size)
+            message = random_packets(rng, field, wrong[0, 0].size, size)
+            message = message.reshape(self.length, self.encoder.k, size)
+            word = encode_packets(self.encoder, message)
+            for sink, decoder, own in zip(network.sinks, self.decoders, wrong, strict=True):
+                check_cancelled()
+                channel = channel_of(network, sink)
+                received = channel.carry_packets(word, places, errors, len(word) + channel.depth)
+                decoded = decode_packets(decoder.tuned_to(p), received, self.length)
+                own[frame] = (decoded != message).any(axis=2)
+        return [Tally.of(own.reshape(frames, -1)) for own in wrong]
 
 
 def without_a_code(sinks: Iterable[Sink], errors: ErrorModel, length: int, seed: int) -> Experiment:

@@ -38,7 +38,8 @@ class MonteCarlo:
         self._points = [(experiment, p) for p in ps for experiment in experiments]
         self._frames = frames
         self._enough = enough
-        self._frames_a_shard = max(_SEGMENTS_A_SHARD // experiments[0].length, 1)
+        segments = _SEGMENTS_A_SHARD // (16 if experiments[0].errors.packet_size else 1)
+        self._frames_a_shard = max(segments // experiments[0].length, 1)
         if self._frames_a_shard > 32:  # whole vectors of frames decode fastest
             self._frames_a_shard -= self._frames_a_shard % 32
 

@@ -9,14 +9,26 @@ import numpy as np
 from .._backend import kernels
 from .._limits.workers import check_cancelled
 from .._typing import Array
+from ..algebra.filters import fitted
 from ..codes.encoding import encode
 from ..codes.realization import Realization
 from ..networks.channel import Channel
 from ..networks.sampling import independently
 from ..receivers.shapes import kind_of_each
-from .experiment import Decoder, random_messages
+from .decoders import Decoder
 
 _SEGMENTS_AT_ONCE = 1 << 19
+
+
+def random_messages(
+    rng: np.random.Generator, encoder: Realization, count: int, length: int
+) -> Array:
+    """As [frame, segment, symbol]. None is all zeros."""
+    field = encoder.field
+    messages = rng.integers(0, field.order, (count, length, encoder.k), field.dtype)
+    while (silent := np.flatnonzero(~messages.any(axis=(1, 2)))).size:
+        messages[silent] = rng.integers(0, field.order, messages[silent].shape, field.dtype)
+    return messages
 
 
 def matches(keys: Array, wanted: Array) -> tuple[Array, Array]:
@@ -39,6 +51,10 @@ class Path:
 
     is_felt: Array
     """For each edge, whether its errors reach the sink."""
+    alphabet: int
+    """How many values an edge can carry."""
+    delay: int
+    """The steps until a segment of the message begins to arrive."""
     delays: Array
     """For each edge, an error's place less its time."""
     kinds: Array
@@ -55,6 +71,9 @@ class Path:
         self.channel = channel
         self.field = channel.field
         self.decoder = decoder
+        self.operations = decoder.operations
+        self.spreads_errors = decoder.spreads_errors
+        self.alphabet = self.field.order
         self.length = length
         self._images = channel.images
         is_there = np.asarray(self._images.any(axis=2))
@@ -63,6 +82,7 @@ class Path:
         symbols = self._images.reshape(channel.edges, -1)
         generator = encoder.numerator @ channel.transfer
         self.is_felt = np.asarray(is_there.any(axis=1))
+        self.delay = generator.delay
         self.delays = np.where(self.is_felt, starts - generator.delay, 0)
         self.kinds = kind_of_each(self.field, self._images)
         self.leading = symbols[np.arange(channel.edges), (symbols != 0).argmax(axis=1)]
@@ -97,6 +117,21 @@ class Path:
         at_once = _SEGMENTS_AT_ONCE // (length + self.channel.depth) + 1
         parts = np.split(np.arange(trials), range(at_once, trials, at_once))
         return [(part, of_trials(errors, part)) for part in parts if len(part)]
+
+    def screen(
+        self, sent: Array, received: Array, errors: Array, span: int
+    ) -> tuple[Array, Array, Array]:
+        """`Scene.screen`, for trials that would receive that if there were no errors."""
+        trials, length, k = sent.shape
+        decoded, stuck = self.decoder.screen(self.strike(received, errors), length)
+        is_wrong = (decoded != sent).reshape(trials, -1)
+        first_wrong = is_wrong.argmax(axis=1) // k
+        anchors = np.where(is_wrong.any(axis=1), np.minimum(first_wrong, stuck), stuck)
+        added = sent[:, :0]
+        if span:
+            wrong = fitted(self.field.differences(decoded, sent), length + span)
+            added = wrong[np.arange(trials)[:, None], anchors[:, None] + np.arange(span)]
+        return anchors, added, stuck < length
 
     def wrong_symbols(self, messages: Array, errors: Array) -> Array:
         """For each trial, which has a message of its own."""

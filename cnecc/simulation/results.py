@@ -5,6 +5,7 @@ from itertools import combinations
 from typing import Any
 
 from .._files.display import text_table
+from .._files.words import counted
 from .._files.writing import csv_text
 from .statistics import Estimate, crossover
 
@@ -61,6 +62,10 @@ class SimulationResult:
     """False if the run was stopped early; the points are then those begun."""
     has_p: bool = True
     """False if no p was given, as every link had a probability. The points' p is then 0."""
+    packet_size: int | None = None
+    """The elements of a packet, if packets were sent. The points' symbols are then packets."""
+    loss: float = 0
+    """The probability that an edge loses what it carries."""
 
     @property
     def crossovers(self) -> list[Crossover]:
@@ -82,6 +87,8 @@ class SimulationResult:
             "points": list(map(asdict, self.points)),
             "crossovers": list(map(asdict, self.crossovers)),
             "complete": self.complete,
+            "packet_size": self.packet_size,
+            "loss": self.loss,
         }
 
     def _p(self, point: Point) -> float | str:
@@ -100,20 +107,38 @@ class SimulationResult:
         )
 
     def __str__(self) -> str:
-        header = ["code", "sink", "p", "symbols", "errors"]
-        rows: list[list[object]] = [[*header, "symbol error rate (95%)", "frame error rate (95%)"]]
+        unit = unit_of(self.packet_size)
+        header = ["code", "sink", "p", f"{unit}s", "errors"]
+        rows: list[list[object]] = [[*header, f"{unit} error rate (95%)", "frame error rate (95%)"]]
         for x in self.points:
             rates = (
                 rate_as_text(x.error_rate, *x.interval),
                 rate_as_text(x.frame_error_rate, *x.frame_interval),
             )
             rows.append([x.code, x.sink, self._p(x), x.symbols, x.errors, *rates])
-        parts = [text_table(rows)]
+        parts = [text_table(rows), *setting_in_words(self.packet_size, self.loss)]
         if crossings := [[x.sink, *x.codes, f"{x.p:.3f}"] for x in self.crossovers]:
             parts.append(text_table([["sink", "code", "and code", "cross at p"], *crossings]))
-        if any(not x.errors and (x.p or not self.has_p) for x in self.points):
+        if any(not x.errors and (x.p or self.loss or not self.has_p) for x in self.points):
             parts.append(_TOO_LOW)
         return "\n\n".join(parts)
+
+
+def unit_of(packet_size: int | None) -> str:
+    """What an error rate counts."""
+    return "packet" if packet_size else "symbol"
+
+
+def setting_in_words(packet_size: int | None, loss: float) -> list[str]:
+    """What a table of error rates leaves unsaid, as one paragraph or none."""
+    sentences = []
+    if packet_size:
+        sentences.append(f"A packet has {counted(packet_size, 'element')}.")
+    if loss:
+        sentences.append(
+            f"Each edge also loses a {unit_of(packet_size)} with probability {loss:g}."
+        )
+    return [" ".join(sentences)] if sentences else []
 
 
 def rate_as_text(value: float, low: float, high: float) -> str:

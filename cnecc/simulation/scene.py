@@ -12,7 +12,6 @@ import numpy as np
 
 from .._limits.workers import check_cancelled
 from .._typing import Array
-from ..algebra.filters import fitted
 from .path import Path, of_trials
 
 
@@ -83,23 +82,14 @@ class Scene:
 
         A segment where it is stuck counts as wrong. With no such segment the anchor is `length`.
         """
-        path = self.path
-        anchors = np.zeros(len(messages), np.int64)
-        added = np.zeros((len(messages), span, path.encoder.k), path.field.dtype)
-        is_stuck = np.zeros(len(messages), bool)
-        for part, own in path.batches(errors, len(messages), self.length):
+        parts = []
+        for part, own in self.path.batches(errors, len(messages), self.length):
             check_cancelled()
-            received = path.strike(self._received[messages[part]], own)
-            decoded, stuck = path.decoder.screen(received, self.length)
-            sent = self.messages[messages[part]]
-            is_wrong = (decoded != sent).reshape(len(part), -1)
-            first_wrong = is_wrong.argmax(axis=1) // path.encoder.k
-            anchors[part] = np.where(is_wrong.any(axis=1), np.minimum(first_wrong, stuck), stuck)
-            is_stuck[part] = stuck < self.length
-            if span:
-                wrong = fitted(path.field.differences(decoded, sent), self.length + span)
-                segments = anchors[part, None] + np.arange(span)
-                added[part] = wrong[np.arange(len(part))[:, None], segments]
+            chosen = messages[part]
+            parts.append(self.path.screen(self.messages[chosen], self._received[chosen], own, span))
+        if not parts:
+            return np.zeros(0, np.int64), np.zeros((0, span, 0), int), np.zeros(0, bool)
+        anchors, added, is_stuck = map(np.concatenate, zip(*parts, strict=True))
         return anchors, added, is_stuck
 
     def anchors(self, errors: Array, messages: Array) -> Array:

@@ -110,7 +110,7 @@ class Population:
         path = self.scene.path
         renew, shift, revalue = range(3)
         changes = self.rng.choice(
-            [renew, shift, revalue if path.field.order > 2 else shift], self.size
+            [renew, shift, revalue if path.alphabet > 2 else shift], self.size
         )
         errors = self.errors.copy()
         change = changes[errors[:, 0]]

@@ -48,7 +48,7 @@ def transmit_bytes(
     circuit = circuit_of(network)
     time = 0
     in_flight = np.zeros((1, circuit.depth, network.n), network.field.dtype)
-    for symbols in read_symbols(file, network.field, CHUNK * network.n):
+    for symbols in read_symbols(file, network.field.order, CHUNK * network.n):
         words = to_segments(symbols, network.n, "the last chunk of the stream")
         uses = words.shape[1]
         errors = np.concatenate([NO_ERRORS, *(source(time, uses) for source in sources)])

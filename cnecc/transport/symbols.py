@@ -9,10 +9,9 @@ from typing import IO
 
 import numpy as np
 
-from .._arithmetic import ceil_div
 from .._errors import InputError, warn
 from .._typing import Array
-from ..algebra.field import Field
+from ..algebra.field import Field, as_field
 
 CHUNK = 1 << 16
 
@@ -22,19 +21,21 @@ class Digits:
     it, the lowest first.
     """
 
-    def __init__(self, field: Field, group: int) -> None:
-        self._field = field
+    def __init__(self, q: int, group: int) -> None:
+        self._q = q
         self.group = group
-        self.size = next(size for size in count(1) if field.order**size >= 256**group)
-        self._places = np.array([field.order**i for i in range(self.size)], np.uint64)
+        self.size = next(size for size in count(1) if q**size >= 256**group)
+        self._places = np.array([q**i for i in range(self.size)], np.uint64)
 
     @classmethod
-    def densest(cls, field: Field) -> "Digits":
+    def densest(cls, q: int) -> "Digits":
         """Of the groups of 1 to 7 bytes, the least that takes the fewest digits a byte."""
-        return min((cls(field, group) for group in range(1, 8)), key=lambda d: d.size / d.group)
+        return min((cls(q, group) for group in range(1, 8)), key=lambda d: d.size / d.group)
 
     def of(self, data: Array) -> Array:
         """From bytes to digits, along the last axis, which holds whole groups."""
+        if self._q == 256:
+            return data
         if self.group == 1:  # looking each byte up is faster than dividing it
             digits = self._split(np.arange(256, dtype=np.uint64)[:, None])[data]
         else:
@@ -44,11 +45,13 @@ class Digits:
         return np.asarray(digits).reshape(*data.shape[:-1], -1)
 
     def _split(self, numbers: Array) -> Array:
-        digits = numbers // self._places % np.uint64(self._field.order)
-        return np.asarray(digits, self._field.dtype)
+        digits = numbers // self._places % np.uint64(self._q)
+        return np.asarray(digits, np.min_scalar_type(self._q - 1))
 
     def to_bytes(self, digits: Array) -> Array:
         """From digits to bytes. Where wrong ones make too great a number, its low bytes count."""
+        if self._q == 256:
+            return digits
         numbers = (digits.reshape(-1, self.size) @ self._places).astype("<u8")
         data = numbers.view(np.uint8).reshape(-1, 8)[:, : self.group]
         return data.reshape(*digits.shape[:-1], -1)
@@ -63,8 +66,9 @@ def _checked(field: Field, symbols: Array, first: int) -> Array:
     return field.array(symbols, f"the encoded stream[{first}:]" if first else "the encoded stream")
 
 
-def read_symbols(file: IO[bytes], field: Field, number: int) -> Iterator[Array]:
+def read_symbols(file: IO[bytes], q: int, number: int) -> Iterator[Array]:
     """The file's symbols, `number` at a time."""
+    field = as_field(q)
     kind = field.dtype.newbyteorder("<")
     for i, block in enumerate(read_blocks(file, number * kind.itemsize)):
         if len(block) % kind.itemsize:
@@ -72,14 +76,15 @@ def read_symbols(file: IO[bytes], field: Field, number: int) -> Iterator[Array]:
         yield _checked(field, np.frombuffer(block, kind), i * number)
 
 
-def salvage_segments(file: IO[bytes], field: Field, n: int) -> Iterator[Array]:
+def salvage_segments(file: IO[bytes], q: int, n: int, at_once: int) -> Iterator[Array]:
     """Pieces [1, time, symbol] of a stream that may be damaged, for a reader that has checksums.
 
     A last part of a segment is dropped. A value outside the field is one more wrong symbol, unless
     the stream begins with so many that it cannot be one over this field.
     """
+    field = as_field(q)
     kind = field.dtype.newbyteorder("<")
-    number = ceil_div(CHUNK, n) * n
+    number = at_once * n
     warned = False
     for i, block in enumerate(read_blocks(file, number * kind.itemsize)):
         symbols = np.frombuffer(block, kind, len(block) // kind.itemsize // n * n)
@@ -97,4 +102,4 @@ def salvage_segments(file: IO[bytes], field: Field, n: int) -> Iterator[Array]:
 
 
 def stored(symbols: Array) -> bytes:
-    return symbols.astype(symbols.dtype.newbyteorder("<")).tobytes()
+    return symbols.astype(symbols.dtype.newbyteorder("<"), copy=False).tobytes()

@@ -18,7 +18,7 @@ from .symbols import CHUNK, Digits, read_blocks, read_symbols, stored
 
 
 def encode_bytes(plan: Plan, file: IO[bytes]) -> Iterator[bytes]:
-    digits = Digits(plan.network.field, 1)
+    digits = Digits(plan.network.field.order, 1)
     encoder = plan.require_code().stream_encoder()
     count = 0
     for block in read_blocks(file, CHUNK):
@@ -36,13 +36,13 @@ def _message(receiver: Receiver, chunks: Iterator[Array]) -> Iterator[Array]:
 
 def decode_bytes(receiver: Receiver, file: IO[bytes]) -> Iterator[bytes]:
     field, k = receiver.code.field, receiver.code.k
-    digits = Digits(field, 1)
+    digits = Digits(field.order, 1)
     waiting = Backlog()
 
     def as_bytes(count: int) -> bytes:
         return digits.to_bytes(waiting.take(count - count % digits.size)).tobytes()
 
-    for symbols in _message(receiver, read_symbols(file, field, CHUNK)):
+    for symbols in _message(receiver, read_symbols(file, field.order, CHUNK)):
         waiting.add(symbols[None])
         yield as_bytes(waiting.length - k)
     rest = waiting.peek(waiting.length)[0]

@@ -148,8 +148,8 @@ def test_saving_and_pickling(tmp_path, combination):
         assert cnecc.read_design(tmp_path / "d.json").to_dict() == design.to_dict()
         assert pickle.loads(pickle.dumps(design)).to_dict() == design.to_dict()
     document = json.loads((tmp_path / "d.json").read_text())
-    (tmp_path / "d.json").write_text(json.dumps(document | {"format": 5}))
-    with pytest.raises(InputError, match="format 5"):
+    (tmp_path / "d.json").write_text(json.dumps(document | {"format": 6}))
+    with pytest.raises(InputError, match="format 6"):
         cnecc.read_design(tmp_path / "d.json")
 
 

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_equal
 
 from cnecc import ConvolutionalCode, _core, _reference
-from cnecc._typing import SearchRules
+from cnecc._typing import LocatorRules, SearchRules
 from cnecc.algebra.field import as_field
 
 from helpers import random_code, trellis_tables
@@ -209,6 +209,30 @@ def soft(kernels, lay, rng, field):
     llrs = twice(rng.normal(size=20))
     found = [x.round(6) for x in bcjr.posteriors(lay.given(llrs), 4, 0, 0, MEMORY)]
     return found, [kernels.quantize(lay.given((99 * llrs).astype(kind)), 8) for kind in "hfd"]
+
+
+@case("PacketTaps", "PacketTaps.apply", "divide_packets", "add_packet_images")
+def packets(kernels, lay, rng, field):
+    x = twice(rng.integers(0, field.order, (2, 3), field.dtype))
+    taps = rng.integers(0, field.order, (2, 2, 2), np.uint16)
+    y = lay.out(x.copy())
+    kernels.PacketTaps(field, lay.given(taps)).apply(lay.given(x), lay.given(x), y)
+    kernels.divide_packets(field, y, lay.given(np.ones(2, np.uint16)), 0)
+    kernels.add_packet_images(field, y, *map(lay.given, (taps, np.eye(2, dtype=int), x[0])))
+    return y
+
+
+@case("Locator", "Locator.run", "Locator.forget")
+def locator(kernels, lay, rng, field):
+    shapes = np.array([[[1], [1]], [[1], [0]]], np.uint16)
+    rules = LocatorRules(*map(lay.given, (shapes, np.array([2, 1]), shapes)), 0, 2, 8, 3, 2)
+    syndrome = np.zeros((30, 1, 4), field.dtype)
+    syndrome[5:7] = rng.integers(1, field.order, 4)
+    stream, syndrome, marks = map(lay.out, (syndrome, syndrome, np.zeros(30, np.uint8)))
+    found = kernels.Locator(field, rules, 4)
+    found.forget()
+    found.run(stream, syndrome, lay.given(np.zeros((30, 1), np.uint8)), marks, 3, 10)
+    return stream, syndrome, marks, found.found
 
 
 @case("Stages", "Stages.advance", "Stages.trace")

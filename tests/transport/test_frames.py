@@ -7,7 +7,6 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import cnecc
-from cnecc.algebra.field import as_field
 from cnecc.construction.design import plan_of
 from cnecc.transport import channel, framed, unframed
 from cnecc.transport.frames import Frames
@@ -22,7 +21,7 @@ from helpers import SKEWED, quiet_design, random_code, random_network, spaced_er
      (65536, 2, 1)],
 )  # fmt: skip
 def test_bytes_as_digits(rng, q, group, size):
-    digits = Digits.densest(as_field(q))
+    digits = Digits.densest(q)
     assert (digits.group, digits.size) == (group, size)
     data = np.concatenate([rng.integers(0, 256, 70), [0] * 14, [255] * 14]).astype(np.uint8)
     numbers = [int.from_bytes(each.tobytes(), "little") for each in data.reshape(-1, group)]
@@ -70,7 +69,7 @@ def test_the_guarantee_covers_a_file(rng, frames):
         for sink, received in network.transmit(word, errors).items():
             decoding = framed.Decoding(plan, plan.receiver(sink), print)
             assert b"".join(decoding(io.BytesIO(received.tobytes()))) == data
-            assert not decoding.faults
+            assert not decoding.account.faults
 
 
 @pytest.mark.parametrize("stream_format", [1, 2])
@@ -96,4 +95,5 @@ def test_memory_does_not_grow_with_the_file(rng, decoder, stream_format):
         assert checksum == zlib.crc32(data)
         return most
 
+    peak(100)  # what a first call imports and keeps does not depend on the file
     assert peak(400_000) < 1.2 * peak(40_000)

@@ -17,6 +17,7 @@ cdef class Field(Owner):
     cdef uint64_t *spread       # each symbol in packed form
     cdef cn_packing packing
 
+    cdef uint32_t _times(self, uint32_t c, uint32_t byte, int symbols) noexcept
     cdef bint _generates(self, uint32_t alpha, const uint64_t *reduction) noexcept
     cdef int _tabulate(self, modulus) except -1
     cdef void _pack(self) noexcept

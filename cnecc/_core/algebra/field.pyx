@@ -23,10 +23,19 @@ cdef class Field(Owner):
         self._pack()
         if (q <= 256 and characteristic == 2) or (q < 128 and self.degree == 1):
             self.times = <uint8_t *> self.zeros(32 * q)
+            symbols = symbols_in_an_element(q)
             for c in range(q):
                 for x in range(16):
-                    self.times[32 * c + x] = mul(self, c, x % q)
-                    self.times[32 * c + 16 + x] = mul(self, c, 16 * x % q)
+                    self.times[32 * c + x] = self._times(c, x, symbols)
+                    self.times[32 * c + 16 + x] = self._times(c, 16 * x, symbols)
+
+    cdef uint32_t _times(self, uint32_t c, uint32_t byte, int symbols) noexcept:
+        """c times each of the symbols that the byte holds in a packet."""
+        cdef uint32_t product = 0, place = 1
+        for _ in range(symbols):
+            product += mul(self, c, byte // place % self.order) * place
+            place *= self.order
+        return product
 
     cdef bint _generates(self, uint32_t alpha, const uint64_t *reduction) noexcept:
         """Whether α is primitive. Its powers go into `exp` either way.

@@ -6,7 +6,7 @@ cdef extern from "vector/simd.h" nogil:
     enum:
         CN_VECTOR, CN_STRIDE, CN_TAGGED_MEMORY, CN_SYMBOLS, CN_LLRS, CN_COSTS
         CN_TILE, CN_INT8, CN_INT16, CN_FLOAT, CN_DOUBLE, CN_KEPT_RANKS, CN_RANKS
-        CN_DIVE_COLUMNS, CN_DIVE_WEIGHT, CN_SUMS_SCALE
+        CN_DIVE_COLUMNS, CN_DIVE_WEIGHT, CN_SUMS_SCALE, CN_OUTPUTS
 
     ctypedef struct cn_packing:
         uint64_t p, digit_bits, symbol_bits, per_word
@@ -88,6 +88,8 @@ cdef extern from "vector/simd.h" nogil:
         void (*small_product)(uint8_t *, size_t, size_t, const uint8_t *, size_t, const uint8_t *,
                               size_t, const uint8_t *, unsigned) nogil
         void (*interleave)(uint8_t *, const uint8_t *, size_t, size_t, size_t) nogil
+        void (*sum_packets)(uint8_t *, size_t, const uint8_t **, size_t, const uint8_t *,
+                            size_t) nogil
         void (*advance)(cn_lanes *, size_t, size_t, int) nogil
         void (*trace)(const cn_lanes *, size_t, size_t, uint32_t *, uint32_t *) nogil
         void (*narrow)(uint8_t *, const uint32_t *, size_t, uint32_t) nogil

@@ -4,7 +4,7 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport qsort
-from libc.string cimport memcmp, memcpy, memmove, memset
+from libc.string cimport memchr, memcmp, memcpy, memmove, memset
 
 from ..algebra.compiled cimport Field, add, add_multiple, axpy, inv, mul, neg, symbol
 from ..common.compiled cimport (
@@ -12,6 +12,7 @@ from ..common.compiled cimport (
     cn_popcount, dense, loops, poll,
 )
 
+from ... import _typing
 from ..._errors import OutOfMemory, OutOfSteps
 from ..common.compiled import any_layout
 from . import tables
@@ -27,3 +28,4 @@ include "stack.pyx"
 include "sequential.pyx"
 include "clusters.pyx"
 include "unseen.pyx"
+include "locator.pyx"

@@ -1,5 +1,6 @@
 /* Every vector loop, in the operations of the file that includes this one. */
 #include "algebra_loops.h"
+#include "packet_loops.h"
 #include "distance_loops.h"
 #include "dive_loops.h"
 #include "quantize_loops.h"
@@ -12,7 +13,7 @@
 
 static const cn_loops loops = {
     NAME, BYTES, sizeof(mask),
-    carryless_product, xor_shifted, axpy, small_product, interleave,
+    carryless_product, xor_shifted, axpy, small_product, interleave, sum_packets,
     advance, trace, narrow, advance_tagged, trace_tagged, quantize, extremes,
     advance_states, trace_states, merge_states, relax, retrace,
     sum_forwards, sum_backwards, to_likelihoods,

@@ -15,6 +15,7 @@
 
 #define CN_VECTOR 32 /* bytes in the widest vector: buffers are aligned and padded to this */
 #define CN_STRIDE 64 /* the most steps in one call of `advance` */
+#define CN_OUTPUTS 4 /* the most in one call of `sum_packets` */
 #define CN_TAGGED_MEMORY 10 /* beyond it, what the tagged loops keep outgrows the cache */
 
 enum { CN_SYMBOLS, CN_LLRS, CN_COSTS }; /* what a received frame holds */
@@ -140,6 +141,7 @@ typedef struct {
     void (*small_product)(uint8_t *, size_t, size_t, const uint8_t *, size_t, const uint8_t *,
                           size_t, const uint8_t *, unsigned);
     void (*interleave)(uint8_t *, const uint8_t *, size_t, size_t, size_t);
+    void (*sum_packets)(uint8_t *, size_t, const uint8_t *const *, size_t, const uint8_t *, size_t);
 
     void (*advance)(cn_lanes *, size_t, size_t, int);
     void (*trace)(const cn_lanes *, size_t, size_t, uint32_t *, uint32_t *);
