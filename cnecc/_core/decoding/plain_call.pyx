@@ -11,7 +11,7 @@ cdef enum:
     MOST_WIDER = 1 << 19
     BITS = 8  # of a soft value's level, beside its sign
 
-cdef object BYTE = np.dtype(np.uint8)
+cdef object BYTE = np.dtype(np.uint8), SIGNED_BYTE = np.dtype(np.int8)
 
 ctypedef fused wide:
     uint16_t
@@ -48,8 +48,10 @@ cdef class PlainCall:
         tail = self.tails.get(termination)
         if tail is None or self.trellis.tables.c.q > (2 if soft else 128):
             return None
+        # numpy takes a tenth of a short frame's time to spell out a format, so bytes go without.
+        cdef bint is_usual = received.dtype is (SIGNED_BYTE if soft else BYTE)
         try:
-            PyObject_GetBuffer(received, &view, PyBUF_STRIDES | PyBUF_FORMAT)
+            PyObject_GetBuffer(received, &view, PyBUF_STRIDES | (0 if is_usual else PyBUF_FORMAT))
         except ValueError:  # dates have no such view
             return None
         try:
@@ -58,8 +60,10 @@ cdef class PlainCall:
             PyBuffer_Release(&view)
 
     cdef decode_view(self, received, Py_buffer *view, Py_ssize_t tail, bint soft):
-        if (not view.ndim or not view.len or view.format[1] or not PyBuffer_IsContiguous(view, b"C")
-                or not strchr("bhfd" if soft else "?bBhHiIlLqQ", view.format[0])):
+        if not view.ndim or not view.len or not PyBuffer_IsContiguous(view, b"C"):
+            return None
+        cdef const char *formats = "bhfd" if soft else "?bBhHiIlLqQ"
+        if view.format and (view.format[1] or not strchr(formats, view.format[0])):
             return None
         cdef size_t count = view.len // view.itemsize, width = view.shape[view.ndim - 1]
         cdef Py_ssize_t steps = width // self.trellis.tables.c.n, length = steps - max(tail, 0)

@@ -11,7 +11,8 @@ INLINE uint64_t word_at(const uint8_t *bytes) { /* compilers see one load in thi
 INLINE size_t predecessor(const uint8_t *decisions, size_t state, size_t top, int in_a_word,
                           int size) {
     size_t byte = 0, bit = state * (size_t)size / 2;
-    if (size == 1) {
+    if (size == 1 && in_a_word && BYTES == 32) top = 5, bit = state << 5 | state >> 1; /* mod 64 */
+    else if (size == 1) {
         const size_t odd = state & 1, half = state >> 1;
         if (in_a_word) bit = odd * BYTES + half;
         else byte = (half / BYTES * 2 + odd) * (BYTES / 8), bit = half % BYTES;
@@ -20,7 +21,7 @@ INLINE size_t predecessor(const uint8_t *decisions, size_t state, size_t top, in
 }
 
 #define STRETCHES 4
-#define LEAST_STRETCH 16 /* steps for each delay element */
+#define LEAST_STRETCH 5 /* steps for each delay element */
 
 /* Each step back waits for the one before. So a long way is cut into stretches that go back side by
    side, all but the last from a guess. Then each is followed from its true end until that meets the

@@ -3,10 +3,11 @@
    It goes in rounds of three steps, or of two for a trellis of four states. Within a round the
    states fall into closed groups of eight, or four, and each group stays in registers.
 
-   The three lowest bits of a metric are tags. In the jth step of a round, the branch from the
-   second predecessor sets tag j. Taking the lesser metric then carries the decisions along with no
-   comparison, and the newest tag, being the highest, breaks ties for the first predecessor as the
-   other loops do. Each round's metrics are kept, and are all that the way back needs.
+   The three lowest bits of a metric are a tag, which a round begins by setting to the state's place
+   in its group. Taking the lesser metric then carries the decisions along with no comparison. The
+   rivals of the jth step differ in bit j of their tags and in no higher one, so a tie goes to the
+   first predecessor, as in the other loops. Each round's metrics are kept, and are all that the way
+   back needs.
 
    States are numbered backwards here, the latest input highest, so that going back a round is
    shifting its tags in. Nothing saturates: finite metrics differ by `memory` steps of cost at most,
@@ -38,18 +39,21 @@ INLINE void price_bits(const vec *received, int kind, vec base, vec *costs, size
 /* A butterfly's four branches, by the input and then by the predecessor. */
 typedef struct { vec cost[2][2]; } butterfly;
 
+/* In most good codes the bit that enters the register flips the same outputs as the one that leaves.
+   Such a code is *crossed*: input 1 has the two costs of input 0, the other way round. */
+INLINE int is_crossed(const cn_trellis *t) { return t->newest == t->oldest; }
+
 /* For step j of a round and each output, the butterfly whose first branch sends that output. The
-   second predecessor's branches carry the step's tag, and the first step takes `floor` off. */
+   first step takes `floor` off. */
 INLINE void price_step(const cn_trellis *t, const vec *received, int kind, vec floor, butterfly *b,
-                       size_t n, int j, int size) {
+                       size_t n, int j, int crossed, int size) {
     const vec zero = splat(0, size);
     const size_t newest = t->newest, oldest = t->oldest;
     vec costs[16];
     price_bits(received + j * n, kind, j ? zero : minus(zero, floor, size), costs, n, size);
     UNROLLED for (size_t o = 0; o < (size_t)1 << n; o++) {
-        const vec tagged = plus(costs[o], splat(1u << j, size), size);
-        b[o].cost[0][0] = b[o ^ newest].cost[1][0] = costs[o];
-        b[o ^ oldest].cost[0][1] = b[o ^ oldest ^ newest].cost[1][1] = tagged;
+        b[o].cost[0][0] = b[o ^ oldest].cost[0][1] = costs[o];
+        if (!crossed) b[o ^ newest].cost[1][0] = b[o ^ oldest ^ newest].cost[1][1] = costs[o];
     }
 }
 
@@ -59,9 +63,9 @@ INLINE void price_step(const cn_trellis *t, const vec *received, int kind, vec f
                                   butterfly priced[][16]) { \
         if (size == 1) kind = CN_SYMBOLS; \
         for (int j = 0; j < (int)t->round; j++) { \
-            if (t->n == 1) price_step(t, received, kind, floor, priced[j], 1, j, size); \
-            else if (t->n == 3) price_step(t, received, kind, floor, priced[j], 3, j, size); \
-            else price_step(t, received, kind, floor, priced[j], 4, j, size); \
+            if (t->n == 1) price_step(t, received, kind, floor, priced[j], 1, j, 0, size); \
+            else if (t->n == 3) price_step(t, received, kind, floor, priced[j], 3, j, 0, size); \
+            else price_step(t, received, kind, floor, priced[j], 4, j, 0, size); \
         } \
     }
 PRICE_LOOP(1) PRICE_LOOP(2)
@@ -69,19 +73,21 @@ PRICE_LOOP(1) PRICE_LOOP(2)
 /* One round over all the groups, given the butterflies in the order that they are visited. Returns
    each lane's least metric if it is `wanted`, and else 0. */
 INLINE vec tagged_round(const butterfly *const *visits, size_t states, const vec *now, vec *next,
-                        int wanted, int steps, int size) {
+                        int wanted, int steps, int crossed, int size) {
     const size_t members = (size_t)1 << steps, groups = states >> steps;
     const vec tags = splat(7, size);
     vec floor = splat(wanted ? ~0u : 0, size), x[8], y[8];
     for (size_t group = 0; group < groups; group++) {
-        UNROLLED for (size_t i = 0; i < members; i++) x[i] = without(*now++, tags);
+        UNROLLED for (size_t i = 0; i < members; i++)
+            x[i] = either(without(*now++, tags), splat((uint32_t)i, size));
         UNROLLED for (int j = 0; j < steps; j++) {
             UNROLLED for (size_t i = 0; i < members; i += 2) {
                 const butterfly *b = *visits++;
-                UNROLLED for (size_t input = 0; input < 2; input++)
-                    y[(i + input * members) / 2] = least(plus(x[i], b->cost[input][0], size),
-                                                         plus(x[i + 1], b->cost[input][1], size),
-                                                         size);
+                const vec straight = b->cost[0][0], across = b->cost[0][1];
+                y[i / 2] = least(plus(x[i], straight, size), plus(x[i + 1], across, size), size);
+                y[(i + members) / 2] =
+                    least(plus(x[i], crossed ? across : b->cost[1][0], size),
+                          plus(x[i + 1], crossed ? straight : b->cost[1][1], size), size);
             }
             UNROLLED for (size_t i = 0; i < members; i++) x[i] = y[i];
         }
@@ -93,7 +99,8 @@ INLINE vec tagged_round(const butterfly *const *visits, size_t states, const vec
     return without(floor, tags);
 }
 
-INLINE void advance_tagged_by(cn_lanes *v, size_t first, size_t last, int steps, int size) {
+INLINE void advance_tagged_by(cn_lanes *v, size_t first, size_t last, int steps, int crossed,
+                              int size) {
     const cn_trellis trellis = *v->trellis, *t = &trellis; /* a copy: no store can alias it */
     const int kind = size == 1 ? CN_SYMBOLS : v->kind;
     vec *metrics = (vec *)v->metrics, *now = (vec *)v->spare, floor = splat(0, size);
@@ -111,14 +118,14 @@ INLINE void advance_tagged_by(cn_lanes *v, size_t first, size_t last, int steps,
         for (; first < stop; first += (size_t)steps, now = kept, kept += t->states) {
             if (t->n == 2) {
                 UNROLLED for (int j = 0; j < steps; j++)
-                    price_step(t, tile, kind, floor, priced[j], 2, j, size);
+                    price_step(t, tile, kind, floor, priced[j], 2, j, crossed, size);
             } else if (size == 1) price_round_1(v->trellis, tile, kind, floor, priced);
             else price_round_2(v->trellis, tile, kind, floor, priced);
             tile += (size_t)steps * t->n;
             if (--room && first + (size_t)steps < last) {
-                floor = tagged_round(visits, t->states, now, kept, 0, steps, size);
+                floor = tagged_round(visits, t->states, now, kept, 0, steps, crossed, size);
             } else {
-                floor = tagged_round(visits, t->states, now, kept, 1, steps, size);
+                floor = tagged_round(visits, t->states, now, kept, 1, steps, crossed, size);
                 room = v->rounds;
             }
         }
@@ -131,7 +138,8 @@ INLINE void advance_tagged_by(cn_lanes *v, size_t first, size_t last, int steps,
 
 #define TAGGED_LOOP(steps, size) \
     APART void rounds_##steps##_##size(cn_lanes *v, size_t first, size_t last) { \
-        advance_tagged_by(v, first, last, steps, size); \
+        if (steps == 3 && is_crossed(v->trellis)) advance_tagged_by(v, first, last, 3, 1, size); \
+        else advance_tagged_by(v, first, last, steps, 0, size); \
     }
 TAGGED_LOOP(3, 1) TAGGED_LOOP(2, 1) TAGGED_LOOP(3, 2) TAGGED_LOOP(2, 2)
 
