@@ -29,6 +29,17 @@ def test_beside_viterbi(race, rng, volk, name, shape, scale, target):
     race(f"BCJR, K=7, {name}", *calls, target, (message.size, volk[1]), "bit/s")
 
 
+def test_max_log_beside_viterbi(race, rng, volk):
+    code, (message, _, llr) = peers.code(7), received(rng, (256, 2048))
+
+    def ours():
+        return code.posteriors(llr, algorithm="max-log")
+
+    assert 0 < np.count_nonzero((ours() < 0) != message) < message.size / 500
+    calls = ours, "VOLK's Viterbi", volk[0]
+    race("max-log BCJR, K=7, batch", *calls, 0.5, (message.size, volk[1]), "bit/s")
+
+
 def test_beside_komm(race, rng):
     komm = pytest.importorskip("komm")
     code, (message, _, llr) = peers.code(7), received(rng, (64, 2048))

@@ -363,6 +363,10 @@ class ConvolutionalCode:
         self,
         llr: Any,
         *,
+        prior: ArrayLike | None = None,
+        extrinsic: bool = False,
+        of: str = "message",
+        algorithm: str = "exact",
         termination: str = "zero-tail",
         puncture: Any = None,
         invert: Any = None,
@@ -385,7 +389,15 @@ class ConvolutionalCode:
         seen = Observations.soft(self.field, llr, erasures)
         seen.refuse_hard_bits()
         framing = Framing(self._encoder, termination, puncture, invert)
-        found = posteriors.posteriors(framing, seen, workers)
+        found = posteriors.posteriors(
+            framing,
+            seen,
+            prior=prior,
+            extrinsic=extrinsic,
+            of=of,
+            algorithm=algorithm,
+            workers=workers,
+        )
         framing.warn_of_levels(seen)
         return found
 

@@ -111,12 +111,15 @@ class Realization:
             numbers = numbers * np.uint32(q) + self.field.span(column[:, None])[:, 0]
         return numbers.reshape(-1, q**self.k)
 
-    def branches(self) -> Branches:
+    def branches(self, with_message: bool = False) -> Branches:
+        """The trellis. `with_message` gives it k outputs more, which send the message itself."""
         self.check_size()
         q = self.field.order
         digit = {cell: j for j, cell in enumerate(self._cells)}
         places = self._branch_places
         images = self._taps(self.numerator, places)
+        if with_message:
+            images = np.hstack([images, self._taps(self.denominator, places)])
         basis, pivots = self.field.echelon(images)
 
         def number(weights: list[int]) -> Array:
@@ -142,7 +145,13 @@ class Realization:
 
     @cached_property
     def bcjr(self) -> kernels.Bcjr:
-        b = self.branches()
+        return self._bcjr_on(self.branches())
+
+    @cached_property
+    def bcjr_with_message(self) -> kernels.Bcjr:
+        return self._bcjr_on(self.branches(with_message=True))
+
+    def _bcjr_on(self, b: Branches) -> kernels.Bcjr:
         message = self._numbered(self._taps(self.denominator, self._branch_places))
         return kernels.Bcjr(
             self.field.order, self.k, self.memory, b.source, b.inputs, b.label, b.outputs, message

@@ -66,6 +66,13 @@ class Sending:
         word = (segments ^ self._inverted).reshape(frames, steps * n)
         return word[:, self.mask(steps, first)]
 
+    def send_soft(self, values: Array) -> Array:
+        """`send` for the soft values of whole codewords, as [frame, symbol, ...]."""
+        steps = values.shape[1] // len(self._inverted)
+        if self._inverted.any():
+            values = np.where(self.flips(steps), -values, values)
+        return values[:, self.mask(steps)]
+
     def _least_steps(self, symbols: int) -> int:
         periods, rest = divmod(symbols, self.symbols_per_period)
         if rest not in self._sent_by:

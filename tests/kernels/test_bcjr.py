@@ -32,14 +32,19 @@ def soft(rng, q, word, scales):
     return costs.reshape(len(word), -1) * np.array(scales)[:, None]
 
 
-def compare(kernels, received, tail, start=0, end=-1, memory=1 << 30):
-    arguments = received, tail, start, end, memory
+def compare(kernels, received, tail, start=0, end=-1, memory=1 << 30, more=()):
+    arguments = received, tail, start, end, memory, *more
     posteriors, totals = kernels[1].posteriors(*arguments)
     possible = totals < np.inf
     assert possible.any()
+    units = np.ones(len(received))
+    if more and more[0]:  # max-log has the digits of a float, counted from the largest value
+        units = 1e4 * np.where(np.isinf(received), 0, abs(received)).max(axis=1) + 1e-200
+    expected = (posteriors / units[:, None])[possible]
     for ours in on_each_backend(lambda: kernels[0].posteriors(*arguments)):
-        np.testing.assert_allclose(ours[1], totals, rtol=1e-9, atol=1e-9)
-        np.testing.assert_allclose(ours[0][possible], posteriors[possible], rtol=1e-9, atol=1e-9)
+        np.testing.assert_allclose(ours[1] / units, totals / units, rtol=1e-9, atol=1e-9)
+        found = (ours[0] / units[:, None])[possible]
+        np.testing.assert_allclose(found, expected, rtol=1e-9, atol=1e-9)
 
 
 SHAPES = [
@@ -62,11 +67,33 @@ def test_on_every_backend(rng, q, degrees, n, fill):
     compare(kernels, received, 0, last, last)
 
 
+@pytest.mark.parametrize("max_log", [False, True])
+@pytest.mark.parametrize(("q", "degrees", "n"), SHAPES[:9])
+def test_outputs_and_max_log(rng, q, degrees, n, max_log):
+    """More frames than lanes, with some that floats cannot hold, and some certain symbols."""
+    code = random_code(rng, q, degrees, n)
+    scales = [1, 500, 0.1, 3, 0, 1e6, 8, 1e60, 1e-60, 2, 2, 2]
+    word = code.encode(rng.integers(0, q, (len(scales), code.k * 35)))
+    kernels, received = both(code), soft(rng, q, word, scales)
+    if q == 2:
+        received[-2:, ::7] = np.inf * (1 - 2.0 * word[-2:, ::7])
+    else:
+        costs = received.reshape(*word.shape, q)
+        costs[-2:, ::7] = np.where(np.arange(q) == word[-2:, ::7, None], 0, np.inf)
+    if not max_log:
+        received[7] = received[0]  # sums of such values have no digits left to compare
+    compare(kernels, received, code.memory, more=[max_log])
+    compare(kernels, received, code.memory, more=[max_log, range(n), False])
+    compare(kernels, received, 0, -1, 0, more=[max_log, range(1, n), True])
+
+
 @pytest.mark.parametrize("steps", [63, 64, 65, 400])
 def test_in_blocks(rng, steps):
     code = random_code(rng, 2, [4], 2)
     received = soft(rng, 2, code.encode(rng.integers(0, 2, (3, steps - 4))), [2, 900, 9])
     compare(both(code), received, 4, memory=40_000 if steps > 100 else 20_000)
+    compare(both(code), received, 4, memory=40_000, more=[True])
+    compare(both(code), received, 4, memory=40_000, more=[True, range(2), True])
     with pytest.raises(OutOfMemory):
         both(code)[0].posteriors(received, 4, 0, -1, 2000)
 
@@ -83,5 +110,6 @@ def test_frames_that_no_path_fits(rng):
     received = rng.choice([-np.inf, np.inf, 1.0, -2.0], (40, 16), p=[0.2, 0.2, 0.3, 0.3])
     kernels = both(code)
     compare(kernels, received, 3)
+    compare(kernels, received, 3, more=[True])
     assert (kernels[0].posteriors(received, 3, 0, -1, 1 << 30)[1] == np.inf).any()
     assert kernels[0].posteriors(np.ones((1, 2)), 0, 1, 1, 1 << 30)[1] == np.inf

@@ -57,12 +57,13 @@ cdef extern from "vector/simd.h" nogil:
         void *slots
 
     ctypedef struct cn_sums:
-        size_t n, states, radix, labels
+        size_t q, n, states, radix, labels
         const uint32_t *terms
         void *chances
         const uint32_t *butterflies
         size_t newest, oldest
         void *fours
+        bint max_log, by_label
 
     ctypedef struct cn_beam:
         cn_packing packing
@@ -109,7 +110,10 @@ cdef extern from "vector/simd.h" nogil:
                              double *) nogil
         void (*sum_backwards)(const cn_sums *, const uint32_t *, const double *, const double *,
                               const double *, double *, double *) nogil
+        void (*sum_outputs)(const cn_sums *, const double *, const double *, size_t, size_t, bint,
+                            double *) nogil
         void (*to_likelihoods)(double *, size_t) nogil
+        void (*to_bit_costs)(double *, const double **, size_t, size_t) nogil
         unsigned (*sweep)(uint8_t *, const uint8_t *, size_t, size_t, const uint8_t *,
                           const uint8_t *, unsigned, unsigned) nogil
         void (*weigh)(uint8_t *, uint64_t *, const uint64_t *, unsigned, size_t, uint64_t,

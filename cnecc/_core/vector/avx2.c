@@ -106,6 +106,15 @@ INLINE void store_bits(uint8_t *to, vec a) {
 /* The bytes of b where `which` is all ones, and those of a where it is zero. */
 INLINE vec choose(vec which, vec a, vec b) { return _mm256_blendv_epi8(a, b, which); }
 
+/* Lanes of floats. */
+#define SINGLES(name, op) \
+    INLINE vec name(vec a, vec b) { \
+        return _mm256_castps_si256(op(_mm256_castsi256_ps(a), _mm256_castsi256_ps(b))); \
+    }
+SINGLES(single_plus, _mm256_add_ps)
+SINGLES(single_minus, _mm256_sub_ps)
+SINGLES(single_least, _mm256_min_ps)
+
 /* Lanes of doubles. */
 #define REAL(a) _mm256_castsi256_pd(a)
 INLINE vec real_splat(double x) { return _mm256_castpd_si256(_mm256_set1_pd(x)); }

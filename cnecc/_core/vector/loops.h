@@ -16,6 +16,6 @@ static const cn_loops loops = {
     carryless_product, xor_shifted, axpy, small_product, interleave, sum_packets,
     advance, trace, narrow, advance_tagged, trace_tagged, quantize, extremes,
     advance_states, trace_states, merge_states, relax, retrace,
-    sum_forwards, sum_backwards, to_likelihoods,
+    sum_forwards, sum_backwards, sum_outputs, to_likelihoods, to_bit_costs,
     sweep, weigh, deduct, sieve, least_sum, dive, scout,
 };

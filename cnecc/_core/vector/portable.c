@@ -19,6 +19,7 @@ typedef union {
     uint16_t u16[8];
     uint32_t u32[4];
     uint64_t u64[2];
+    float single[4];
     double real[2];
 } vec;
 typedef vec mask;
@@ -132,6 +133,19 @@ INLINE void store_bits(uint8_t *to, vec a) {
 }
 
 INLINE vec choose(vec which, vec a, vec b) { return either(without(a, which), both(b, which)); }
+
+#define SINGLES(name, formula) \
+    BY_VALUE vec name(vec a, vec b) { \
+        vec r; \
+        WHOLE for (int i = 0; i < 4; i++) { \
+            const float x = a.single[i], y = b.single[i]; \
+            r.single[i] = formula; \
+        } \
+        return r; \
+    }
+SINGLES(single_plus, x + y)
+SINGLES(single_minus, x - y)
+SINGLES(single_least, x < y ? x : y)
 
 #define REALS(name, member, formula) \
     BY_VALUE vec name(vec a, vec b) { \

@@ -94,15 +94,18 @@ typedef struct {
    formed from them with no shift. */
 #define CN_SUMS_SCALE 4
 typedef struct {
-    size_t n, states, radix, labels;
+    size_t q, n, states, radix, labels;
     const uint32_t *terms; /* [label][j] j * q + symbol j of that segment */
-    void *chances;         /* a vector for each label, and a last of zeros for barred branches */
+    void *chances;         /* a vector for each label, and a last, of no chance, for barred branches */
 
     /* In a binary feed-forward shift register, states i and i + states / 2 lead to 2i and 2i + 1,
        and the first of those four branches tells the labels of the rest. */
     const uint32_t *butterflies; /* [i] that label; or NULL, to go a branch at a time */
     size_t newest, oldest;       /* the labels due to the bits that enter and leave the register */
     void *fours;                 /* [label] the chances of such a butterfly's branches */
+
+    int max_log;  /* the lanes are floats, and hold costs: the least of them stands for a sum */
+    int by_label; /* the masses are those of the labels, and not of the message segments */
 } cn_sums;
 
 enum { CN_INT8, CN_INT16, CN_FLOAT, CN_DOUBLE }; /* the types of soft values */
@@ -162,7 +165,10 @@ typedef struct {
                          double *);
     void (*sum_backwards)(const cn_sums *, const uint32_t *, const double *, const double *,
                           const double *, double *, double *);
+    void (*sum_outputs)(const cn_sums *, const double *, const double *, size_t, size_t, int,
+                        double *);
     void (*to_likelihoods)(double *, size_t);
+    void (*to_bit_costs)(double *, const double *const *, size_t, size_t);
 
     unsigned (*sweep)(uint8_t *, const uint8_t *, size_t, size_t, const uint8_t *, const uint8_t *,
                       unsigned, unsigned);
