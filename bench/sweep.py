@@ -50,19 +50,21 @@ def measure(rng, constraint_length, frames, length):
     return peer * frames * 2 ** (constraint_length - 7), singly
 
 
+def label(value):
+    """Two digits, with no zero before the point."""
+    return f"{value:#.2g}".rstrip(".") if value >= 0.995 else f"{value:.2f}"[1:]
+
+
 def draw(speeds, path):
     figure = Figure(figsize=(15, 4.6), layout="constrained")
     panels = figure.subplots(1, len(LENGTHS), sharey=True)
     for axes, length, table in zip(panels, LENGTHS, speeds, strict=True):
-        image = axes.imshow(table, "viridis", LogNorm(0.05, 8), aspect="auto", origin="lower")
+        image = axes.imshow(table, "viridis", LogNorm(0.05, 12), aspect="auto", origin="lower")
         for (row, column), value in np.ndenumerate(table):
             if not np.isnan(value):
-                text, ink = (
-                    f"{value:.1f}" if value >= 1 else f"{value:.2f}"[1:],
-                    "kw"[int(value < 1)],
-                )
-                axes.text(column, row, text, ha="center", va="center", size=7, color=ink)
-        axes.set_xticks(range(len(FRAMES)), FRAMES, size=8)
+                ink = "k" if value >= 1 else "w"
+                axes.text(column, row, label(value), ha="center", va="center", size=7, color=ink)
+        axes.set_xticks(range(len(FRAMES)), FRAMES, size=8, rotation=90)
         axes.set_yticks(range(len(CONSTRAINT_LENGTHS)), CONSTRAINT_LENGTHS)
         axes.set(title=f"{length:,} bits a frame", xlabel="frames in the call")
     panels[0].set_ylabel("constraint length K")

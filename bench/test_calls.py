@@ -27,15 +27,15 @@ def volk_on(rng, frames, length):
 @pytest.mark.parametrize(
     ("constraint_length", "frames", "length", "soft", "target"),
     [
-        (7, 1, 128, False, 1),
-        (7, 1, 2048, False, 1.5),
-        (7, 1, 2048, True, 1.25),
-        (7, 4, 2048, False, 1.75),
-        (7, 1024, 2048, True, 2),
-        (9, 1, 2048, False, 3),
-        (12, 1, 2048, False, 3.5),
-        (15, 1, 2048, False, 3.5),
-        (15, 1, 2048, True, 2),
+        (7, 1, 128, False, 2),
+        (7, 1, 2048, False, 2.5),
+        (7, 1, 2048, True, 2),
+        (7, 4, 2048, False, 3),
+        (7, 1024, 2048, True, 3.5),
+        (9, 1, 2048, False, 5),
+        (12, 1, 2048, False, 5.5),
+        (15, 1, 2048, False, 5.5),
+        (15, 1, 2048, True, 3),
     ],
 )
 def test_frames(race, rng, constraint_length, frames, length, soft, target):
@@ -55,22 +55,44 @@ def test_frames(race, rng, constraint_length, frames, length, soft, target):
     race(work, lambda: decode(received), "VOLK", volk, target, amounts, "branch/s", rounds=41)
 
 
-@pytest.mark.parametrize(("block", "target"), [(256, 1), (None, None)])
-def test_a_stream(race, rng, block, target):
+@pytest.mark.parametrize(
+    ("kind", "block"),
+    [("hard", 256), ("hard", None), ("int8", 256), ("int8", None), ("float32", None)],
+)
+def test_a_stream(race, rng, kind, block):
     code, pushes = peers.code(7), 256
-    message, received = channel(rng, code, 2048 * pushes, soft=False)
+    message, received = channel(rng, code, 2048 * pushes, soft=kind != "hard")
+    if kind == "float32":
+        received = ((received + rng.uniform(-0.5, 0.5, received.shape)) / 10).astype(kind)
     chunks, (volk, branches) = (
         np.split(received, range(4096, len(received), 4096)),
         volk_on(rng, pushes, 2048),
     )
 
     def run():
-        stream = code.stream_decoder(block=block)
+        stream = code.stream_decoder(soft=kind != "hard", block=block)
         return [*map(stream.push, chunks), stream.flush()]
 
-    assert (np.concatenate(run()) != message).mean() < 1e-4
-    work = f"K=7, hard, a stream with `block={block}`, pushed 4,096 symbols at a time"
-    race(work, run, "VOLK", volk, target, (message.size << 7, branches), "branch/s", rounds=41)
+    assert (np.concatenate(run()) != message).mean() < (1e-4 if kind == "hard" else 1e-3)
+    work = f"K=7, {kind}, a stream with `block={block}`, pushed 4,096 symbols at a time"
+    race(work, run, "VOLK", volk, 1, (message.size << 7, branches), "branch/s", rounds=41)
+
+
+@pytest.mark.parametrize("size", [4096, 1 << 17])
+def test_a_ternary_stream(race, rng, volk, size):
+    code = cnecc.ConvolutionalCode("1+z^2+z^4+z^5, 2+z+2z^2+2z^4+z^5", 3)
+    message = rng.integers(0, 3, 1 << 18, np.uint8)
+    received = code.encode(message)
+    received[::100] = (received[::100] + 1) % 3
+
+    def run():
+        stream = code.stream_decoder()
+        chunks = np.split(received, range(size, len(received), size))
+        return [*map(stream.push, chunks), stream.flush()]
+
+    assert (np.concatenate(run()) == message).all()
+    work = f"GF(3), 243 states, a stream, pushed {size:,} symbols at a time"
+    race(work, run, "VOLK", volk[0], None, (729 * message.size, volk[1] << 7), "branch/s")
 
 
 def test_tail_biting(race, rng):

@@ -9,7 +9,7 @@ CODE = "1+z^2, 1+z+z^2"
 
 @pytest.mark.parametrize(
     ("decoder", "uses", "target", "rates"),
-    [("auto", 10**7, 1 / 4, (0.0018, 0.0028)), ("network", 10**7, 0.15, (0.0005, 0.0019))],
+    [("auto", 10**7, 0.6, (0.0018, 0.0028)), ("network", 10**7, 0.2, (0.0005, 0.0019))],
 )
 def test_simulation(race, volk, decoder, uses, target, rates):
     def run():

@@ -21,9 +21,13 @@ def file_of(name):
     return next(file for file in targets() if file.stem == name)
 
 
-def test_beside_volk_and_isal(race, volk, rng):
+@pytest.fixture(scope="module")
+def work():
+    """For encoding and for decoding: the call, and its products in a lane of a network use."""
+    rng = np.random.default_rng(1)
     design = cnecc.design(file_of("BtNorthAmerica-256"))
-    network, sink = design.network, busiest_sink(design)
+    network = design.network
+    sink = busiest_sink(design)
     message = rng.integers(0, 256, (USES * design.k, SIZE), np.uint8)
     struck = np.argwhere(rng.random((USES, len(network.edges))) < 0.001).tolist()
     lost = [(time, network.edges[edge]) for time, edge in struck]
@@ -32,51 +36,33 @@ def test_beside_volk_and_isal(race, volk, rng):
     def decode():
         return design.diagnose_packets(received, sink).message
 
-    def encode():
-        return design.encode_packets(message)
-
     assert (decode() != message).any(axis=1).mean() < 1e-3
-    lanes = USES * SIZE
+    encoder = Filter(encoder_of(design.code).numerator)
+    return {
+        "encoding": (lambda: design.encode_packets(message), encoder.operations),
+        "decoding": (decode, for_packets(plan_of(design).receiver(sink)).operations),
+    }
+
+
+def test_beside_volk(race, volk, work):
+    amounts = USES * SIZE, volk[1]
     race(
-        "packets, decoding: uses times lanes",
-        decode,
-        "VOLK's bits",
-        volk[0],
-        1,
-        (lanes, volk[1]),
-        "/s",
+        "decoding, uses times lanes", work["decoding"][0], "VOLK's bits", volk[0], 1, amounts, "/s"
     )
-    isal, products = peers.isal(rng, SIZE)
-    per_lane = for_packets(plan_of(design).receiver(sink)).operations
-    race(
-        "packets, decoding: products",
-        decode,
-        "ISA-L",
-        isal,
-        None,
-        (lanes * per_lane, products),
-        "/s",
-    )
-    per_lane = Filter(encoder_of(design.code).numerator).operations
-    race(
-        "packets, encoding: products",
-        encode,
-        "ISA-L",
-        isal,
-        None,
-        (lanes * per_lane, products),
-        "/s",
-    )
-    for name, work in [("encoding", encode), ("decoding", decode)]:
-        race(
-            f"packets, {name}: message",
-            work,
-            "a copy",
-            message.copy,
-            None,
-            (message.size,) * 2,
-            "B/s",
-        )
+
+
+@pytest.mark.parametrize("name", ["encoding", "decoding"])
+def test_beside_isal(race, rng, work, name):
+    call, products = work[name]
+    isal, theirs = peers.isal(rng, SIZE)
+    amounts = USES * SIZE * products, theirs
+    race(f"{name}, {products} products a lane", call, "ISA-L", isal, None, amounts, "/s")
+
+
+@pytest.mark.parametrize("name", ["encoding", "decoding"])
+def test_beside_a_copy(race, work, name):
+    message = np.ones((USES * 3, SIZE), np.uint8)
+    race(f"{name}, message", work[name][0], "a copy", message.copy, None, [message.size] * 2, "B/s")
 
 
 def test_memory_at_ten_times_the_size(record, tmp_path):

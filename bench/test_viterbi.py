@@ -49,7 +49,7 @@ def backend(request):
 @pytest.mark.parametrize(
     ("constraint_length", "shape", "peer", "target", "backend"),
     [
-        (7, BATCH, "VOLK", 3, None),
+        (7, BATCH, "VOLK", 6, None),
         (7, (1, 10**6), "VOLK", 1.75, None),
         (5, BATCH, "libosmocore", 4, None),
         (9, BATCH, "libfec", 35, None),

@@ -8,14 +8,25 @@ from .. import _limits
 from .._backend import kernels
 from .._typing import Array
 from .decoding import nearest_path
-from .observations import SYMBOLS, integer_costs
+from .observations import LLRS, SYMBOLS, integer_costs
 from .realization import Realization
 from .windows import DEFAULT_BLOCK, SlidingWindow, ample_lookahead
 
 _PIECE = 1 << 15  # the most segments at once
 _PIECE_BYTES = 1 << 22  # and the most bytes of their decisions
 _MERGE_PER_DELAY = 5  # survivors seldom merge in less lookahead than this for each delay element
+_USUAL_BITS = 8  # the first scale that `integer_costs` tries
 _BULK = 4096  # segments; from so many on, pieces side by side beat one pass a branch at a time
+
+
+def frame_costs(encoder: Realization, kind: int, values: Array) -> tuple[Array, int]:
+    """`integer_costs` of one frame. Its usual case is tried first with less overhead."""
+    if kind == LLRS and values.dtype.char in "hfd":
+        levels, faithful = kernels.quantize(values, _USUAL_BITS)
+        if faithful[0]:
+            return levels[0], 1 << _USUAL_BITS
+    ((_, (row,), peak),) = integer_costs(encoder, kind, values)
+    return row, peak
 
 
 class CarriedWindow(SlidingWindow):
@@ -56,9 +67,10 @@ class CarriedWindow(SlidingWindow):
             self.latency += self._block - 1
         self._bulk = math.inf if in_vectors else _BULK * encoder.n
         self._nothing = np.zeros((1, 0, encoder.k), encoder.field.dtype)
-        # While there are survivors, they have the state and the symbols that wait. Soft values stay
-        # in the backlog too, as they were given.
+        # While there are survivors, they have the state and the values that wait. Values that were
+        # scaled for them are kept in `_unscaled` too, as they were given.
         self._survivors: kernels.Survivors | None = None
+        self._unscaled: Array | None = None
         self._peak = 0
 
     def _decide(self, values: Array, last: bool) -> Array:
@@ -86,40 +98,62 @@ class CarriedWindow(SlidingWindow):
             self._commit(decided[-1])
         return decided
 
+    def _needs_no_scale(self, values: Array) -> bool:
+        return self._kind == SYMBOLS or (self._kind == LLRS and values.dtype == np.int8)
+
     def _carry(self, values: Array) -> Array:
-        if self._survivors is not None and self._kind == SYMBOLS:
-            return self._survivors.push(values)
+        if self._survivors is None:
+            return self._start_carrying(values)
+        if self._unscaled is None:
+            if self._needs_no_scale(values):
+                return self._survivors.push(values)
+            self._unscaled = self._survivors.values().astype(np.int8)[None]
+        # Soft values are scaled together with those that wait, and new ones can move the scale.
+        window = np.concatenate([self._unscaled, values], axis=1)
+        levels, peak = frame_costs(self._encoder, self._kind, window)
+        held = self._survivors.values()
+        if (
+            peak == self._peak
+            and levels[: len(held)].astype(held.dtype).tobytes() == held.tobytes()
+        ):
+            return self._push(self._survivors, window, levels[len(held) :])
+        return self._push(self._new_survivors(peak, self._survivors.state), window, levels)
+
+    def _start_carrying(self, values: Array) -> Array:
         encoder = self._encoder
         self._backlog.add(values)
         # An unknown start is decided first, and on a whole lookahead.
         must_wait = not self._is_eager or (self.start != 0 and self._recent is None)
         if self._backlog.length <= (self.latency * encoder.n if must_wait else 0):
             return self._nothing
-        window = self._backlog.peek(self._backlog.length)
-        ((_, (levels,), peak),) = integer_costs(encoder, self._kind, window)
-        # Soft values are scaled together with those that wait, and new ones can move the scale.
-        if self._survivors is not None:
-            held = self._survivors.values()
-            if peak == self._peak and (levels[: len(held)] == held).all():
-                levels = levels[len(held) :]
-            else:
-                self._stop_carrying()
-        if self._survivors is None:
-            block = 0 if self._is_eager else self._block
-            first = window[:, : (self._block + self._lookahead) * encoder.n]
-            start = int(encoder.state_after(self._known_inputs(first, 0))[0])
-            self._survivors = kernels.Survivors(
-                encoder.trellis, self._kind, peak, start, block, self._lookahead, self.tail
-            )
-            self._peak = peak
-        w = self._survivors.push(levels)
-        self._backlog.take(window.shape[1] if self._kind == SYMBOLS else w.shape[1] * encoder.n)
+        window = self._backlog.take(self._backlog.length)
+        levels, peak = frame_costs(encoder, self._kind, window)
+        first = window[:, : (self._block + self._lookahead) * encoder.n]
+        start = int(encoder.state_after(self._known_inputs(first, 0))[0])
+        return self._push(self._new_survivors(peak, start), window, levels)
+
+    def _new_survivors(self, peak: int, start: int) -> kernels.Survivors:
+        block = 0 if self._is_eager else self._block
+        self._peak = peak
+        self._survivors = kernels.Survivors(
+            self._encoder.trellis, self._kind, peak, start, block, self._lookahead, self.tail
+        )
+        return self._survivors
+
+    def _push(self, survivors: kernels.Survivors, window: Array, levels: Array) -> Array:
+        """`window` has all the values that wait, and `levels` those new to the survivors."""
+        w = survivors.push(levels)
+        waiting = window[:, w.shape[1] * self._encoder.n :]
+        self._unscaled = None if self._needs_no_scale(window) else waiting
         return w
 
     def _stop_carrying(self) -> None:
-        if self._survivors is not None:
-            self._recent = self._encoder.inputs_before(self._survivors.state)
-            if self._kind == SYMBOLS:
-                with_erasures = np.min_scalar_type(self._encoder.field.order)
-                self._backlog.add(self._survivors.values().astype(with_erasures)[None])
-            self._survivors = None
+        if self._survivors is None:
+            return
+        self._recent = self._encoder.inputs_before(self._survivors.state)
+        if self._unscaled is None:
+            with_erasures = np.min_scalar_type(self._encoder.field.order)
+            given_as = with_erasures if self._kind == SYMBOLS else np.dtype(np.int8)
+            self._unscaled = self._survivors.values().astype(given_as)[None]
+        self._backlog.add(self._unscaled)
+        self._survivors = self._unscaled = None

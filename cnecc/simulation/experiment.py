@@ -25,6 +25,7 @@ from .statistics import Tally
 
 FRAME_LENGTH = 1000  # segments of message, unless the user says
 NO_CODE = "no code"
+_SEGMENTS_AT_ONCE = 1 << 17  # larger arrays get fresh pages each time, which doubles the work
 
 
 def path_to(
@@ -59,6 +60,16 @@ class Experiment:
         if self.errors.packet_size:
             return self._run_packets(rng, p, struck, frames, self.errors.packet_size)
         message = random_messages(rng, self.encoder, frames, self.length)
+        at_once = max(_SEGMENTS_AT_ONCE // uses // 32, 1) * 32  # whole vectors of frames
+        parts = []
+        for first in range(0, frames, at_once):
+            is_own = (struck[:, 0] >= first) & (struck[:, 0] < first + at_once)
+            own = struck.compress(is_own, axis=0)
+            own[:, 0] -= first
+            parts.append(self._run_symbols(p, message[first : first + at_once], own))
+        return [Tally.total(each) for each in zip(*parts, strict=True)]
+
+    def _run_symbols(self, p: float, message: Array, struck: Array) -> list[Tally]:
         words = encode(self.encoder, message, "zero-tail")
         network = self.errors.network
         tallies = []
@@ -66,7 +77,7 @@ class Experiment:
             check_cancelled()
             received = channel_of(network, sink).carry(words, struck)
             wrong = decoder.tuned_to(p).decode(received, self.length) != message
-            tallies.append(Tally.of(wrong.reshape(frames, -1)))
+            tallies.append(Tally.of(wrong.reshape(len(message), -1)))
         return tallies
 
     def _run_packets(

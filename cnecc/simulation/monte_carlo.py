@@ -64,7 +64,7 @@ class MonteCarlo:
         if point < len(done):
             return
         pairs = zip(self.state["current"] or [Tally()] * len(tallies), tallies, strict=True)
-        totals = [Tally(*map(sum, zip(*pair, strict=True))) for pair in pairs]
+        totals = [Tally.total(pair) for pair in pairs]
         enough = self._enough is not None and min(total.errors for total in totals) >= self._enough
         if enough or totals[0].frames == self._frames:
             self.state = {"done": [*done, totals], "current": []}

@@ -1,7 +1,7 @@
 """Error rates with 95% intervals, and where two curves cross."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -29,6 +29,10 @@ class Tally(NamedTuple):
         counts = wrong.view(np.uint8).sum(axis=1, dtype=np.uint32).tolist()
         failed = len(counts) - counts.count(0)
         return cls(len(counts), failed, sum(counts), sum(count * count for count in counts))
+
+    @classmethod
+    def total(cls, tallies: Iterable["Tally"]) -> "Tally":
+        return cls(*map(sum, zip(*tallies, strict=True)))
 
 
 def _wilson(rate: float, trials: float) -> tuple[float, float]:

@@ -32,9 +32,10 @@ def convolve(Field field, const symbol[:, :, ::1] x, const uint16_t[:, :, ::1] t
                 memset(planes, 0, n * pitch * sizeof(symbol))
                 for i in range(k):
                     memset(stream, 0, (memory + whole) * sizeof(symbol))
-                    if k == 1 and first < last:
-                        memcpy(stream + first - start + memory, &x[frame, first, 0],
-                               (last - first) * sizeof(symbol))
+                    if symbol is uint8_t:
+                        if first < last:
+                            loops().pick(stream + first - start + memory, &x[frame, first, i], k,
+                                         last - first)
                     else:
                         for t in range(first, last):
                             stream[t - start + memory] = x[frame, t, i]
@@ -77,13 +78,21 @@ def deconvolve(Field field, symbol[:, :, ::1] x, const uint16_t[::1] divisor, Py
 def add_images(Field field, symbol[:, :, ::1] x, const symbol[:, :, ::1] images,
                const int64_t[:, ::1] errors):
     """Adds value·z^time·images[edge] to x[frame] for each error (frame, time, edge, value)."""
-    cdef Py_ssize_t e, count, frame, time, n = x.shape[2]
+    cdef Py_ssize_t e, i, count, frame, time, n = x.shape[2]
+    cdef symbol *struck
+    cdef const symbol *image
     cdef size_t work = 0
     with nogil:
         for e in range(errors.shape[0]):
             frame, time = errors[e, 0], errors[e, 1]
             count = n * min(images.shape[1], x.shape[1] - time)
-            if count > 0:
-                add_multiple(field, &x[frame, time, 0], &images[errors[e, 2], 0, 0], count,
-                             errors[e, 3])
-                poll(&work, count)
+            if count <= 0:
+                continue
+            struck = &x[frame, time, 0]
+            image = &images[errors[e, 2], 0, 0]
+            if field.characteristic == 2 and errors[e, 3] == 1:
+                for i in range(count):
+                    struck[i] ^= image[i]
+            else:
+                add_multiple(field, struck, image, count, errors[e, 3])
+            poll(&work, count)

@@ -47,8 +47,18 @@ cdef extern from "vector/simd.h" nogil:
         uint32_t *prices
         uint64_t offset
 
+    enum:
+        CN_PLANES_WIDTH, CN_PLANES_PERIOD
+
+    ctypedef struct cn_planes:
+        size_t q, n, groups, pitch
+        uint32_t unit
+        const uint8_t *sent
+        uint8_t *metrics
+        uint8_t *planes
+
     ctypedef struct cn_joint:
-        size_t states, inputs, rows, words
+        size_t states, inputs, rows, width, words
         const uint32_t *counts
         const uint32_t *reads
         const uint32_t *next
@@ -89,6 +99,7 @@ cdef extern from "vector/simd.h" nogil:
         void (*small_product)(uint8_t *, size_t, size_t, const uint8_t *, size_t, const uint8_t *,
                               size_t, const uint8_t *, unsigned) nogil
         void (*interleave)(uint8_t *, const uint8_t *, size_t, size_t, size_t) nogil
+        void (*pick)(uint8_t *, const uint8_t *, size_t, size_t) nogil
         void (*sum_packets)(uint8_t *, size_t, const uint8_t **, size_t, const uint8_t *,
                             size_t) nogil
         void (*advance)(cn_lanes *, size_t, size_t, int) nogil
@@ -102,6 +113,7 @@ cdef extern from "vector/simd.h" nogil:
         size_t (*trace_states)(const cn_states *, const uint8_t *, size_t, size_t, uint8_t *) nogil
         size_t (*merge_states)(const cn_states *, const uint8_t *, size_t, size_t, uint32_t *,
                                size_t *) nogil
+        void (*advance_planes)(const cn_planes *, const int32_t *, size_t, uint16_t *) nogil
         void (*relax)(const cn_joint *, const double *, const int32_t **, size_t, size_t,
                       void *) nogil
         void (*retrace)(const cn_joint *, const void *, const int32_t **, size_t, size_t, size_t *,

@@ -1,6 +1,13 @@
-"""A `Walker` on any trellis, a branch at a time. It takes received values as 32-bit integers."""
+"""A `Walker` on any trellis, a branch at a time. It takes received values as 32-bit integers.
 
-cdef int64_t UNREACHED = (<int64_t> 1) << 62
+The hard symbols of a shift register over a small field go to vector/plane_loops.h instead, once
+every state has been reached.
+"""
+
+cdef int64_t UNREACHED = (<int64_t> 1) << 61
+
+cdef enum:
+    CHOICE_BITS = 16  # the lowest of a sum, so that taking the least also chooses the branch
 
 
 @cython.final
@@ -14,6 +21,8 @@ cdef class Branches(Walker):
     cdef int64_t *costs    # [label]
     cdef uint32_t *alive   # the states of the survivors that `merge` follows
     cdef uint8_t *seen     # [state]
+    cdef cn_planes planes  # its `sent` is NULL where it does not serve
+    cdef size_t since_restart
 
     def __cinit__(self, Tables trellis, int kind):
         cdef const cn_trellis *t = &trellis.c
@@ -26,10 +35,24 @@ cdef class Branches(Walker):
         self.costs = <int64_t *> self.zeros(t.labels * sizeof(int64_t))
         self.alive = <uint32_t *> self.zeros(t.states * sizeof(uint32_t))
         self.seen = <uint8_t *> self.zeros(t.states)
+        if kind == CN_SYMBOLS and trellis.planes is not None:
+            self.lay_out_planes(trellis.planes)
+
+    cdef lay_out_planes(self, sent):
+        cdef cn_planes *v = &self.planes
+        v.q, _, v.n, v.pitch = sent.shape
+        v.groups = self.trellis.c.states // v.q
+        v.unit = 1 << cn_bit_length(v.q - 1)
+        # Metrics differ by `memory` steps' cost at most, and grow until they are normalised.
+        cdef size_t greatest = (self.trellis.memory + CN_PLANES_PERIOD) * v.n
+        if v.n <= CN_PLANES_WIDTH and greatest < 256 // v.unit:
+            v.sent = <const uint8_t *> self.keep(sent, "u1")
+            v.metrics = <uint8_t *> self.zeros(v.q * v.pitch)
+            v.planes = <uint8_t *> self.zeros(v.q * v.pitch)
 
     cdef void restart(self, int64_t state) noexcept nogil:
         cdef int64_t s
-        self.steps = 0
+        self.steps = self.since_restart = 0
         for s in range(<int64_t> self.trellis.c.states):
             self.metrics[s] = 0 if state < 0 or s == state else UNREACHED
 
@@ -50,33 +73,53 @@ cdef class Branches(Walker):
             total = 0
             for j in range(t.n):
                 total += self.symbols[t.terms[label * t.n + j]]
-            self.costs[label] = total
+            self.costs[label] = total << CHOICE_BITS
 
     cdef int advance(self, const char *received, size_t steps) except -1 nogil:
+        cdef size_t some
+        while steps:
+            some = 1
+            if self.planes.sent and self.since_restart >= self.trellis.memory:
+                some = min(steps, max((1 << 24) // self.trellis.c.states, 1))
+                self.in_planes(received, some)
+            else:
+                self.by_branches(received)
+            self.steps += some
+            self.since_restart += some
+            steps -= some
+            received += some * self.row_bytes
+            poll(&self.work, some * self.trellis.c.states * self.trellis.c.radix)
+
+    cdef void in_planes(self, const char *received, size_t steps) noexcept nogil:
+        cdef size_t s, states = self.trellis.c.states
+        for s in range(states):
+            self.planes.metrics[s] = (self.metrics[s] >> CHOICE_BITS) * self.planes.unit
+        loops().advance_planes(&self.planes, <const int32_t *> received, steps,
+                               <uint16_t *> self.decisions + self.steps * states)
+        for s in range(states):
+            self.metrics[s] = <int64_t> (self.planes.metrics[s] // self.planes.unit) << CHOICE_BITS
+
+    cdef void by_branches(self, const char *received) noexcept nogil:
+        """One step."""
         cdef cn_trellis t = self.trellis.c
         cdef int64_t *now = self.metrics
         cdef int64_t *next = now + t.states
         cdef const int64_t *costs = self.costs
-        cdef int64_t best, rival, floor
-        cdef size_t step, s, r, choice
-        cdef uint16_t *chosen
-        for step in range(steps):
-            self.price(<const int *> (received + step * self.row_bytes))
-            chosen = <uint16_t *> self.decisions + self.steps * t.states
-            floor = UNREACHED
-            for s in range(t.states):
-                best, choice = UNREACHED, 0
-                for r in range(t.radix):
-                    rival = now[t.source[s * t.radix + r]] + costs[t.label[s * t.radix + r]]
-                    choice = r if rival < best else choice
-                    best = min(rival, best)
-                next[s] = best
-                floor = min(best, floor)
-                chosen[s] = choice
-            for s in range(t.states):
-                now[s] = next[s] - (floor if next[s] < UNREACHED else 0)
-            self.steps += 1
-            poll(&self.work, t.states * t.radix)
+        cdef uint16_t *chosen = <uint16_t *> self.decisions + self.steps * t.states
+        cdef int64_t best, r, floor = UNREACHED
+        cdef size_t s
+        self.price(<const int *> received)
+        for s in range(t.states):
+            best = UNREACHED
+            for r in range(<int64_t> t.radix):
+                best = min(now[t.source[r]] + costs[t.label[r]] + r, best)
+            t.source += t.radix
+            t.label += t.radix
+            chosen[s] = <uint16_t> best
+            next[s] = best >> CHOICE_BITS << CHOICE_BITS
+            floor = min(next[s], floor)
+        for s in range(t.states):
+            now[s] = next[s] - (floor if next[s] < UNREACHED else 0)
 
     cdef size_t cheapest(self) noexcept nogil:
         cdef size_t s = 0

@@ -9,14 +9,15 @@ from cpython.buffer cimport (
 )
 from cpython.memoryview cimport PyMemoryView_FromMemory
 from libc.math cimport INFINITY, exp, fabs, log, log1p, sqrt
-from libc.stdint cimport int16_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy, memmove, memset, strchr
 
 from ..algebra.compiled cimport Field, add, neg
 from ..common.compiled cimport (
-    CN_COSTS, CN_DOUBLE, CN_FLOAT, CN_INT8, CN_INT16, CN_LLRS, CN_STRIDE, CN_SUMS_SCALE, CN_SYMBOLS,
-    CN_TAGGED_MEMORY, CN_TILE, CN_VECTOR, Buffer, Owner, bytes_of, ceil_div, cn_bit_length,
-    cn_lanes, cn_loops, cn_states, cn_sums, cn_trellis, dense, is_scattered, loops, poll,
+    CN_COSTS, CN_DOUBLE, CN_FLOAT, CN_INT16, CN_INT8, CN_LLRS, CN_PLANES_PERIOD, CN_PLANES_WIDTH,
+    CN_STRIDE, CN_SUMS_SCALE, CN_SYMBOLS, CN_TAGGED_MEMORY, CN_TILE, CN_VECTOR, Buffer, Owner,
+    bytes_of, ceil_div, cn_bit_length, cn_lanes, cn_loops, cn_planes, cn_states, cn_sums,
+    cn_trellis, dense, is_scattered, loops, poll,
 )
 
 from ..._errors import LimitError, OutOfMemory

@@ -36,6 +36,16 @@ def register_taps(memory: int, label: Array, outputs: Array) -> Array:
     return outputs[[*label[1 << np.arange(memory), 0], label[0, 1]]].astype(np.uint8)
 
 
+def planes(source: Array, label: Array, outputs: Array, vector_bytes: int) -> Array | None:
+    """The `sent` of a `cn_planes`; None unless the trellis is that of one shift register."""
+    states, q = source.shape
+    groups = states // q
+    if not groups or (source != np.arange(states)[:, None] // q + groups * np.arange(q)).any():
+        return None
+    sent = outputs[label].reshape(groups, q, q, -1).transpose(1, 2, 3, 0).astype(np.uint8)
+    return np.pad(sent, [(0, 0)] * 3 + [(0, -groups % vector_bytes)])
+
+
 def tagged_order(memory: int, steps: int, label: Array, outputs: Array) -> tuple[Array, ...]:
     """For vector/tagged_loops.h, in rounds of `steps`: each state's number there, the schedule of
     the butterflies, and the outputs that are due to the newest bit and to the oldest.

@@ -15,6 +15,7 @@ cdef class Tables(Owner):
     cdef size_t symbol_bytes, input_bytes  # of one decoded symbol, and of a step's k symbols
     cdef object symbol_type
     cdef object taps                       # of a binary rate-1/n shift register, or else None
+    cdef object planes                     # the `sent` of a `cn_planes`, or else None
     cdef const uint32_t *digits
 
     def __cinit__(self, q, k, memory, source, inputs, label, outputs):
@@ -33,6 +34,8 @@ cdef class Tables(Owner):
         self.symbol_type = np.min_scalar_type(t.q - 1)
         self.symbol_bytes = self.symbol_type.itemsize
         self.input_bytes = self.k * self.symbol_bytes
+        if 2 < t.radix == t.q <= 8 and t.states > 4:  # fewer states go faster one by one
+            self.planes = tables.planes(source, label, outputs, CN_VECTOR)
         if t.radix == 2 and self.memory:
             self.taps = tables.register_taps(memory, label, outputs)
         if t.radix == 2 and 2 <= self.memory <= CN_TAGGED_MEMORY and t.n <= 4:

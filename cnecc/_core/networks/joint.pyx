@@ -24,6 +24,11 @@ cdef inline void number(const Frames *f, size_t frame, size_t q, int32_t *out) n
     """Writes each segment of the frame as a number in base q."""
     cdef size_t t, j, i, y, steps = f.steps, n = f.n
     cdef const uint8_t *narrow = <const uint8_t *> f.symbols if f.symbol_bytes == 1 else NULL
+    if narrow and n == 2:  # the usual case
+        narrow += 2 * frame * steps
+        for t in range(steps):
+            out[t] = narrow[2 * t] + q * narrow[2 * t + 1]
+        return
     for t in range(steps):
         y = 0
         for j in range(n):
@@ -50,7 +55,7 @@ def explain(before, origin, costs, received, Py_ssize_t start, Py_ssize_t end, P
         passed=<int32_t *> bytes_of(passed))
     cdef bint in_lanes = (
         q == 2 and rows * states <= MOST_IN_LANES and count * steps * rows * states >= LEAST_WORK)
-    if not (in_lanes and JointLanes(before[:, 1], origin, start).explain(&frames)):
+    if not (in_lanes and JointLanes(before[:, 1], origin, start, count).explain(&frames)):
         explain_in_turn(before, origin, &frames)
     return coefficients, totals, passed
 

@@ -72,13 +72,26 @@ typedef struct {
     uint64_t offset;       /* what normalising has taken off the metrics */
 } cn_states;
 
+#define CN_PLANES_WIDTH 8  /* the most outputs of a `cn_planes` */
+#define CN_PLANES_PERIOD 8 /* its steps between normalisations */
+
+/* The states of one frame in bytes, for a shift register over GF(q) with q * groups states. */
+typedef struct {
+    size_t q, n, groups;
+    size_t pitch;        /* `groups`, rounded up to whole vectors */
+    uint32_t unit;       /* the cost of a wrong symbol: the least power of two that is q or more */
+    const uint8_t *sent; /* [input][predecessor][output][pitch] */
+    uint8_t *metrics, *planes; /* q * pitch each */
+} cn_planes;
+
 /* One step of a binary joint trellis, with a frame in each lane of doubles. Metrics lie in slots:
    slot 0 is infinite, and the rest of the first `inputs` are those that a step starts with. Each
    row then fills new slots. It extends some metrics to states that were not reached, and it crosses
    pairs of states that lead to each other. Slots are named by their offsets in bytes. */
 typedef struct {
     size_t states, inputs, rows;
-    size_t words;               /* the vectors of decisions in a step */
+    size_t width;               /* the vectors of a slot or a word: 2 share the lists' cost */
+    size_t words;               /* the words of decisions in a step */
     const uint32_t *counts;     /* [row] its extensions, and its pairs */
     const uint32_t *reads;      /* in turn, the slot of each extension and the two of each pair */
     const uint32_t *next;       /* [segment][input] the slot that it is taken from */
@@ -144,6 +157,7 @@ typedef struct {
     void (*small_product)(uint8_t *, size_t, size_t, const uint8_t *, size_t, const uint8_t *,
                           size_t, const uint8_t *, unsigned);
     void (*interleave)(uint8_t *, const uint8_t *, size_t, size_t, size_t);
+    void (*pick)(uint8_t *, const uint8_t *, size_t, size_t);
     void (*sum_packets)(uint8_t *, size_t, const uint8_t *const *, size_t, const uint8_t *, size_t);
 
     void (*advance)(cn_lanes *, size_t, size_t, int);
@@ -158,6 +172,7 @@ typedef struct {
     size_t (*trace_states)(const cn_states *, const uint8_t *, size_t, size_t, uint8_t *);
     size_t (*merge_states)(const cn_states *, const uint8_t *, size_t, size_t, uint32_t *,
                            size_t *);
+    void (*advance_planes)(const cn_planes *, const int32_t *, size_t, uint16_t *);
     void (*relax)(const cn_joint *, const double *, const int32_t *const *, size_t, size_t, void *);
     void (*retrace)(const cn_joint *, const void *, const int32_t *const *, size_t, size_t,
                     size_t *, uint16_t *const *, size_t);
