@@ -13,6 +13,7 @@ _LATEX = {
     "|": r"\textbar{}",
     **{character: "\\" + character for character in "#$%&_{}"},
 }
+_BMATRIX_COLUMNS = 10  # amsmath refuses more
 
 
 def printable(text: object) -> str:
@@ -38,6 +39,9 @@ def latex_formula(text: object) -> str:
     if "," not in formula and ";" not in formula:
         return formula
     body = formula.replace(",", " &").replace(";", r" \\")
+    columns = formula.split(";")[0].count(",") + 1
+    if columns > _BMATRIX_COLUMNS:
+        return rf"\left[\begin{{array}}{{{'c' * columns}}} {body} \end{{array}}\right]"
     return rf"\begin{{bmatrix}} {body} \end{{bmatrix}}"
 
 
@@ -55,8 +59,14 @@ def text_table(rows: Sequence[Sequence[object]]) -> str:
     return "\n".join(lines)
 
 
+def latex_row(cells: Sequence[str]) -> str:
+    line = " & ".join(cells) + r" \\"
+    # The line break before this row would take a [ or a * for its own argument.
+    return "{}" + line if line.lstrip().startswith(("[", "*")) else line
+
+
 def latex_table(rows: Sequence[Sequence[str]], environment: str = "tabular") -> str:
     """A table of cells that are LaTeX already."""
-    header, *body = (" & ".join(row) + r" \\" for row in rows)
+    header, *body = map(latex_row, rows)
     begin = rf"\begin{{{environment}}}{{{'l' * len(rows[0])}}}"
     return "\n".join([begin, header + r" \hline", *body, rf"\end{{{environment}}}"])

@@ -10,9 +10,10 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
-from .._errors import InputError, WorkersLost, probability, quoted
+from .._errors import InputError, WorkersLost, one_of, probability, quoted
+from .._files import reports
 from .._files.display import printable
-from .._files.writing import write_text
+from .._files.writing import csv_text, write_text
 from .._jobs import cluster
 from .streams import to_read, to_resume
 
@@ -34,6 +35,10 @@ def _reachable(address: str | None) -> str | None:
         logging.disable(logging.CRITICAL)  # Dask logs a traceback where cnecc says one line
         cluster.close(cluster.connect(address))
     return address
+
+
+def _known_style(style: str) -> str:
+    return one_of(style, "format", ("table", "csv", "latex"))
 
 
 AsJson = Annotated[bool, flag("--json", "Print one JSON document.")]
@@ -64,7 +69,9 @@ PacketSize = Annotated[
 ]
 Loss = Annotated[float | None, option("P", "Each edge loses its packet with this probability.")]
 FrameLength = Annotated[float, option("L", "Message segments a frame.")]
-TableStyle = Annotated[str, option("table|csv", "The form of the table.", "--format")]
+TableStyle = Annotated[
+    str, option("table|csv|latex", "The form of the table.", "--format", callback=_known_style)
+]
 EdgeProbabilities = Annotated[
     list[str] | None,
     option("EDGE=P", "An edge's own probability; implies independent.", "--edge-p"),
@@ -116,9 +123,17 @@ def despite_a_loss(
         return loss.partial, loss
 
 
-def labelled(lines: Sequence[tuple[str, object]]) -> str:
-    width = max(len(label) for label, _ in lines) + 2
-    return "\n".join(f"{label:<{width}}{printable(value)}" for label, value in lines)
+def styled(style: str, report: Callable[[], Sequence[reports.Part]], csv: Callable[[], str]) -> str:
+    """A result in the form that --format names. Only the one that is wanted is computed."""
+    if style == "csv":
+        return csv().rstrip("\n")
+    return reports.as_latex(report()) if style == "latex" else reports.as_text(report())
+
+
+def labelled(lines: Sequence[tuple[str, object]], style: str = "table") -> str:
+    """Values beside their labels. LaTeX sets a value that is a `reports.Formula` as one."""
+    rows = [("property", "value"), *lines]
+    return styled(style, lambda: [reports.Facts(lines)], lambda: csv_text(rows))
 
 
 def number(text: str, spelling: str) -> float:
