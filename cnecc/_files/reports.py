@@ -27,7 +27,7 @@ class Formula(str):
 
 
 class Notation(str):
-    """cnecc's own words, with symbols such as d_free and numbers such as 1e-06 among them."""
+    """cnecc's own words, among which stand such things as d_free, [1, 1+z] and 1e-06."""
 
 
 @dataclass(frozen=True)
@@ -45,13 +45,22 @@ _SYMBOLS = {
     "d_free": r"d_\mathrm{free}",
     "T_dfree": r"T_{d_\mathrm{free}}",
     "T_delay": r"T_\mathrm{delay}",
+    "->": r"\to",
     ">=": r"\ge",
     "<=": r"\le",
     " x ": r"{}\times{}",
 }
-_MATHEMATICS = re.compile("(" + "|".join([*_SYMBOLS, r"\b\w_\w\b|\bp\^\d+|[\d.]+e[-+]\d+"]) + ")")
+_PATTERNS = [
+    *_SYMBOLS,
+    r"\[[^][]+\]",  # a matrix
+    r"\b\w_\w\b",
+    r"z\^\d+|(?<![A-Za-z])z\b",
+    r"[\d.]+e[-+]\d+",
+]
+_MATHEMATICS = re.compile(f"({'|'.join(_PATTERNS)})")
 # LaTeX would curl these quotes, and join them to their neighbours.
 _QUOTES = {"'": r"\textquotesingle{}", "`": r"\textasciigrave{}", '"': r"\texttt{\char34}"}
+_QUOTE = re.compile(r"""[`"]|(?<![a-z])'|'(?![a-z])""")  # but not a word's apostrophe
 
 
 def _text_part(part: Part) -> str:
@@ -69,13 +78,13 @@ def _latex_words(text: object) -> str:
     # pdflatex knows an accented letter, but not an accent that follows its letter.
     escaped = latex_text(unicodedata.normalize("NFC", str(text)))
     unjoined = re.sub(r"([-,])(?=\1)", r"\1{}", escaped)  # -- would be a dash, and ,, a quote
-    return unjoined.translate(str.maketrans(_QUOTES))
+    return _QUOTE.sub(lambda quote: _QUOTES[quote[0]], unjoined)
 
 
 def _latex_symbol(symbol: str) -> str:
     if number := re.fullmatch(r"([\d.]+)e([-+]\d+)", symbol):
         return rf"${number[1]} \cdot 10^{{{int(number[2])}}}$"
-    return f"${_SYMBOLS.get(symbol) or latex_formula(symbol)}$"
+    return f"${_SYMBOLS.get(symbol) or latex_formula(symbol.strip('[]'))}$"
 
 
 def _latex_notation(text: object) -> str:
@@ -91,19 +100,28 @@ def _latex_cell(cell: object) -> str:
     return _latex_notation(cell) if isinstance(cell, Notation | float) else _latex_words(cell)
 
 
+def _latex_cells(row: Sequence[object]) -> list[str]:
+    cells = list(map(_latex_cell, row))
+    if any(isinstance(x, Formula) and x.startswith("[") and ";" in x for x in row):
+        cells[0] = rf"\noalign{{\smallskip}} {cells[0]}"  # or the rows' brackets would join
+    return cells
+
+
 def _latex_part(part: Part) -> str:
     if isinstance(part, str):
-        return "\n".join(map(_latex_words, part.split("\n")))
+        set_line = _latex_notation if isinstance(part, Notation) else _latex_words
+        return "\n".join(map(set_line, part.split("\n")))
     if isinstance(part, Facts):
         rows = [latex_row([_latex_notation(label), _latex_cell(x)]) for label, x in part.lines]
         return "\n".join([r"\begin{tabular}{lp{0.7\linewidth}}", *rows, r"\end{tabular}"])
     headings = list(map(_latex_notation, part[0]))
-    return latex_table([headings, *(list(map(_latex_cell, row)) for row in part[1:])])
+    return latex_table([headings, *map(_latex_cells, part[1:])])
 
 
 def as_latex(report: Sequence[Part]) -> str:
     """A piece of a document, whose matrices need amsmath."""
-    return "\n\n\\medskip\\noindent\n".join(map(_latex_part, report))
+    body = "\n\n\\medskip\\noindent\n".join(map(_latex_part, report))
+    return body if len(report) == 1 else f"\\noindent\n{body}"
 
 
 def _html_row(cells: Sequence[object], tag: str) -> str:

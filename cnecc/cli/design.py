@@ -6,6 +6,7 @@ from functools import partial
 from typing import Annotated, Any
 
 from .._errors import CneccWarning, InputError, NoSolutionError, one_of
+from .._files.reports import Notation, Part
 from .._limits.budget import proofs_until
 from .._limits.deadline import Deadline
 from ..construction import report, report_data
@@ -22,12 +23,14 @@ from .common import (
     MaxDegree,
     PacketSize,
     Seed,
+    TableStyle,
     Workers,
     assignments,
     flag,
     option,
     put,
     routing_p,
+    styled,
 )
 from .progress import status_line
 from .streams import output_option, path_of, report_path
@@ -52,27 +55,48 @@ def _topology_as_dict(joint: JointDesign, first: Design | None, best: Design) ->
     return document
 
 
+def _topology_lines(
+    joint: JointDesign, first: Design | None, best: Design
+) -> list[tuple[str, str]]:
+    text = str(joint)
+    if joint.first_network:
+        text += f",\n error rate {_outcome(first)} -> {_outcome(best)}"
+    lines = (line.partition(" ") for line in text.split("\n"))
+    return [(label, Notation(words.lstrip())) for label, _, words in lines]
+
+
 def _report(
     result: Design,
     joint: JointDesign | None,
     first: Design | None,
     command: str,
+    *,
     sets: bool,
+    style: str,
     as_json: bool,
 ) -> str:
     """`first` is the design on a topology's first valid network code."""
+    plan = plan_of(result)
     extra = {"topology": _topology_as_dict(joint, first, result)} if joint else {}
     if sets:
         images = {f"W_{sink}": result.sink_errors(sink) for sink in result.sinks}
         images["W_s"] = result.source_errors()
         extra["sets"] = {name: sorted(map(str, each)) for name, each in images.items()}
+
+    def document() -> dict[str, Any]:
+        return report_data.as_dict(plan, command) | extra
+
+    def parts() -> list[Part]:
+        topology = _topology_lines(joint, first, result) if joint else []
+        own = report.design_report(plan, command, topology)
+        if sets:
+            set_out = report.tabled_sets if style == "latex" else report.listed_sets
+            own.append(set_out(extra["sets"]))
+        return own
+
     if as_json:
-        return json.dumps(report_data.as_dict(plan_of(result), command) | extra, indent=2)
-    topology = str(joint or "")
-    if joint and joint.first_network:
-        topology += f",\n{'':11}error rate {_outcome(first)} -> {_outcome(result)}"
-    text = report.as_text(plan_of(result), command, topology)
-    return f"{text}\n\n{report.listed_sets(extra['sets'])}" if sets else text
+        return json.dumps(document(), indent=2)
+    return styled(style, parts, lambda: report.as_csv(document()))
 
 
 def _on_the_first_network(
@@ -143,6 +167,7 @@ def design(
     time_limit: networks.TimeLimit = None,
     save_network: networks.SaveNetwork = None,
     workers: Workers = None,
+    style: TableStyle = "table",
     as_json: AsJson = False,
 ) -> None:
     """Construct a CNECC for a network, or for a topology with --source and --sink."""
@@ -194,7 +219,7 @@ def design(
         )
         command = shlex.join(["cnecc", "design", *network.words])
         with proofs_until(deadline.for_a_stage(1)):
-            text = _report(result, joint, first, command, sets, as_json)
+            text = _report(result, joint, first, command, sets=sets, style=style, as_json=as_json)
     if save_network is not None:
         built.save(path_of(save_network))
     if output is not None and result.code is not None and not missed:

@@ -1,8 +1,9 @@
 from typing import Annotated
 
+from .._files.reports import Formula
 from ..codes.bounds import singleton_bound
 from ..codes.mds import mds_code
-from .common import AsJson, Rate, labelled, option, show
+from .common import AsJson, Rate, TableStyle, labelled, option, show
 from .streams import Report
 
 
@@ -12,6 +13,7 @@ def mds(
     field: Annotated[
         int | None, option("Q", "The order of the field. [default: the least that serves]")
     ] = None,
+    style: TableStyle = "table",
     output: Report = None,
     as_json: AsJson = False,
 ) -> None:
@@ -23,10 +25,10 @@ def mds(
         facts["d_free"] = singleton_bound(rate, degree)
     lines = [
         ("field", code.field),
-        ("generator", code),
+        ("generator", Formula(code)),
         ("degree", code.degree),
         ("d_free", f"{facts['d_free']} ({'enumerated' if enumerated else 'by the construction'})"),
         ("T_dfree", facts["t_dfree"] or "too large to compute"),
     ]
     document = {"field": code.field.order, "code": facts, "enumerated": enumerated}
-    show(as_json, lambda: document, lambda: labelled(lines), output)
+    show(as_json, lambda: document, lambda: labelled(lines, style), output)

@@ -4,13 +4,12 @@ from typing import Annotated, Any
 
 import typer
 
-from .._errors import InputError, NoSolutionError, one_of, quoted
-from .._files.display import latex_formula, latex_table, text_table
+from .._errors import InputError, NoSolutionError, quoted
 from .._files.writing import csv_text
 from .._limits.deadline import Deadline
 from ..codes.code import ConvolutionalCode
 from ..searches.objective import spectrum_terms
-from ..searches.results import SearchResult
+from ..searches.results import SearchResult, search_table
 from ..searches.search import check_size, is_too_large, objective_of
 from ..searches.search import search as find
 from ..searches.survey import survey
@@ -22,11 +21,13 @@ from .common import (
     Rate,
     Scheduler,
     Seed,
+    TableStyle,
     Workers,
     despite_a_loss,
     flag,
     option,
     show,
+    styled,
 )
 from .progress import progress_bar
 from .streams import Report
@@ -60,22 +61,11 @@ def _document(results: dict[int, SearchResult], objective: str, is_range: bool) 
 
 
 def _table(results: dict[int, SearchResult], objective: str, style: str) -> str:
-    distances = ["d_free", "T_dfree"]
-    if style == "latex":
-        distances = [r"$d_\mathrm{free}$", r"$T_{d_\mathrm{free}}$"]
-    columns = [*distances, *_MORE_COLUMNS.get(objective, []), "generator"]
-    rows: list[list[object]] = [["degree", *columns, "search"]]
-    for degree, result in results.items():
-        proof = "exhaustive" if result.exhaustive else "not exhaustive"
-        if result.code is None:
-            rows.append([degree, *(None for _ in columns), proof])
-        more = [", ".join(map(str, each)) for each in _figures(result.code, objective).values()]
-        for code in result.codes:
-            generator = f"${latex_formula(code)}$" if style == "latex" else str(code)
-            rows.append([degree, code.free_distance(), code.t_dfree(), *more, generator, proof])
-    if style == "latex":
-        return latex_table([["-" if cell is None else str(cell) for cell in row] for row in rows])
-    return csv_text(rows).rstrip("\n") if style == "csv" else text_table(rows)
+    def more(code: ConvolutionalCode) -> list[str]:
+        return [", ".join(map(str, terms)) for terms in _figures(code, objective).values()]
+
+    rows = search_table(results, _MORE_COLUMNS.get(objective, []), more)
+    return styled(style, lambda: [rows], lambda: csv_text(rows))
 
 
 def search(
@@ -105,14 +95,11 @@ def search(
     workers: Workers = None,
     checkpoint: Checkpoint = None,
     scheduler: Scheduler = None,
-    style: Annotated[
-        str, option("table|csv|latex", "The form of the table.", "--format")
-    ] = "table",
+    style: TableStyle = "table",
     output: Report = None,
     as_json: AsJson = False,
 ) -> None:
     """Search for the least T_dfree, or the best spectrum or profile."""
-    one_of(style, "format", ("table", "csv", "latex"))
     degrees = _degrees(degree)
     is_range = len(degrees) > 1
     deadline = Deadline(time_limit)

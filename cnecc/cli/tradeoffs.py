@@ -6,6 +6,7 @@ from .._limits.deadline import Deadline
 from .._limits.status import doing
 from ..construction.joint import TRIALS
 from ..construction.tradeoffs import tradeoffs as compare
+from ..construction.tradeoffs import tradeoffs_report
 from ..plotting.canvas import picture_format
 from . import networks
 from .common import (
@@ -15,10 +16,12 @@ from .common import (
     MaxDegree,
     PacketSize,
     Seed,
+    TableStyle,
     Workers,
     option,
     put,
     routing_p,
+    styled,
     whole_number,
 )
 from .progress import status_line
@@ -46,6 +49,7 @@ def tradeoffs(
     time_limit: networks.TimeLimit = None,
     save_network: networks.SaveNetwork = None,
     workers: Workers = None,
+    style: TableStyle = "table",
     output: Report = None,
     as_json: AsJson = False,
 ) -> None:
@@ -79,7 +83,10 @@ def tradeoffs(
             workers=workers,
             progress=lambda state: doing(f"error rates, {state.summary}: {state.fraction:.0%}"),
         )
-        report = json.dumps(table.to_dict(), indent=2) if as_json else str(table)
+        if as_json:
+            report = json.dumps(table.to_dict(), indent=2)
+        else:
+            report = styled(style, lambda: tradeoffs_report(table), table.to_csv)
     if save_network is not None:
         built.save(path_of(save_network))
     put(report, printed)

@@ -5,14 +5,15 @@ import typer
 
 from ..construction.design import read_design
 from ..receivers.interface import Witness
-from .common import AsJson, SavedDesign, labelled, option, show
+from .common import AsJson, SavedDesign, TableStyle, labelled, option, show
 from .progress import status_line
 from .streams import Report
 
 
-def _describe(separation: int, witness: Witness | None) -> str:
+def _describe(separation: int, witness: Witness | None, style: str) -> str:
     if witness is None:
-        return f"safe: errors {separation} or more network uses apart are always corrected"
+        promise = f"errors {separation} or more network uses apart are always corrected"
+        return f"safe: {promise}" if style == "table" else labelled([("safe", promise)], style)
     if witness.trellis in ("syndrome", "sequential"):
         decoder = f"with the {witness.trellis} receiver"
         outcome = "the syndrome leads to the rival"
@@ -30,7 +31,7 @@ def _describe(separation: int, witness: Witness | None) -> str:
     lines.append(("message", " ".join(map(str, witness.message))))
     lines.append(("rival", " ".join(map(str, witness.rival))))
     lines.append(("outcome", outcome))
-    return labelled(lines)
+    return labelled(lines, style)
 
 
 def verify(
@@ -41,6 +42,7 @@ def verify(
     decoder: Annotated[
         str, option("input|output|window|syndrome|sequential", "auto is each sink's own.")
     ] = "auto",
+    style: TableStyle = "table",
     output: Report = None,
     as_json: AsJson = False,
 ) -> None:
@@ -52,6 +54,6 @@ def verify(
         "safe": witness is None,
         "witness": None if witness is None else asdict(witness),
     }
-    show(as_json, lambda: document, lambda: _describe(separation, witness), output)
+    show(as_json, lambda: document, lambda: _describe(separation, witness, style), output)
     if witness:
         raise typer.Exit(1)

@@ -1,19 +1,23 @@
-"""A design's report in words and tables, and as LaTeX."""
+"""A design's report in words and tables, as CSV, and as a formula for notebooks."""
 
 import textwrap
-from typing import TypeAlias
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-from .._files.display import latex_formula, latex_table, latex_text, printable, text_table
+from .._files import reports
+from .._files.display import latex_formula, latex_table, latex_text, printable
+from .._files.reports import Facts, Formula, Notation, Part, Table
 from .._files.words import counted
+from .._files.writing import csv_text
 from ..algebra.packets import element_count
-from ..receivers.trellis import other_than
+from ..receivers.trellis import TRELLISES, other_than
 from ..simulation.results import rate_as_text, unit_of
 from . import remarks
 from .error_rates import ErrorRates
 from .plan import ERROR_RATE, Plan
 from .report_data import proposition_2
 
-Table: TypeAlias = list[list[object]]
+_VALUES_COLUMN = 11
 _METHODS = {
     "paper": "the paper's method",
     "direct": "the direct method",
@@ -21,8 +25,8 @@ _METHODS = {
 }
 
 
-def _brief(value: object) -> str:
-    return f"[{value}]" if len(str(value)) <= 90 else "(long; see the JSON)"
+def _brief(value: object, brackets: str = "[{}]") -> str:
+    return Formula(brackets.format(value)) if len(str(value)) <= 90 else "(long; see the JSON)"
 
 
 def guarantee(plan: Plan) -> str:
@@ -47,7 +51,7 @@ def _error_rate(plan: Plan, rates: ErrorRates) -> str:
     if plan.errors.loss:
         setting += f" and a loss of {plan.errors.loss:g}"
     of_packets = " of packets" if plan.errors.packet_size else ""
-    return f"{rate_as_text(rate, *interval)}{of_packets} at the worst sink, {setting}"
+    return Notation(f"{rate_as_text(rate, *interval)}{of_packets} at the worst sink, {setting}")
 
 
 def _summary(plan: Plan) -> list[tuple[str, str]]:
@@ -85,7 +89,7 @@ def _summary(plan: Plan) -> list[tuple[str, str]]:
     return [
         *lines,
         *setting,
-        ("code", f"[{code}], degree {code.degree}"),
+        ("code", Notation(f"[{code}], degree {code.degree}")),
         ("chosen", f"{method}, {origin}"),
     ]
 
@@ -100,7 +104,7 @@ def _papers_figures(plan: Plan) -> list[tuple[str, str]]:
     if plan.proven_best:
         least = f"degree, and then T_dfree, of the codes with d_free >= {plan.required_d_free}"
         lines.append(("proven", f"it has the least {least}"))
-    return lines
+    return [(label, Notation(text)) for label, text in lines]
 
 
 def _receiver_table(plan: Plan) -> Table:
@@ -128,7 +132,7 @@ def _processing_table(plan: Plan) -> Table:
     rows: Table = [["sink", "transfer M_T", "p_T", "processing P_T", "t_T"]]
     for name, sink in plan.sinks.items():
         transfer = _brief(sink.channel.transfer)
-        function = _brief(sink.processing.function).strip("[]")
+        function = _brief(sink.processing.function, brackets="{}")
         rows.append([name, transfer, function, _brief(sink.processing.matrix), sink.t])
     return rows
 
@@ -138,7 +142,7 @@ def _case_table(plan: Plan) -> Table:
     for sink in plan.sinks:
         code, d_free, t_dfree, m, case, reason = plan.verdict(sink)
         distances = f"{d_free or '?'}, {t_dfree or '?'}"
-        rows.append([sink, _brief(code), distances, m, f"{case}: {reason}"])
+        rows.append([sink, _brief(code), distances, m, Notation(f"{case}: {reason}")])
     return rows
 
 
@@ -158,7 +162,7 @@ def _separation_table(plan: Plan) -> Table:
 def _bounds_table(plan: Plan) -> Table:
     bounds = plan.bounds
     code = plan.code.to_dict() if plan.code else {}
-    return [
+    rows: Table = [
         [f"the paper's bound (T_delay {bounds.t_delay}, r {bounds.r})", "value", "here"],
         ["t_s (Lemma 2)", bounds.t_s, plan.t_s],
         ["MDS degree for the true t_s (Lemma 3)", bounds.mds_degree, code.get("degree")],
@@ -167,44 +171,102 @@ def _bounds_table(plan: Plan) -> Table:
         ["T_dfree of that MDS code (Corollary 2)", bounds.t_dfree, code.get("t_dfree")],
         ["T_dfree of this code (Proposition 2)", proposition_2(plan), code.get("t_dfree")],
     ]
+    return [[Notation(label), *figures] for label, *figures in rows]
 
 
-def _labelled(lines: list[tuple[str, str]]) -> str:
-    return "\n".join(f"{label:<11}{printable(text)}" for label, text in lines)
+def _labelled(lines: Sequence[tuple[str, str]]) -> Facts:
+    return Facts(lines, _VALUES_COLUMN)
 
 
-def _papers_parts(plan: Plan) -> list[str]:
-    parts = [_labelled(_papers_figures(plan)), text_table(_processing_table(plan))]
+def _papers_parts(plan: Plan) -> list[Part]:
+    parts: list[Part] = [_labelled(_papers_figures(plan)), _processing_table(plan)]
     if plan.code is not None:
-        parts.append(text_table(_case_table(plan)))
+        parts.append(_case_table(plan))
     if any(receiver.trellis for receiver in plan.own_receivers):
-        parts.append(text_table(_separation_table(plan)))
+        parts.append(_separation_table(plan))
         if any(each.is_beaten_on(each.trellis) for each in plan.receivers.values()):
             parts.append('The trellis option "best" picks the better trellis at each sink.')
-    return [*parts, text_table(_bounds_table(plan))]
+    return [*parts, _bounds_table(plan)]
 
 
-def as_text(plan: Plan, command: str = remarks.ANY_COMMAND, topology: str = "") -> str:
+def design_report(
+    plan: Plan, command: str = remarks.ANY_COMMAND, topology: Sequence[tuple[str, str]] = ()
+) -> list[Part]:
     """`command` is how the design was asked for, and `topology` tells of its network code."""
-    parts = [_labelled(_summary(plan))]
+    parts: list[Part] = [_labelled(_summary(plan))]
     if topology:
-        parts.insert(0 if plan.p is None else 1, topology)
+        parts.insert(0 if plan.p is None else 1, _labelled(topology))
     if advice := remarks.advice(plan, command):
         parts.insert(0 if plan.p is None else 1, _labelled([("advice", advice)]))
     if said := remarks.caveats(plan) + remarks.notes(plan):
         parts.append("\n".join(textwrap.fill(f"Note: {printable(each)}.", 100) for each in said))
     if plan.code is not None:
-        parts.append(text_table(_receiver_table(plan)))
+        parts.append(_receiver_table(plan))
     if plan.method == "paper":
         parts += _papers_parts(plan)
-    return "\n\n".join(parts)
+    return parts
+
+
+def as_text(plan: Plan) -> str:
+    return reports.as_text(design_report(plan))
+
+
+def _picked(document: Mapping[str, Any] | None, keys: str, prefix: str = "") -> dict[str, object]:
+    return {prefix + key: document[key] if document else None for key in keys.split()}
+
+
+def _csv_row(document: Mapping[str, Any], name: str) -> dict[str, object]:
+    sink = document["sinks"][name]
+    low, high = sink["interval"] or (None, None)
+    trellises = {
+        f"separation_on_{trellis}": sink["separations"].get(trellis, {}).get("value")
+        for trellis in TRELLISES
+    }
+    bounds = "t_delay r t_s mds_degree degree field_size t_dfree code_t_dfree"
+    return {
+        "sink": name,
+        **_picked(sink, "decoder separation separation_kind latency operations error_rate"),
+        "interval_low": low,
+        "interval_high": high,
+        **_picked(sink, "network_distance network_distance_at_least cut_bound"),
+        **_picked(sink, "transfer processing_function processing t m case reason"),
+        **_picked(sink["output_code"], "generator d_free t_dfree", "output_"),
+        **trellises,
+        **_picked(document, "method field k n p loss packet_size t_s required_d_free"),
+        **_picked(document["code"], "generator degree d_free t_dfree"),
+        **_picked(document["bounds"], bounds, "bound_"),
+        "warnings": "; ".join(document["warnings"]),
+    }
+
+
+def as_csv(document: Mapping[str, Any]) -> str:
+    """The report's JSON as one table: a row for each sink, ending with the design's own figures."""
+    rows = [_csv_row(document, name) for name in document["sinks"]]
+    if sets := document.get("sets"):
+        for row in rows:
+            row["W_T"] = _members(sets[f"W_{row['sink']}"])
+            row["W_s"] = _members(sets["W_s"])
+    return csv_text([list(rows[0]), *(list(row.values()) for row in rows)])
+
+
+def _members(vectors: list[str]) -> str:
+    return " ".join(f"({vector})" for vector in vectors)
 
 
 def listed_sets(sets: dict[str, list[str]]) -> str:
-    return "\n".join(
-        printable(f"{name} ({len(members)}): {' '.join(f'({w})' for w in members)}")
-        for name, members in sets.items()
-    )
+    lines = (f"{name} ({len(vectors)}): {_members(vectors)}" for name, vectors in sets.items())
+    return "\n".join(map(printable, lines))
+
+
+def tabled_sets(sets: dict[str, list[str]]) -> Facts:
+    """For LaTeX, where a sink's name cannot be a subscript and stay text."""
+    lines = []
+    for name, vectors in sets.items():
+        if name != "W_s":
+            lines.append(("sink", name.removeprefix("W_")))
+        symbol = "W_s" if name == "W_s" else "W_T"
+        lines.append((f"{symbol} ({len(vectors)})", Notation(_members(vectors))))
+    return Facts(lines)
 
 
 def as_latex(plan: Plan) -> str:

@@ -1,14 +1,15 @@
 """One table of the designs that no other beats, with their error rates if they are asked for."""
 
 import shlex
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from .._arithmetic import ceil_div
 from .._errors import InputError, integer
-from .._files.display import text_table
 from .._files.reading import FilePath
+from .._files.reports import Part, Table, as_html, as_text
+from .._files.writing import csv_text
 from .._jobs import shards
 from .._jobs.shards import Progress
 from .._limits.status import doing
@@ -18,7 +19,7 @@ from ..networks.network import Network, circuit_of
 from ..receivers.no_code import NoCode
 from ..simulation.experiment import FRAME_LENGTH, Experiment, without_a_code
 from ..simulation.monte_carlo import MonteCarlo
-from ..simulation.results import rate_as_text, setting_in_words
+from ..simulation.results import rate_as_text, setting_in_words, shown_p
 from ..topologies.reading import as_network
 from . import front, report_data
 from .design import Design, plan_of
@@ -88,7 +89,18 @@ class Tradeoffs:
         return f"error rate at {', '.join(settings)}" if settings else "error rate"
 
     def to_dict(self) -> dict[str, Any]:
-        """The table as the command line's JSON has it."""
+        """The table as the command line's JSON has it.
+
+        Returns
+        -------
+        dict
+            `rows`, as a list of dicts; `p`, `packet_size` and `loss`.
+
+        Examples
+        --------
+        >>> tradeoffs("butterfly", max_degree=2).to_dict()["rows"][-1]["flags"]
+        '--method paper'
+        """
         left_out = ["design", *(["error_rate", "interval", "symbols"] if self.p is None else [])]
         names = [each.name for each in fields(Tradeoff) if each.name not in left_out]
         rows = [{name: getattr(row, name) for name in names} for row in self.rows]
@@ -97,30 +109,80 @@ class Tradeoffs:
                 listed["code"] = report_data.code_as_dict(plan_of(row.design))
         return {"rows": rows, "p": self.p, "packet_size": self.packet_size, "loss": self.loss}
 
-    def __str__(self) -> str:
-        rows = [self._cells(number, row) for number, row in enumerate(self.rows, 1)]
-        text = text_table([list(rows[0]), *(list(cells.values()) for cells in rows)])
-        if any(row.spreads_errors for row in self.rows):
-            text += f"\n\n* {_SPREADING}"
-        return "\n\n".join([text, *setting_in_words(self.packet_size, loss=0)])
+    def to_csv(self) -> str:
+        """The table as CSV.
 
-    def _cells(self, number: int, row: Tradeoff) -> dict[str, object]:
-        """One line of the table, under the columns' headings."""
-        method = "no code" if row.method == "none" else row.method
-        cells: dict[str, object] = {
-            "": number,
-            "method": f"{method} *" if row.spreads_errors else method,
-            "rate": f"{row.k}/{row.n}",
-            "degree": row.code.degree if row.code else None,
-            "separation": row.separation,
-            "latency": row.latency,
-            "operations": row.operations,
-        }
-        if self.p is not None:
-            rate = rate_as_text(row.error_rate or 0, *row.interval) if row.interval else None
-            cells[self.rate_heading] = rate
-        found_none = row.method == "paper" and not row.code
-        return cells | {"flags for design": "(it finds no code)" if found_none else row.flags}
+        Returns
+        -------
+        str
+            A header, and a row for each design. With a p, the interval is in two columns.
+
+        Examples
+        --------
+        >>> print(tradeoffs("butterfly", max_degree=2).to_csv())
+        method,k,n,code,degree,separation,latency,operations,spreads_errors,flags
+        ...
+        paper,1,2,"1+z^2, 1+z+z^2",2,7,132,12,False,'--method paper
+        """
+        rows = [_csv_cells(self, row) for row in self.rows]
+        return csv_text(_under_headings(rows))
+
+    def __str__(self) -> str:
+        return as_text(tradeoffs_report(self))
+
+    def _repr_html_(self) -> str:
+        return as_html(tradeoffs_report(self))
+
+
+def _under_headings(rows: list[dict[str, object]]) -> Table:
+    return [list(rows[0]), *(list(cells.values()) for cells in rows)]
+
+
+def _csv_cells(table: Tradeoffs, row: Tradeoff) -> dict[str, object]:
+    cells: dict[str, object] = {
+        "method": row.method,
+        "k": row.k,
+        "n": row.n,
+        "code": str(row.code) if row.code else None,
+        "degree": row.code.degree if row.code else None,
+        "separation": row.separation,
+        "latency": row.latency,
+        "operations": row.operations,
+        "spreads_errors": row.spreads_errors,
+    }
+    if table.p is not None:
+        cells["p"] = shown_p(table.p, table.has_p)
+        cells["error_rate"] = row.error_rate
+        cells["interval_low"], cells["interval_high"] = row.interval or (None, None)
+        cells["symbols"] = row.symbols
+    return cells | {"flags": row.flags}
+
+
+def _cells(table: Tradeoffs, number: int, row: Tradeoff) -> dict[str, object]:
+    """One line of the table, under the columns' headings."""
+    method = "no code" if row.method == "none" else row.method
+    cells: dict[str, object] = {
+        "": number,
+        "method": f"{method} *" if row.spreads_errors else method,
+        "rate": f"{row.k}/{row.n}",
+        "degree": row.code.degree if row.code else None,
+        "separation": row.separation,
+        "latency": row.latency,
+        "operations": row.operations,
+    }
+    if table.p is not None:
+        rate = rate_as_text(row.error_rate or 0, *row.interval) if row.interval else None
+        cells[table.rate_heading] = rate
+    found_none = row.method == "paper" and not row.code
+    return cells | {"flags for design": "(it finds no code)" if found_none else row.flags}
+
+
+def tradeoffs_report(table: Tradeoffs) -> list[Part]:
+    rows = [_cells(table, number, row) for number, row in enumerate(table.rows, 1)]
+    parts: list[Part] = [_under_headings(rows)]
+    if any(row.spreads_errors for row in table.rows):
+        parts.append(f"* {_SPREADING}")
+    return [*parts, *setting_in_words(table.packet_size, loss=0)]
 
 
 def _row(plan: Plan, p: float | None) -> Tradeoff:
@@ -188,7 +250,7 @@ def tradeoffs(
     network: Network | FilePath,
     errors: int | None = None,
     *,
-    patterns: Any = None,
+    patterns: Iterable[Iterable[str]] | FilePath | None = None,
     p: float | None = None,
     symbols: int | None = None,
     model: str | Sampler | None = None,
@@ -202,11 +264,44 @@ def tradeoffs(
 ) -> Tradeoffs:
     """The designs that no other beats in rate, separation, latency and work, and the paper's.
 
-    With `p` the designs for that p are rows too, and so is sending with no code. Each row then has
-    its error rate from `estimate`, which counts in what beats what. With `symbols`, or a `model`
-    other than "independent", the rates are counted by `simulate`, in 200,000 symbols by default.
-    Under any other model than that, they change no row. The other arguments are as in `design`.
+    Parameters
+    ----------
+    network : Network or path
+        A network, its file, or the name of a built-in one.
+    errors : int, optional
+        The edges that may fail at once; 1 by default.
+    patterns : iterable of sets of edges, or path, optional
+        The edges that may fail together, in place of `errors`.
+    p : float, optional
+        With it, the designs for that p are rows too, and so is sending with no code. Each row then
+        has its error rate from `estimate`, which counts in what beats what.
+    symbols : int, optional
+        Count each error rate by simulating so many message symbols, in place of estimating it.
+    model : {"independent", "paper"} or callable, optional
+        What p means, as in `simulate`. Under any model but "independent" the rates are simulated,
+        in 200,000 symbols by default, and they change no row.
+    packet_size : int, optional
+        Compare designs for packets of so many elements.
+    loss : float, optional
+        The probability that an edge loses what it carries.
+    max_degree : int, optional
+        The greatest degree of code to try.
+    seed : int, default 0
+        The seed of every random choice.
+    time_limit : float, optional
+        In seconds, as in `design`.
+    workers : int, optional
+        The threads that measure error rates; one for each core by default.
+    progress : callable, optional
+        It is called with a `Progress` while error rates are measured.
 
+    Returns
+    -------
+    Tradeoffs
+        Its `rows` go by falling rate, and each has its `design`. It prints as a table.
+
+    Examples
+    --------
     >>> [(row.method, row.separation) for row in tradeoffs("butterfly", max_degree=3).rows]
     [('direct', 6), ('direct', 7), ('paper', 7)]
     """

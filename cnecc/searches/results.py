@@ -1,11 +1,12 @@
 """From a search's finds to its codes: each once, and in order."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import astuple, dataclass
 from typing import Any
 
 from .._errors import warn
+from .._files.reports import Formula, Table, as_html
 from .._jobs import shards
 from .._limits.workers import Cancelled, check_cancelled, until
 from ..codes.code import ConvolutionalCode, remember_distances
@@ -37,13 +38,48 @@ class SearchResult:
     """Whether Ctrl-C stopped the search."""
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as the command line's JSON has it."""
+        """The result as the command line's JSON has it.
+
+        Returns
+        -------
+        dict
+            `code`, `codes`, `exhaustive` and `candidates`. Each code is as its own `to_dict`.
+
+        Examples
+        --------
+        >>> import cnecc
+        >>> cnecc.search("1/2", 2).to_dict()["code"]["d_free"]
+        5
+        """
         return {
             "code": self.code.to_dict() if self.code else None,
             "exhaustive": self.exhaustive,
             "codes": [code.to_dict() for code in self.codes],
             "candidates": self.candidates,
         }
+
+    def _repr_html_(self) -> str:
+        return as_html([search_table({self.code.degree if self.code else None: self})])
+
+
+def search_table(
+    results: Mapping[int, SearchResult] | Mapping[int | None, SearchResult],
+    more_headings: Sequence[str] = (),
+    more_cells: Callable[[ConvolutionalCode], Sequence[object]] = lambda _: (),
+) -> Table:
+    """A row for each code of `results`, which are by degree, and one for a degree with no code."""
+    headings = ["d_free", "T_dfree", *more_headings, "generator"]
+    rows: Table = [["degree", *headings, "search"]]
+    for degree, result in results.items():
+        proof = "exhaustive" if result.exhaustive else "not exhaustive"
+        if result.code is None:
+            rows.append([degree, *(None for _ in headings), proof])
+            continue
+        more = more_cells(result.code)
+        for code in result.codes:
+            distances = code.free_distance(), code.t_dfree()
+            rows.append([degree, *distances, *more, Formula(code), proof])
+    return rows
 
 
 def code_of_find(space: Space, find: Find) -> ConvolutionalCode:

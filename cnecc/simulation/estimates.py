@@ -5,9 +5,10 @@ import textwrap
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from .._files.display import printable, text_table
+from .._files.display import printable
+from .._files.reports import Formula, Notation, Part, Table, as_html, as_text
 from .._files.writing import csv_text
-from .results import rate_as_text, setting_in_words, unit_of
+from .results import rate_as_text, setting_in_words, shown_p, unit_of
 
 NARROW = 3  # the ratio of an interval's ends that the estimator aims for
 _LINKS_SHOWN = 10
@@ -116,7 +117,20 @@ class EstimateResult:
     """The probability that an edge loses what it carries."""
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as the command line's JSON has it."""
+        """The result as the command line's JSON has it.
+
+        Returns
+        -------
+        dict
+            The attributes, but for `has_p`, as plain data. Each point also has `is_narrow`.
+
+        Examples
+        --------
+        >>> import cnecc
+        >>> result = cnecc.estimate(cnecc.design("example1"), 0.01)
+        >>> list(result.to_dict()["points"][0])
+        ['sink', 'p', 'error_rate', 'interval', 'repeats', 'is_narrow']
+        """
         document = asdict(self)
         del document["has_p"]
         for name in ("points", "baseline"):
@@ -124,62 +138,81 @@ class EstimateResult:
                 listed["is_narrow"] = point.is_narrow
         return document
 
-    def _p(self, point: EstimatedPoint) -> float | str:
-        return point.p if self.has_p else "per link"
-
     def to_csv(self) -> str:
-        """A row for each point, with each interval in two columns."""
+        """The points as CSV.
+
+        Returns
+        -------
+        str
+            A header, and a row for each point, with each interval in two columns. The last three
+            columns are for sending with no code.
+
+        Examples
+        --------
+        >>> import cnecc
+        >>> print(cnecc.estimate(cnecc.design("example1"), 0.01).to_csv())
+        sink,p,error_rate,interval_low,interval_high,no_code_error_rate,...
+        T,0.01,...
+        """
         names = ["error_rate", "interval_low", "interval_high"]
-        rows: list[list[Any]] = [["sink", "p", *names, *(f"no_code_{name}" for name in names)]]
+        rows: Table = [["sink", "p", *names, *(f"no_code_{name}" for name in names)]]
         for x, bare in zip(self.points, self.baseline, strict=True):
-            rows.append(
-                [x.sink, self._p(x), x.error_rate, *x.interval, bare.error_rate, *bare.interval]
-            )
+            p = shown_p(x.p, self.has_p)
+            rows.append([x.sink, p, x.error_rate, *x.interval, bare.error_rate, *bare.interval])
         return csv_text(rows)
 
-    def _rates(self) -> list[str]:
-        heading = f"{unit_of(self.packet_size)} error rate (95%)"
-        rows: list[list[object]] = [["sink", "p", heading, "with no code"]]
-        for pair in zip(self.points, self.baseline, strict=True):
-            rates = [f"{x}" if x.is_narrow else f"{x} *" for x in pair]
-            rows.append([pair[0].sink, self._p(pair[0]), *rates])
-        if all(point.is_narrow for point in self.points + self.baseline):
-            return [text_table(rows)]
-        remark = (
-            f"* The interval spans more than a factor of {NARROW}, so take its upper end as a "
-            "bound. A longer --time-limit makes more repeats."
-        )
-        if any(not point.is_narrow and not point.repeats for point in self.points):
-            remark += " Some points got none, as the decoder is slow or the time was short."
-        return [text_table(rows), textwrap.fill(remark, 100, break_on_hyphens=False)]
-
-    def _terms(self) -> str:
-        rows: list[list[object]] = [["sink", "as p falls", "c (95%)"]]
-        for term in self.leading_terms:
-            rows.append(
-                [term.sink, f"c p^{term.power}", rate_as_text(term.coefficient, *term.interval)]
-            )
-        return text_table(rows)
-
-    def _links(self) -> str:
-        at = f" at p = {self.explained_p:g}" if self.has_p else ""
-        rows: list[list[object]] = [["link", "its ends", f"rough share of the failures{at}"]]
-        shown = [link for link in self.links[:_LINKS_SHOWN] if link.share >= 0.005]
-        rows += [[link.name, "-".join(link.ends), f"{link.share:.0%}"] for link in shown]
-        if rest := self.links[len(shown) :]:
-            rows.append([f"{len(rest)} more", "", f"{sum(link.share for link in rest):.0%}"])
-        return text_table(rows)
-
     def __str__(self) -> str:
-        parts = self._rates() + setting_in_words(self.packet_size, self.loss)
-        if self.leading_terms:
-            parts.append(self._terms())
-        if self.links:
-            parts.append(self._links())
-        if culprit := self.culprit:
-            parts.append(
-                f"The likeliest errors found that defeat it spoilt {culprit.defeated} of "
-                f"{culprit.messages} random messages. `transmit` replays them with:\n"
-                f"{printable(culprit.flags)}"
-            )
-        return "\n\n".join(parts)
+        return as_text(estimate_report(self))
+
+    def _repr_html_(self) -> str:
+        return as_html(estimate_report(self))
+
+
+def _rates(result: EstimateResult) -> list[Part]:
+    heading = f"{unit_of(result.packet_size)} error rate (95%)"
+    rows: Table = [["sink", "p", heading, "with no code"]]
+    for pair in zip(result.points, result.baseline, strict=True):
+        rates = [Notation(x if x.is_narrow else f"{x} *") for x in pair]
+        rows.append([pair[0].sink, shown_p(pair[0].p, result.has_p), *rates])
+    if all(point.is_narrow for point in result.points + result.baseline):
+        return [rows]
+    remark = (
+        f"* The interval spans more than a factor of {NARROW}, so take its upper end as a "
+        "bound. A longer --time-limit makes more repeats."
+    )
+    if any(not point.is_narrow and not point.repeats for point in result.points):
+        remark += " Some points got none, as the decoder is slow or the time was short."
+    return [rows, textwrap.fill(remark, 100, break_on_hyphens=False)]
+
+
+def _terms(result: EstimateResult) -> Table:
+    rows: Table = [["sink", "as p falls", "c (95%)"]]
+    for term in result.leading_terms:
+        coefficient = rate_as_text(term.coefficient, *term.interval)
+        rows.append([term.sink, Formula(f"c p^{term.power}"), coefficient])
+    return rows
+
+
+def _links(result: EstimateResult) -> Table:
+    at = f" at p = {result.explained_p:g}" if result.has_p else ""
+    rows: Table = [["link", "its ends", f"rough share of the failures{at}"]]
+    shown = [link for link in result.links[:_LINKS_SHOWN] if link.share >= 0.005]
+    rows += [[link.name, "-".join(link.ends), f"{link.share:.0%}"] for link in shown]
+    if rest := result.links[len(shown) :]:
+        rows.append([f"{len(rest)} more", "", f"{sum(link.share for link in rest):.0%}"])
+    return rows
+
+
+def estimate_report(result: EstimateResult) -> list[Part]:
+    parts = [*_rates(result), *setting_in_words(result.packet_size, result.loss)]
+    if result.leading_terms:
+        parts.append(_terms(result))
+    if result.links:
+        parts.append(_links(result))
+    if culprit := result.culprit:
+        parts.append(
+            f"The likeliest errors found that defeat it spoilt {culprit.defeated} of "
+            f"{culprit.messages} random messages. `transmit` replays them with:\n"
+            f"{printable(culprit.flags)}"
+        )
+    return parts
