@@ -52,14 +52,14 @@ def plot_estimates(result: EstimateResult, path: FilePath | None) -> Figure:
                 _curve(axes, [x.p or place for x in own], own, {"color": colour, **style})
             keys[f"sink {printable(sink)}"] = Line2D([], [], color=colour, **_CODED)
         if has_axis:
-            axes.set(xscale="log", xlabel="p")
+            axes.set(xscale="log", xlabel="p, the probability that an edge fails in a network use")
         else:
             axes.set(xticks=[], xlim=(-1, len(sinks)))
         keys["with no code"] = Line2D([], [], color="0.35", **_BARE)
         if any(not x.interval[0] and x.interval[1] for x in result.points + result.baseline):
             keys["upper bound"] = Line2D([], [], color="0.35", ls="", marker="v", fillstyle="none")
         axes.grid(color="0.92", linewidth=0.6)
-        axes.set_title("Bars are 95% intervals", size=10)
+        axes.set_title("Estimated error rates after decoding. Bars are 95% intervals.", size=10)
         legend = figure.legend(keys.values(), keys, loc="outside right upper", frameon=False)
         for text in legend.get_texts():
             text.set_parse_math(False)

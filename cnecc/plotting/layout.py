@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
-from itertools import combinations, pairwise
+from itertools import pairwise
 from statistics import fmean
 
 from ..networks.description import Link, node_order
+from .ordering import untangled
 
 Position = tuple[float, float]
 _SWEEPS = 16
@@ -50,14 +51,8 @@ def layered(
             above[v].append(u)
             below[u].append(v)
     layers = [[v for v, y in level.items() if y == row] for row in range(max(level.values()) + 1)]
+    layers = untangled(layers, above, below)
     x = {v: i - len(layer) / 2 for layer in layers for i, v in enumerate(layer)}
-
-    def crossings() -> int:
-        return sum(
-            (x[a] - x[c]) * (x[b] - x[d]) < 0
-            for layer in layers
-            for (a, b), (c, d) in combinations([(u, v) for u in layer for v in below[u]], 2)
-        )
 
     def settle(layer: list[Hashable], wanted: dict[Hashable, float]) -> None:
         """As near the wanted places as a spacing of 1 allows (isotonic regression)."""
@@ -69,19 +64,10 @@ def layered(
         starts = (fmean(group) for group in groups for _ in group)
         x.update((v, start + i) for i, (v, start) in enumerate(zip(layer, starts, strict=True)))
 
-    best = crossings(), dict(x)
-    for sweep in range(_SWEEPS):
-        for layer in reversed(layers) if sweep % 2 else layers:
-            near = below if sweep % 2 else above
-            wanted = {v: fmean(x[u] for u in near[v] or [v]) for v in layer}
-            layer.sort(key=wanted.__getitem__)
-            settle(layer, wanted)
-        if (count := crossings()) <= best[0]:
-            best = count, dict(x)
-    x.update(best[1])
     for layer in layers * _SWEEPS:  # straighten, keeping the order
-        layer.sort(key=x.__getitem__)
         settle(layer, {v: fmean(x[u] for u in above[v] + below[v]) for v in layer})
+    if x[chains[0][1]] > fmean(x[v] for v in layers[level[chains[0][1]]]):
+        x = {v: -place for v, place in x.items()}  # readers look for the first edge on the left
     nodes = {v: (x[v], level[v] / 2) for v in level if isinstance(v, str)}
     ways = [chains[i] if chains[i][0] == e[0] else chains[i][::-1] for i, e in enumerate(edges)]
     return nodes, [[(x[v], level[v] / 2) for v in way] for way in ways]

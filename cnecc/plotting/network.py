@@ -14,6 +14,7 @@ from matplotlib.ticker import PercentFormatter
 from .._errors import LimitError, probability
 from .._files.display import printable, with_superscripts
 from .._files.reading import FilePath
+from .._files.words import counted
 from ..algebra.matrix import PolynomialMatrix
 from ..construction import report
 from ..construction.design import Design, network_and_plan
@@ -27,6 +28,7 @@ from .layout import Position, layered
 
 _MOST_EDGES = 500
 _LONGEST_LABEL = 30
+_LETTERS_AN_INCH = 13  # of the title
 _CENTRED: dict[str, Any] = {"ha": "center", "va": "center", **PLAIN}
 _HEAT = LinearSegmentedColormap.from_list("heat", ["0.5", COLOURS[4], COLOURS[1], "#7A0000"])
 Styles: TypeAlias = Mapping[str, tuple[str | None, float]]  # each edge's colour and width
@@ -62,28 +64,38 @@ def _symbol_colours(kernels: dict[str, PolynomialMatrix]) -> dict[str, str]:
     return {e: COLOURS[i % len(COLOURS)] for e, symbols in carried.items() for i in symbols}
 
 
+def _what_labels_mean(network: Network) -> str:
+    delay = "" if network.is_instantaneous else "; z is a delay of one network use"
+    return (
+        f"Under each edge's name is its global kernel over {network.field}: "
+        f"what it carries of each of the source's symbols{delay}."
+    )
+
+
 def _by_weights(
     network: Network, plan: Plan | None, kernels: dict[str, PolynomialMatrix]
 ) -> tuple[list[str], Styles]:
     """The title's lines, and styles in which the edges whose errors weigh most stand out."""
     weights = _error_weights(network, plan)
     heaviest = max(weights.values())
-    title = f"Global kernels over {network.field}; "
+    lines = [_what_labels_mean(network)]
+    effect = f"changes up to {counted(heaviest, 'symbol')} at a sink, after its processing"
     if heaviest > min(filter(None, weights.values())):
         styles = {e: (COLOURS[1], 2.2) if x == heaviest else (None, 1) for e, x in weights.items()}
-        return [f"{title}errors on the thick edges weigh most: {heaviest}"], styles
-    lines = [f"{title}every error weighs {heaviest}"]
+        return [*lines, f"An error on a thick edge {effect}; one on a thin edge, fewer."], styles
+    lines.append(f"An error on any edge {effect}.")
     if colours := _symbol_colours(kernels):
-        lines.append("A colour for each of the source's symbols")
+        lines.append("Edges of one colour carry the same one of the source's symbols.")
     return lines, {edge: (colours.get(edge), 1) for edge in weights}
 
 
 def _by_shares(
     network: Network, shares: dict[str, float], scale: ScalarMappable
 ) -> tuple[list[str], Styles]:
-    title = f"Global kernels over {network.field}, and each edge's share of the failures"
+    meaning = "An edge's percentage, colour and width show its share of the decoding failures."
     heats = {edge: share / scale.get_clim()[1] for edge, share in shares.items()}
-    return [title], {edge: (to_hex(_HEAT(heat)), 1 + 2.5 * heat) for edge, heat in heats.items()}
+    styles = {edge: (to_hex(_HEAT(heat)), 1 + 2.5 * heat) for edge, heat in heats.items()}
+    return [_what_labels_mean(network), meaning], styles
 
 
 def _draw_edge(
@@ -124,14 +136,22 @@ def draw_network(
     Parameters
     ----------
     network : Network, Design or path
+        A path is a network's file, a saved design, or the name of a built-in network.
     path : path, optional
-    shares : mapping, optional
+        A PNG, SVG or PDF file to save the picture in.
+    shares : mapping of str to float, optional
         Each edge's share of the failures, as an estimate's `edges` has them. The colours and the
         widths then show those.
 
     Returns
     -------
     matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> figure = draw_network("butterfly")
+    >>> print(figure.axes[0].get_title())
+    Under each edge's name is its global kernel over GF(2): ...
     """
     network, plan = network_and_plan(network)
     edges = circuit_of(network).edges
@@ -147,8 +167,12 @@ def draw_network(
     else:
         title, styles = _by_weights(network, plan, kernels)
     if plan and plan.code:
-        code = textwrap.shorten(f"Rate {plan.k}/{network.n}: [{with_superscripts(plan.code)}]", 70)
-        title = [code, f"Guarantee: {report.guarantee(plan)}", *title]
+        code = textwrap.shorten(f"[{with_superscripts(plan.code)}]", 60)
+        title = [
+            f"The source's code, of rate {plan.k}/{network.n}: {code}",
+            f"Guarantee: {report.guarantee(plan)}.",
+            *title,
+        ]
 
     nodes, ways = layered([(edge.tail, edge.head) for edge in edges], network.source)
     names = {node: printable(node) for node in nodes}
@@ -160,7 +184,9 @@ def draw_network(
     width = (max(xs) - min(xs) + 1.4) * max(0.075 * min(widest, 40) + 0.25, 1)
     fills = {network.source: "#BFE3F5"} | dict.fromkeys(network.sinks, "#BFEBDC")
     layer = min(max(width / 12, 1.15), 2)  # a wide picture needs room for its edges to slope
-    width = max(width, 5.5) + (1.2 if shares else 0)
+    width = max(width, 5.5)
+    title = [line for each in title for line in textwrap.wrap(each, int(_LETTERS_AN_INCH * width))]
+    width += 1.2 if shares else 0
 
     with canvas(width, layer * depth + 1.1 + 0.2 * len(title), path) as figure:
         axes = figure.add_subplot(xlim=(min(xs) - 0.7, max(xs) + 0.7), ylim=(depth + 0.3, -0.3))

@@ -83,7 +83,7 @@ def _scale_p(axes: Axes, ps: list[float]) -> None:
             axes.set_xscale("symlog", linthresh=10 ** math.floor(math.log10(min(positive))))
         else:
             axes.set_xscale("log")
-    axes.set_xlabel("p")
+    axes.set_xlabel("p, the error probability in a network use")
 
 
 def _legend(axes: Axes, points: list[Point], unit: str) -> None:
@@ -108,12 +108,20 @@ def plot_error_rates(
     Parameters
     ----------
     result : SimulationResult or EstimateResult
+        What `simulate` or `estimate` returned.
     path : path, optional
         A PNG, SVG or PDF file to save it in.
 
     Returns
     -------
     matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import cnecc
+    >>> result = cnecc.simulate("butterfly", "1+z, 1", [0.05, 0.1], symbols=2000)
+    >>> [axes.get_title() for axes in plot_error_rates(result).axes]
+    ['sink T1', 'sink T2']
     """
     if isinstance(result, EstimateResult):
         return plot_estimates(result, path)
@@ -133,7 +141,9 @@ def plot_error_rates(
                     _curve(axes, points, scale, colour, marker)
             crossings = sorted(x.p for x in result.crossovers if x.sink == sink)
             if crossings:
-                label = "cross at " + ", ".join(dict.fromkeys(f"{p:.3g}" for p in crossings[:6]))
+                label = "the curves cross at p = " + ", ".join(
+                    dict.fromkeys(f"{p:.3g}" for p in crossings[:6])
+                )
                 style: dict[str, Any] = {"color": "0.35", "linestyle": "dotted", "linewidth": 0.9}
                 axes.vlines(crossings, scale.low, scale.high, label=label, **style)
             _scale_p(axes, [point.p for point in result.points])
@@ -143,4 +153,5 @@ def plot_error_rates(
             axes.set_title(f"sink {printable(sink)}", **PLAIN)
             axes.grid(which="both", color="0.92", linewidth=0.6)
             _legend(axes, own, scale.unit)
+        figure.suptitle("Simulated error rates after decoding. Bars are 95% intervals.", size=10)
     return figure

@@ -79,7 +79,26 @@ def _panel(axes: Axes, rows: list[Tradeoff], figure: str, unit: str) -> None:
 
 
 def plot_tradeoffs(table: Tradeoffs, path: FilePath | None = None) -> Figure:
-    """A panel for each figure of the table, saved as PNG, SVG or PDF if there is a path."""
+    """A panel for each figure of the table: separation, latency, work and any error rate.
+
+    Parameters
+    ----------
+    table : Tradeoffs
+        What `tradeoffs` returned.
+    path : path, optional
+        A PNG, SVG or PDF file to save the picture in.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import cnecc
+    >>> figure = plot_tradeoffs(cnecc.tradeoffs("butterfly", max_degree=2))
+    >>> figure.axes[0].get_title()
+    'separation, in network uses'
+    """
     titles = {
         "separation": "separation, in network uses",
         "latency": "latency, in network uses",
@@ -99,5 +118,7 @@ def plot_tradeoffs(table: Tradeoffs, path: FilePath | None = None) -> Figure:
         names = [_name(number, row) for number, row in enumerate(table.rows, 1)]
         figure.legend(keys, names, loc="outside lower center", ncols=columns, fontsize=9)
         remark = " A triangle is an upper bound." if any(map(_is_bound, table.rows)) else ""
-        figure.suptitle(f"Lower is better. Numbers are the table's rows.{remark}", size=10)
+        figure.suptitle(
+            f"Each point is a design, numbered as in the table. Lower is better.{remark}", size=10
+        )
     return figure
