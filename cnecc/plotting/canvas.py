@@ -39,10 +39,10 @@ def save(figure: "Figure", path: FilePath, kind: str) -> None:
 @contextmanager
 def canvas(width: float, height: float, path: FilePath | None) -> Iterator["Figure"]:
     """A figure of that size in inches, which is saved afterwards if there is a path."""
-    from matplotlib.figure import Figure
+    from .picture import Picture
 
     kind = None if path is None else picture_format(path)
-    figure = Figure(figsize=(width, height), layout="constrained")
+    figure = Picture(figsize=(width, height), layout="constrained")
     yield figure
     if path is not None and kind:
         save(figure, path, kind)
