@@ -218,10 +218,11 @@ def _picked(document: Mapping[str, Any] | None, keys: str, prefix: str = "") -> 
 def _csv_row(document: Mapping[str, Any], name: str) -> dict[str, object]:
     sink = document["sinks"][name]
     low, high = sink["interval"] or (None, None)
-    trellises = {
-        f"separation_on_{trellis}": sink["separations"].get(trellis, {}).get("value")
-        for trellis in TRELLISES
-    }
+    trellises = {}
+    for trellis in TRELLISES:
+        separation = sink["separations"].get(trellis, {})
+        trellises[f"separation_on_{trellis}"] = separation.get("value")
+        trellises[f"separation_kind_on_{trellis}"] = separation.get("kind")
     bounds = "t_delay r t_s mds_degree degree field_size t_dfree code_t_dfree"
     return {
         "sink": name,

@@ -85,7 +85,7 @@ def _by_weights(
         return [*lines, f"An error on a thick edge {effect}; one on a thin edge, fewer."], styles
     lines.append(f"An error on any edge {effect}.")
     if colours := _symbol_colours(kernels):
-        lines.append("Edges of one colour carry the same one of the source's symbols.")
+        lines.append("An edge's colour goes by which of the source's symbols it carries.")
     return lines, {edge: (colours.get(edge), 1) for edge in weights}
 
 

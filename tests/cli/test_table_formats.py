@@ -67,6 +67,7 @@ def test_a_designs_csv_has_its_figures(cli):
         "output_t_dfree": "12",
         "separation": "7",
         "separation_on_output": "8",
+        "separation_kind_on_output": "exact",
         "d_free": "5",
         "bound_field_size": "107",
         "error_rate": "",
