@@ -100,7 +100,24 @@ class Poly:
         return divmod(self, other)[1]
 
     def gcd(self, other: Self) -> Self:
-        """The monic greatest common divisor, or 0 if both polynomials are 0."""
+        """The monic greatest common divisor.
+
+        Parameters
+        ----------
+        other : Polynomial or int
+            Over the same field.
+
+        Returns
+        -------
+        Polynomial
+            It is 0 if both polynomials are 0.
+
+        Examples
+        --------
+        >>> from cnecc import Polynomial
+        >>> print(Polynomial("1+z^2").gcd(Polynomial("1+z^3")))
+        1+z
+        """
         a, b = self, self._operand(other)
         while b:
             a, b = b, a % b

@@ -4,6 +4,7 @@ from operator import index
 import numpy as np
 
 from cpython.mem cimport PyMem_Calloc, PyMem_Free
+from cpython.object cimport PyObject, PyTypeObject
 from libc.stdint cimport int64_t
 from libc.string cimport memcmp, memcpy, memset
 
@@ -13,6 +14,9 @@ from ..._typing import symbols_in_an_element
 from ..common.compiled import any_layout
 
 include "field.pyx"
+include "subclasses.pyx"
 include "polynomial.pyx"
+include "products.pyx"
+include "division.pyx"
 include "streams.pyx"
 include "packets.pyx"

@@ -102,25 +102,100 @@ cdef class Field(Owner):
             self.spread[i] = self.spread[i // f.p] << f.digit_bits | i % f.p
 
     def add(self, uint32_t a, uint32_t b):
-        """a + b"""
+        """The sum a + b.
+
+        Parameters
+        ----------
+        a, b : int
+            Elements of the field.
+
+        Returns
+        -------
+        int
+
+        Examples
+        --------
+        >>> from cnecc import Polynomial
+        >>> Polynomial("z", 4).field.add(2, 3)
+        1
+        """
         return add(self, a % self.order, b % self.order)
 
     def mul(self, uint32_t a, uint32_t b):
-        """a·b"""
+        """The product a·b.
+
+        Parameters
+        ----------
+        a, b : int
+            Elements of the field.
+
+        Returns
+        -------
+        int
+
+        Examples
+        --------
+        >>> from cnecc import Polynomial
+        >>> Polynomial("z", 4).field.mul(2, 2)
+        3
+        """
         return mul(self, a % self.order, b % self.order)
 
     def neg(self, uint32_t a):
-        """−a"""
+        """The negative −a.
+
+        Parameters
+        ----------
+        a : int
+            An element of the field.
+
+        Returns
+        -------
+        int
+
+        Examples
+        --------
+        >>> from cnecc import Polynomial
+        >>> Polynomial("z", 5).field.neg(2)
+        3
+        """
         return neg(self, a % self.order)
 
     def inv(self, uint32_t a):
-        """1/a"""
+        """The inverse 1/a.
+
+        Parameters
+        ----------
+        a : int
+            A non-zero element of the field.
+
+        Returns
+        -------
+        int
+
+        Examples
+        --------
+        >>> from cnecc import Polynomial
+        >>> Polynomial("z", 5).field.inv(2)
+        3
+        """
         if a % self.order == 0:
             raise ZeroDivisionError("0 has no inverse")
         return inv(self, a % self.order)
 
     def powers(self):
-        """1, α, α², ...: every non-zero element once."""
+        """1, α, α², ...: every non-zero element once. α is a primitive element.
+
+        Returns
+        -------
+        list of int
+
+        Examples
+        --------
+        >>> from cnecc import Polynomial
+        >>> Polynomial("z", 5).field.powers()
+        [1, 2, 4, 3]
+        """
         return [self.exp[i] for i in range(self.order - 1)]
 
 

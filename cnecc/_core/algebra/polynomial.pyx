@@ -1,7 +1,7 @@
-"""Polynomials over GF(q): schoolbook products, long division and Euclid's algorithm.
+"""Polynomials over GF(q): the class, its storage, and sums.
 
 Over GF(2) a coefficient is a bit, and 64 are multiplied at once by carry-less products. Over other
-fields it is one byte or two, and each step adds a multiple of a whole polynomial.
+fields it is one byte or two. The longer algorithms are in products.pyx and division.pyx.
 """
 
 cdef enum:
@@ -9,6 +9,8 @@ cdef enum:
     MARGIN = 2 * CN_VECTOR
     # Below this many coefficient products, releasing the GIL costs more than it frees.
     BRIEF = 1 << 18
+    # A binary polynomial of so many words lies in its object, which saves an allocation.
+    FEW_WORDS = 4
 
 
 cdef class Poly:
@@ -19,6 +21,9 @@ cdef class Poly:
     cdef readonly Py_ssize_t degree
     """The highest power of z; -1 for the zero polynomial."""
     cdef uint8_t *data
+    cdef uint64_t few[FEW_WORDS + 2]  # the loops on words need a margin of one word only
+
+    __init_subclass__ = classmethod(inherit_product)
 
     def __init__(self, Field field not None, coefficients):
         cdef Py_ssize_t i
@@ -33,7 +38,7 @@ cdef class Poly:
         trim(self)
 
     def __dealloc__(self):
-        if self.data:
+        if self.data and self.data != <uint8_t *> &self.few[1]:
             PyMem_Free(self.data - MARGIN)
 
     @property
@@ -79,20 +84,7 @@ cdef class Poly:
 
     def __mul__(self, other):
         other = operand(self, other)
-        if other is NotImplemented:
-            return other
-        cdef Poly a = self, b = other
-        if a.degree < 0 or b.degree < 0:
-            return blank(self, -1)
-        if a.degree > b.degree:
-            a, b = b, a
-        cdef Poly product = blank(self, a.degree + b.degree)
-        if a.degree * b.degree < BRIEF:
-            multiply(product, a, b)
-        else:
-            with nogil:
-                multiply(product, a, b)
-        return product
+        return other if other is NotImplemented else multiplied(self, <Poly> other)
 
     def __divmod__(self, other):
         other = operand(self, other)
@@ -107,19 +99,28 @@ cdef class Poly:
         return other if other is NotImplemented else divided(self, other)[1]
 
     def gcd(self, other):
-        """The monic greatest common divisor, or 0 if both polynomials are 0."""
+        """The monic greatest common divisor.
+
+        Parameters
+        ----------
+        other : Polynomial or int
+            Over the same field.
+
+        Returns
+        -------
+        Polynomial
+            It is 0 if both polynomials are 0.
+
+        Examples
+        --------
+        >>> from cnecc import Polynomial
+        >>> print(Polynomial("1+z^2").gcd(Polynomial("1+z^3")))
+        1+z
+        """
         given = operand(self, other)
         if given is NotImplemented:
             raise TypeError(f"gcd takes a polynomial, not {other!r}")
-        cdef Poly a = copied(self), b = copied(given)
-        if a.degree * b.degree < BRIEF:
-            euclid(a, b)
-        else:
-            with nogil:
-                euclid(a, b)
-        if a.degree < 0:
-            a = b
-        return scaled(a, inv(a.field, get(a, a.degree))) if a.degree >= 0 else a
+        return common_divisor(self, given)
 
     def evaluate(self, x):
         """The value at the field element x."""
@@ -167,13 +168,17 @@ cdef inline void trim(Poly a) noexcept nogil:
     a.degree = i
 
 
-cdef int allocate(Poly a, Field f, Py_ssize_t degree) except -1:
-    cdef uint8_t *block = <uint8_t *> PyMem_Calloc(byte_count(f, degree) + 2 * MARGIN, 1)
-    if not block:
-        raise MemoryError()
+cdef inline int allocate(Poly a, Field f, Py_ssize_t degree) except -1:
+    cdef uint8_t *block
+    if f.order == 2 and degree < 64 * FEW_WORDS:
+        a.data = <uint8_t *> &a.few[1]
+    else:
+        block = <uint8_t *> PyMem_Calloc(byte_count(f, degree) + 2 * MARGIN, 1)
+        if not block:
+            raise MemoryError()
+        a.data = block + MARGIN
     a.field = f
     a.degree = degree
-    a.data = block + MARGIN
 
 
 cdef inline Field own_field(Poly a):
@@ -188,15 +193,18 @@ cdef inline object operand(Poly a, other):
     return a._coerce(other)
 
 
-cdef Poly blank(Poly like, Py_ssize_t degree):
-    cdef Poly a = Poly.__new__(type(like))
+cdef inline Poly blank(Poly like, Py_ssize_t degree):
+    # `Poly.__new__` would be a Python call, which costs more than a short product.
+    cdef Poly a = <Poly> (<PyTypeObject *> Poly).tp_new(type(like), <PyObject *> (), NULL)
     allocate(a, own_field(like), degree)
     return a
 
 
-cdef Poly copied(Poly a):
-    cdef Poly b = blank(a, a.degree)
+cdef Poly copied(Poly a, Py_ssize_t room):
+    """A copy that may be changed, with room for that degree."""
+    cdef Poly b = blank(a, room)
     memcpy(b.data, a.data, byte_count(a.field, a.degree))
+    b.degree = a.degree
     return b
 
 
@@ -206,7 +214,7 @@ cdef inline void add_shifted(Poly y, Poly x, uint32_t c, size_t shift) noexcept 
         loops().xor_shifted(<uint64_t *> y.data + (shift >> 6), <uint64_t *> x.data,
                             (x.degree + 64) >> 6, shift & 63)
     elif y.field.times:  # in whole vectors, which the margins allow
-        axpy(y.field, y.data + shift, x.data, ceil_div(x.degree + 1, CN_VECTOR) * CN_VECTOR, c)
+        axpy(y.field, y.data + shift, x.data, whole_vectors(x.degree + 1), c)
     else:
         axpy(y.field, y.data + shift * y.field.width, x.data, x.degree + 1, c)
 
@@ -225,80 +233,3 @@ cdef Poly combined(Poly a, Poly b, uint32_t c):
     add_shifted(total, b, c, 0)
     trim(total)
     return total
-
-
-cdef int multiply(Poly out, Poly a, Poly b) except -1 nogil:
-    cdef size_t i, work = 0, na = a.degree + 1, nb = b.degree + 1
-    if a.field.order == 2:
-        na, nb = ceil_div(na, 64), ceil_div(nb, 64)
-        for i in range(0, na, 64):
-            loops().carryless_product(<uint64_t *> out.data + i, <uint64_t *> a.data + i,
-                                      min(64, na - i), <uint64_t *> b.data, nb)
-            poll(&work, 64 * nb)
-    elif a.field.degree == 1 and a.field.order < 16:
-        for i in range(0, na + nb - 1, 1024):
-            loops().small_product(out.data, i, min(i + 1024, na + nb - 1), a.data, na, b.data, nb,
-                                  a.field.times, a.field.order)
-            poll(&work, 32 * na)
-    else:
-        for i in range(na):
-            add_shifted(out, b, get(a, i), i)
-            poll(&work, nb)
-
-
-cdef inline uint64_t top_word(Poly a) noexcept nogil:
-    """The 64 highest coefficients of a binary polynomial, filled out with zeros."""
-    cdef const uint64_t *word = <uint64_t *> a.data + (a.degree >> 6)
-    return word[0] << 63 - (a.degree & 63) | (word - 1)[0] >> 1 >> (a.degree & 63)
-
-
-cdef void reduce_by_word(Poly a, Poly b, Poly quotient) noexcept nogil:
-    """Over GF(2), finds the quotient's highest word from those of a and b alone."""
-    cdef uint64_t rest = top_word(a), divisor = top_word(b), word = 0
-    cdef Py_ssize_t _, place = a.degree - b.degree >> 6
-    for _ in range((a.degree - b.degree & 63) + 1):
-        word = word << 1 | rest >> 63
-        rest = (rest ^ divisor & -(rest >> 63)) << 1
-    if quotient is not None:
-        (<uint64_t *> quotient.data)[place] = word
-    loops().carryless_product(<uint64_t *> a.data + place, &word, 1, <uint64_t *> b.data,
-                              b.degree + 64 >> 6)
-
-
-cdef int reduce(Poly a, Poly b, Poly quotient) except -1 nogil:
-    """Leaves a mod b in a, and the quotient where one is wanted."""
-    cdef size_t work = 0
-    cdef uint32_t c, scale = inv(b.field, get(b, b.degree))
-    while a.degree >= b.degree:
-        if b.field.order == 2 and a.degree - b.degree >= 8:
-            reduce_by_word(a, b, quotient)
-        else:
-            c = mul(b.field, get(a, a.degree), scale)
-            if quotient is not None:
-                put(quotient, a.degree - b.degree, c)
-            add_shifted(a, b, neg(b.field, c), a.degree - b.degree)
-        trim(a)
-        poll(&work, b.degree)
-
-
-cdef tuple divided(Poly a, Poly b):
-    if b.degree < 0:
-        raise ZeroDivisionError("division by the zero polynomial")
-    cdef Poly quotient = blank(a, max(a.degree - b.degree, -1)), remainder = copied(a)
-    if quotient.degree * b.degree < BRIEF:
-        reduce(remainder, b, quotient)
-    else:
-        with nogil:
-            reduce(remainder, b, quotient)
-    return quotient, remainder
-
-
-cdef int euclid(Poly a, Poly b) except -1 nogil:
-    """Leaves a greatest common divisor in one of the two, and 0 in the other."""
-    cdef size_t work = 0
-    while b.degree >= 0:
-        reduce(a, b, None)
-        if a.degree < 0:
-            break
-        reduce(b, a, None)
-        poll(&work, 4 * a.degree)

@@ -53,23 +53,41 @@ static void axpy(uint8_t *restrict y, const uint8_t *restrict x, size_t count,
     }
 }
 
-/* Coefficients first to last of a * b over GF(p), p < 16, in blocks of two vectors. The sums stay
-   in registers, unreduced for as long as a byte holds them. b has a block of zeros on each side. */
-static void small_product(uint8_t *out, size_t first, size_t last, const uint8_t *a, size_t na,
-                          const uint8_t *b, size_t nb, const uint8_t *tables, unsigned p) {
-    const size_t run = 255 / (p - 1) - 1;
+/* Coefficients first to last of a * b, in blocks of two vectors, whose sums stay in registers.
+   b has a block of zeros on each side. For an odd p < 16 a product is one look-up, and the sums
+   stay unreduced for as long as a byte holds them. */
+INLINE void product_by(uint8_t *out, size_t first, size_t last, const uint8_t *a, size_t na,
+                       const uint8_t *b, size_t nb, const uint8_t *tables, unsigned p, int lazy) {
+    const size_t run = lazy ? 255 / (p - 1) - 1 : na;
     for (size_t at = first; at < last; at += 2 * BYTES) {
         size_t i = at >= nb ? at - nb + 1 : 0, end = at + 2 * BYTES < na ? at + 2 * BYTES : na;
         vec low = splat(0, 1), high = low;
         while (i < end) {
             for (size_t stop = i + run < end ? i + run : end; i < stop; i++) {
-                low = plus(low, lookup(tables + 32 * a[i], load(b + at - i)), 1);
-                high = plus(high, lookup(tables + 32 * a[i], load(b + at - i + BYTES)), 1);
+                const uint8_t *times = tables + 32 * a[i];
+                const vec x = load(b + at - i), y = load(b + at - i + BYTES);
+                if (lazy) {
+                    low = plus(low, lookup(times, x), 1);
+                    high = plus(high, lookup(times, y), 1);
+                } else {
+                    low = field_plus(low, field_times(times, x, p), p);
+                    high = field_plus(high, field_times(times, y, p), p);
+                }
             }
-            low = field_times(tables + 32, low, p), high = field_times(tables + 32, high, p);
+            if (lazy) {
+                low = field_times(tables + 32, low, p);
+                high = field_times(tables + 32, high, p);
+            }
         }
         store(out + at, low), store(out + at + BYTES, high);
     }
+}
+
+static void small_product(uint8_t *out, size_t first, size_t last, const uint8_t *a, size_t na,
+                          const uint8_t *b, size_t nb, const uint8_t *tables, unsigned p) {
+    if (p == 2) product_by(out, first, last, a, na, b, nb, tables, 2, 0);
+    else if (p < 16) product_by(out, first, last, a, na, b, nb, tables, p, 1);
+    else product_by(out, first, last, a, na, b, nb, tables, p, 0);
 }
 
 INLINE void interleave_by(uint8_t *restrict out, const uint8_t *restrict planes, size_t pitch,
