@@ -42,5 +42,15 @@ __all__ = ["backend", "kernels"]
 
 
 def backend() -> str:
-    """The kernels in use: "avx2", "portable" or "python". CNECC_BACKEND forces one at import."""
+    """The name of the kernels in use. The variable CNECC_BACKEND forces one at import.
+
+    Returns
+    -------
+    {"avx2", "portable", "python"}
+
+    Examples
+    --------
+    >>> backend() in ("avx2", "portable", "python")
+    True
+    """
     return _NAME

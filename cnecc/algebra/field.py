@@ -55,17 +55,62 @@ class Field(kernels.Field):
         return np.concatenate([powers, powers, np.zeros(2 * self.order, self.dtype)]), logarithms
 
     def products(self, a: Array | int, b: Array | int) -> Array:
-        """a·b, item by item."""
+        """The products a·b, item by item.
+
+        Parameters
+        ----------
+        a, b : ndarray or int
+            Elements of the field, in shapes that broadcast together.
+
+        Returns
+        -------
+        ndarray of the broadcast shape
+
+        Examples
+        --------
+        >>> as_field(5).products(np.array([1, 2, 3]), 2)
+        array([2, 4, 1], dtype=uint8)
+        """
         powers, logarithms = self._tables
         return np.asarray(powers[logarithms[a] + logarithms[b]])
 
     def inverses(self, a: Array) -> Array:
-        """1/a, item by item."""
+        """The inverses 1/a, item by item.
+
+        Parameters
+        ----------
+        a : ndarray
+            Non-zero elements of the field.
+
+        Returns
+        -------
+        ndarray of the shape of `a`
+
+        Examples
+        --------
+        >>> as_field(5).inverses(np.array([1, 2, 4]))
+        array([1, 3, 4], dtype=uint8)
+        """
         powers, logarithms = self._tables
         return np.asarray(powers[self.order - 1 - logarithms[a]])
 
     def sums(self, a: Array, b: Array) -> Array:
-        """a + b, item by item."""
+        """The sums a + b, item by item.
+
+        Parameters
+        ----------
+        a, b : ndarray
+            Elements of the field, in shapes that broadcast together.
+
+        Returns
+        -------
+        ndarray of the broadcast shape
+
+        Examples
+        --------
+        >>> as_field(5).sums(np.array([1, 4]), np.array([2, 3]))
+        array([3, 2], dtype=uint8)
+        """
         p = self.characteristic
         if p == 2:
             return np.asarray(a ^ b)
@@ -74,16 +119,61 @@ class Field(kernels.Field):
         return np.asarray(sum(digits), self.dtype)
 
     def differences(self, a: Array, b: Array) -> Array:
-        """a − b, item by item."""
+        """The differences a − b, item by item.
+
+        Parameters
+        ----------
+        a, b : ndarray
+            Elements of the field, in shapes that broadcast together.
+
+        Returns
+        -------
+        ndarray of the broadcast shape
+
+        Examples
+        --------
+        >>> as_field(5).differences(np.array([1, 4]), np.array([2, 3]))
+        array([4, 1], dtype=uint8)
+        """
         return self.sums(a, self.products(b, self.neg(1)))
 
     def matrix_product(self, a: Array, b: Array) -> Array:
-        """a·b, for two matrices of elements."""
+        """The product a·b of two matrices of elements.
+
+        Parameters
+        ----------
+        a : ndarray of shape (rows, inner)
+        b : ndarray of shape (inner, columns)
+
+        Returns
+        -------
+        ndarray of shape (rows, columns)
+
+        Examples
+        --------
+        >>> as_field(3).matrix_product(np.array([[1, 2]]), np.array([[1, 0], [2, 1]]))
+        array([[2, 2]], dtype=uint8)
+        """
         rows = np.ascontiguousarray(a[None], self.dtype)
         return np.asarray(kernels.convolve(self, rows, np.ascontiguousarray(b[None], np.uint16))[0])
 
     def span(self, rows: Array) -> Array:
-        """Every combination of the rows. The ith has the digits of i in base q as coefficients."""
+        """Every linear combination of the rows.
+
+        Parameters
+        ----------
+        rows : ndarray of shape (count, columns)
+
+        Returns
+        -------
+        ndarray of shape (q**count, columns)
+            The coefficients of row i are the digits of i in base q, the lowest first.
+
+        Examples
+        --------
+        >>> as_field(2).span(np.array([[1, 0, 1], [0, 1, 1]])).tolist()
+        [[0, 0, 0], [1, 0, 1], [0, 1, 1], [1, 1, 0]]
+        """
         combinations = np.zeros((1, rows.shape[1]), self.dtype)
         for row in rows:
             multiples = self.products(np.arange(self.order)[:, None], row)
@@ -91,7 +181,24 @@ class Field(kernels.Field):
         return combinations
 
     def echelon(self, rows: Array) -> tuple[Array, list[int]]:
-        """The non-zero rows of the reduced row echelon form, and the columns of their pivots."""
+        """The reduced row echelon form of a matrix.
+
+        Parameters
+        ----------
+        rows : ndarray of shape (count, columns)
+
+        Returns
+        -------
+        reduced : ndarray of shape (rank, columns)
+            The form's non-zero rows.
+        pivots : list of int
+            The column of each one's pivot.
+
+        Examples
+        --------
+        >>> as_field(3).echelon(np.array([[0, 2, 1], [0, 1, 2]]))
+        (array([[0, 1, 2]], dtype=uint8), [1])
+        """
         rows = rows.astype(self.dtype)
         pivots: list[int] = []
         while (columns := np.flatnonzero(rows[len(pivots) :].any(axis=0))).size:
@@ -106,14 +213,48 @@ class Field(kernels.Field):
         return rows[: len(pivots)], pivots
 
     def null_space(self, rows: Array) -> Array:
-        """A basis of the vectors whose product with each of the rows is zero."""
+        """A basis of the vectors whose product with each of the rows is zero.
+
+        Parameters
+        ----------
+        rows : ndarray of shape (count, columns)
+
+        Returns
+        -------
+        ndarray of shape (columns − rank, columns)
+
+        Examples
+        --------
+        >>> as_field(3).null_space(np.array([[1, 1]]))
+        array([[2, 1]], dtype=uint8)
+        """
         reduced, pivots = self.echelon(rows)
         basis = np.eye(rows.shape[1], dtype=self.dtype)
         basis[:, pivots] = self.products(reduced.T, self.neg(1))
         return np.delete(basis, pivots, axis=0)
 
-    def array(self, values: Any, name: str, advice: str = "") -> Array:
-        """The values as a contiguous array of this field's elements, once they are checked."""
+    def array(self, values: object, name: str, advice: str = "") -> Array:
+        """The values as a contiguous array of this field's elements, once they are checked.
+
+        Parameters
+        ----------
+        values : array_like
+            Whole numbers from 0 to q − 1, or a galois array over this field.
+        name : str
+            What an error message calls the values.
+        advice : str
+            The end of that message, if a value is negative or is not whole.
+
+        Returns
+        -------
+        ndarray of the shape of `values`
+            Its type is the field's `dtype`.
+
+        Examples
+        --------
+        >>> as_field(3).array([2.0, 0.0], "message")
+        array([2, 0], dtype=uint8)
+        """
         if is_galois(values) and as_field(type(values)) is not self:
             raise InputError(f"{name} is over {as_field(type(values))}, not {self}")
         array = numeric(values, name)
@@ -130,7 +271,24 @@ class Field(kernels.Field):
         return np.ascontiguousarray(array, self.dtype)
 
     def like(self, result: Array, argument: object) -> Array:
-        """The result as a galois array, if the argument was one."""
+        """The result as a galois array, if the argument was one.
+
+        Parameters
+        ----------
+        result : ndarray
+            Elements of the field.
+        argument : object
+            What the caller was given.
+
+        Returns
+        -------
+        ndarray of the shape of `result`
+
+        Examples
+        --------
+        >>> as_field(3).like(np.array([2, 0]), [1, 1])
+        array([2, 0])
+        """
         kind: Any = type(argument)
         return kind(result) if is_galois(argument) else result
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, reduce
 from numbers import Integral
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +13,7 @@ from .._files.display import latex_formula
 from .._typing import Array
 from . import elimination
 from .field import Field, FieldLike, as_argument, as_field
-from .polynomial import Polynomial, field_of, monomial, trusted
+from .polynomial import Polynomial, PolynomialLike, field_of, monomial, trusted
 from .text import parse_matrices
 
 Fraction = tuple[Polynomial, Polynomial]
@@ -67,8 +67,20 @@ def _listed(value: Any, field: FieldLike | None) -> list[list[Fraction]]:
 
 
 class PolynomialMatrix:
-    """An immutable matrix over GF(q)[z], from text or from rows of polynomials.
+    """An immutable matrix over GF(q)[z].
 
+    It has `+`, `-` and `@` with matrices, `*` and `//` with polynomials, and `m[i, j]`.
+
+    Parameters
+    ----------
+    entries : str, list of rows, or PolynomialMatrix
+        In text, commas part the entries and semicolons the rows. In a list, an entry is anything
+        that `Polynomial` takes. A flat list is one row.
+    field : int or galois.GF class, optional
+        The default is the field that an entry brings, and else GF(2).
+
+    Examples
+    --------
     >>> m = PolynomialMatrix("z, z^3; 0, z^4")
     >>> print(m.determinant(), "|", m.adjugate(), "|", m @ m.adjugate())
     z^5 | z^4, z^3; 0, z | z^5, 0; 0, z^5
@@ -77,7 +89,7 @@ class PolynomialMatrix:
     rows: tuple[tuple[Polynomial, ...], ...]
     """The entries, row by row."""
 
-    def __init__(self, entries: Any, field: FieldLike | None = None) -> None:
+    def __init__(self, entries: "MatrixLike", field: FieldLike | None = None) -> None:
         fractions = read_fractions(entries, field)
         if any(a % b for row in fractions for a, b in row):
             raise InputError(f"{quoted(entries)} has an entry that is not a polynomial")
@@ -178,20 +190,70 @@ class PolynomialMatrix:
         )
 
     def transpose(self) -> "PolynomialMatrix":
-        """The matrix whose rows are these columns."""
+        """The matrix whose rows are this one's columns.
+
+        Returns
+        -------
+        PolynomialMatrix of shape (columns, rows)
+
+        Examples
+        --------
+        >>> print(PolynomialMatrix("1, z").transpose())
+        1; z
+        """
         return from_rows(zip(*self.rows, strict=True))
 
     def columns(self, indices: Sequence[int]) -> "PolynomialMatrix":
-        """The matrix of those columns."""
+        """The matrix of some of the columns.
+
+        Parameters
+        ----------
+        indices : sequence of int
+            The columns to take, in their new order.
+
+        Returns
+        -------
+        PolynomialMatrix of shape (rows, len(indices))
+
+        Examples
+        --------
+        >>> print(PolynomialMatrix("1, z, z^2").columns([2, 0]))
+        z^2, 1
+        """
         return from_rows([row[j] for j in indices] for row in self.rows)
 
     def evaluate(self, x: int | ArrayLike) -> Array:
-        """The constant matrix at z = x. An array of x gives the shape (..., rows, columns)."""
+        """The constant matrix at z = x.
+
+        Parameters
+        ----------
+        x : int, or array_like of shape (...)
+            An element of the field, or an array of them.
+
+        Returns
+        -------
+        ndarray of shape (..., rows, columns)
+
+        Examples
+        --------
+        >>> PolynomialMatrix("1+z, z^2", 5).evaluate(2)
+        array([[3, 4]], dtype=uint8)
+        """
         values = [[entry.evaluate(x) for entry in row] for row in self.rows]
         return np.moveaxis(np.array(values, self.field.dtype), (0, 1), (-2, -1))
 
     def rank(self) -> int:
-        """The rank over the field of rational functions."""
+        """The rank over the field of rational functions.
+
+        Returns
+        -------
+        int
+
+        Examples
+        --------
+        >>> PolynomialMatrix("1, z; z, z^2").rank()
+        1
+        """
         return elimination.bareiss([list(row) for row in self.rows], self.shape[1])[0]
 
     def _side(self) -> int:
@@ -200,12 +262,32 @@ class PolynomialMatrix:
         return self.shape[0]
 
     def determinant(self) -> Polynomial:
-        """The determinant of a square matrix."""
+        """The determinant of a square matrix.
+
+        Returns
+        -------
+        Polynomial
+
+        Examples
+        --------
+        >>> print(PolynomialMatrix("1, z; z, 1").determinant())
+        1+z^2
+        """
         rank, last_pivot = elimination.bareiss([list(row) for row in self.rows], self._side())
         return last_pivot if rank == self._side() else last_pivot * 0
 
     def adjugate(self) -> "PolynomialMatrix":
-        """The matrix A with M·A = det(M)·I."""
+        """The matrix A with M·A = det(M)·I, for a square matrix M.
+
+        Returns
+        -------
+        PolynomialMatrix of the same shape
+
+        Examples
+        --------
+        >>> print(PolynomialMatrix("1, z; 0, z^2").adjugate())
+        z^2, z; 0, 1
+        """
         n = self._side()
         unit = identity(self.field, n)
         rows = [[*a, *b] for a, b in zip(self.rows, unit.rows, strict=True)]
@@ -217,7 +299,17 @@ class PolynomialMatrix:
         )
 
     def entries_gcd(self) -> Polynomial:
-        """The monic greatest common divisor of all entries."""
+        """The monic greatest common divisor of all entries.
+
+        Returns
+        -------
+        Polynomial
+
+        Examples
+        --------
+        >>> print(PolynomialMatrix("1+z^2, z+z^2").entries_gcd())
+        1+z
+        """
         return reduce(Polynomial.gcd, (entry for row in self.rows for entry in row)).monic()
 
     @cached_property
@@ -231,7 +323,18 @@ class PolynomialMatrix:
         return from_rows(row[:k] for row in rows[:k]), from_rows(rows[k:])
 
     def minors_gcd(self) -> Polynomial:
-        """The monic greatest common divisor of the largest minors; 0 if they all vanish."""
+        """The monic greatest common divisor of the largest minors.
+
+        Returns
+        -------
+        Polynomial
+            It is 1 for a basic matrix, and 0 if all those minors vanish.
+
+        Examples
+        --------
+        >>> print(PolynomialMatrix("1, 1, 0; 0, z, z").minors_gcd())
+        z
+        """
         k, n = self.shape
         if min(k, n) == 1:
             return self.entries_gcd()
@@ -240,7 +343,18 @@ class PolynomialMatrix:
         return self._triangular[0].determinant().monic() if self.rank() == k else self[0, 0] * 0
 
     def minimal_basic(self) -> "PolynomialMatrix":
-        """A basic matrix with the same row space and the least degree; itself if it is one."""
+        """A basic matrix with the same row space and the least degree.
+
+        Returns
+        -------
+        PolynomialMatrix of the same shape
+            It is this matrix, if that is minimal basic already.
+
+        Examples
+        --------
+        >>> print(PolynomialMatrix("1+z^2, z+z^2").minimal_basic())
+        1+z, z
+        """
         basic = self
         divisor = self.minors_gcd()
         if self.shape[0] == 1 and divisor:
@@ -252,7 +366,23 @@ class PolynomialMatrix:
         return basic if sum(basic.row_degrees) == sum(reduced.row_degrees) else reduced
 
     def right_inverse(self) -> "PolynomialMatrix":
-        """A polynomial matrix H with G·H = I. A matrix has one if and only if it is basic."""
+        """A polynomial matrix H with G·H = I.
+
+        Returns
+        -------
+        PolynomialMatrix of shape (columns, rows)
+
+        Raises
+        ------
+        InputError
+            If G is not basic. Only a basic matrix has such an inverse.
+
+        Examples
+        --------
+        >>> g = PolynomialMatrix("1+z^2, 1+z+z^2")
+        >>> print(g.right_inverse(), "|", g @ g.right_inverse())
+        1+z; z | 1
+        """
         lower, transform = self._triangular
         if (determinant := lower.determinant()).degree:
             raise InputError(
@@ -261,8 +391,14 @@ class PolynomialMatrix:
         return transform.columns(range(self.shape[0])) @ lower.adjugate() // determinant
 
     def null_space(self) -> "PolynomialMatrix":
-        """A minimal basic matrix H with G·Hᵀ = 0, of n − rank rows.
+        """A minimal basic matrix H with G·Hᵀ = 0.
 
+        Returns
+        -------
+        PolynomialMatrix of shape (columns − rank, columns)
+
+        Examples
+        --------
         >>> print(PolynomialMatrix("1, z; z, z^2").null_space())
         z, 1
         """
@@ -279,6 +415,11 @@ class PolynomialMatrix:
         if rank < self.shape[0]:
             return from_rows(echelon[:rank]).null_space()
         return from_rows(elimination.popov(self._triangular[1].transpose().rows[rank:]))
+
+
+MatrixLike: TypeAlias = (
+    PolynomialMatrix | str | Sequence[PolynomialLike] | Sequence[Sequence[PolynomialLike]] | Array
+)
 
 
 def from_rows(rows: Iterable[Iterable[Polynomial]]) -> PolynomialMatrix:

@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from typing import Any
 
 from .._errors import InputError
 from .._files.display import latex_formula
 from .field import FieldLike
-from .matrix import Fraction, PolynomialMatrix, from_rows, identity, read_fractions
+from .matrix import Fraction, MatrixLike, PolynomialMatrix, from_rows, identity, read_fractions
 from .polynomial import Polynomial
 
 
@@ -42,8 +41,27 @@ class RationalMatrix:
     """N, of the shape of G."""
 
     @classmethod
-    def read(cls, value: Any, field: FieldLike | None) -> "RationalMatrix":
-        """From text, rows of entries, or a matrix of either kind."""
+    def read(
+        cls, value: "MatrixLike | RationalMatrix", field: FieldLike | None
+    ) -> "RationalMatrix":
+        """The matrix that a user has written.
+
+        Parameters
+        ----------
+        value : str, list of rows, PolynomialMatrix or RationalMatrix
+            As for `PolynomialMatrix`, but an entry in text may be a fraction.
+        field : int, galois.GF class or None
+            None means the field that `value` brings, and else GF(2).
+
+        Returns
+        -------
+        RationalMatrix
+
+        Examples
+        --------
+        >>> print(RationalMatrix.read("1, 1/(1+z)", 2).numerator)
+        1+z, 1
+        """
         if isinstance(value, PolynomialMatrix) and field is None:
             return cls(identity(value.field, value.shape[0]), value)
         if isinstance(value, RationalMatrix):
@@ -54,7 +72,22 @@ class RationalMatrix:
 
     @classmethod
     def of(cls, fractions: list[list[Fraction]]) -> "RationalMatrix":
-        """From the numerator and the denominator of each entry."""
+        """The matrix that has these fractions as its entries.
+
+        Parameters
+        ----------
+        fractions : list of rows of (Polynomial, Polynomial)
+            The numerator and the denominator of each entry.
+
+        Returns
+        -------
+        RationalMatrix
+
+        Examples
+        --------
+        >>> print(RationalMatrix.of([[(Polynomial("1+z"), Polynomial("1+z^2"))]]))
+        1/(1+z)
+        """
         if all(bottom.coefficients == (1,) for row in fractions for _, bottom in row):
             return cls.read(from_rows([top for top, _ in row] for row in fractions), None)
         rows = [[_lowest_terms(*entry) for entry in row] for row in fractions]
@@ -74,7 +107,22 @@ class RationalMatrix:
 
     @classmethod
     def left_quotient(cls, bottom: PolynomialMatrix, top: PolynomialMatrix) -> "RationalMatrix":
-        """bottom⁻¹ · top"""
+        """The matrix bottom⁻¹ · top, in lowest terms.
+
+        Parameters
+        ----------
+        bottom : PolynomialMatrix of shape (k, k)
+        top : PolynomialMatrix of shape (k, n)
+
+        Returns
+        -------
+        RationalMatrix of shape (k, n)
+
+        Examples
+        --------
+        >>> print(RationalMatrix.left_quotient(PolynomialMatrix("1+z"), PolynomialMatrix("1+z, z")))
+        1, z/(1+z)
+        """
         determinant = bottom.determinant()
         return cls.of([[(a, determinant) for a in row] for row in (bottom.adjugate() @ top).rows])
 
@@ -89,7 +137,18 @@ class RationalMatrix:
         return [[_lowest_terms(top, bottom) for top in row] for row in rows]
 
     def rows_over_feedback(self) -> list[tuple[list[Polynomial], Polynomial]]:
-        """Each row's numerators, and its least common denominator."""
+        """Each row over its least common denominator, which is that row's feedback.
+
+        Returns
+        -------
+        list of (list of Polynomial, Polynomial)
+            For each row, its n numerators and that denominator.
+
+        Examples
+        --------
+        >>> RationalMatrix.read("1, z/(1+z)", 2).rows_over_feedback()
+        [([Polynomial('1+z', 2), Polynomial('z', 2)], Polynomial('1+z', 2))]
+        """
         return list(map(_over_one_denominator, self._fractions()))
 
     def __str__(self) -> str:

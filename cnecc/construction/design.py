@@ -1,6 +1,7 @@
 """From a network and its errors to a code, decoders and a guarantee."""
 
 import os
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from .._typing import Array
 from ..algebra.filters import from_segments, to_segments
 from ..algebra.matrix import PolynomialMatrix, from_coefficients
 from ..algebra.packets import in_segments, read_packets
+from ..algebra.polynomial import PolynomialLike
 from ..codes.code import ConvolutionalCode, encoder_of
 from ..codes.observations import Observations
 from ..codes.packets import PacketEncoder, encode_packets
@@ -22,6 +24,7 @@ from ..codes.streaming import StreamEncoder
 from ..networks.circuit import ByEdge
 from ..networks.description import ByNode
 from ..networks.network import Network
+from ..networks.pattern_files import PatternsLike
 from ..receivers.interface import Receiver, Witness
 from ..receivers.packets import PacketDecoder, PacketDiagnosis, for_packets, read_erasures, runs_of
 from ..receivers.streams import SinkStream, message_length
@@ -30,7 +33,7 @@ from ..topologies.reading import DesignDocument, as_network, network_in, read_an
 from . import design_file, remarks, report, report_data
 from .bounds import Bounds
 from .methods import by_method
-from .plan import STREAM_FORMAT, Plan
+from .plan import STREAM_FORMAT, CodeLike, Plan
 from .request import Request
 from .sink_design import SinkDesign
 
@@ -67,7 +70,21 @@ def _places(stretches: Array, is_batch: bool) -> str:
 
 
 class Design:
-    """A CNECC on its network. `design` makes one, and `read_design` loads one."""
+    """A CNECC on its network: the source's code, and a receiver for each sink.
+
+    Do not call the class. `design` makes a design, and `read_design` loads one.
+
+    Parameters
+    ----------
+    plan : Plan
+        The choices that those two functions make or read.
+
+    Examples
+    --------
+    >>> butterfly = design("butterfly")
+    >>> butterfly.k, butterfly.network.n, list(butterfly.sinks)
+    (1, 2, ['T1', 'T2'])
+    """
 
     network: Network
     """The network, with its network code."""
@@ -127,7 +144,17 @@ class Design:
         return report.as_latex(self._plan)
 
     def to_dict(self) -> dict[str, Any]:
-        """The report, as the command line's JSON has it."""
+        """The report, as the command line's JSON has it.
+
+        Returns
+        -------
+        dict
+
+        Examples
+        --------
+        >>> design("butterfly").to_dict()["t_s"]
+        2
+        """
         return report_data.as_dict(self._plan)
 
     @property
@@ -179,7 +206,18 @@ class Design:
     # The sets of the construction, listed on request
 
     def error_vectors(self) -> Array:
-        """W_Φ, a row for each vector and a column for each edge."""
+        """W_Φ: the error vectors that the guarantee covers, the zero vector among them.
+
+        Returns
+        -------
+        ndarray of shape (vectors, edges)
+            The columns are in the order of `network.edges`.
+
+        Examples
+        --------
+        >>> design("butterfly").error_vectors().shape
+        (11, 10)
+        """
         count = len(self.network.edges)
         groups = self._plan.patterns.groups(count)
         vectors = dict.fromkeys(self._plan.patterns.vectors(self.network.field, groups))
@@ -196,49 +234,105 @@ class Design:
         return {from_coefficients(field, image[:, None]) for image in images}
 
     def sink_errors(self, sink: str) -> set[PolynomialMatrix]:
-        """W_T: the errors as that sink sees them, each a row of n polynomials."""
+        """W_T: the errors as a sink sees them.
+
+        Parameters
+        ----------
+        sink : str
+
+        Returns
+        -------
+        set of PolynomialMatrix of shape (1, n)
+
+        Examples
+        --------
+        >>> sorted(map(str, design("example1").sink_errors("T")))
+        ['0, 0', '0, 1', '0, z', '0, z^2', '1, 0', 'z, 0']
+        """
         return self._images(self._plan.sink_name(sink), "output")
 
     def source_errors(self) -> set[PolynomialMatrix]:
-        """W_s: the errors after processing, at all sinks."""
+        """W_s: the errors after processing, at all sinks.
+
+        Returns
+        -------
+        set of PolynomialMatrix of shape (1, n)
+
+        Examples
+        --------
+        >>> sorted(map(str, design("example1").source_errors()))
+        ['0, 0', '0, 1', '0, z', '0, z^2', 'z, 0', 'z^2, 0']
+        """
         return {w for sink in self.sinks for w in self._images(sink, "input")}
 
     # Sending and receiving
 
-    def encode(self, message: Any) -> Array:
-        """The zero-terminated word for the source to send."""
+    def encode(self, message: ArrayLike) -> Array:
+        """The zero-terminated word for the source to send.
+
+        Parameters
+        ----------
+        message : array_like of shape (..., segments·k)
+            Symbols of the network's field. Leading axes are a batch of frames.
+
+        Returns
+        -------
+        ndarray of shape (..., (segments + memory)·n)
+            The code's `memory` is the length of the zero tail.
+
+        Examples
+        --------
+        >>> design("butterfly").encode([1, 0])
+        array([1, 1, 0, 1, 1, 1, 0, 0], dtype=uint8)
+        """
         return self._plan.require_code().encode(message)
 
     def decode(
         self,
-        received: Any,
+        received: ArrayLike,
         sink: str | None = None,
         *,
         decoder: str = "auto",
         costs: ByEdge | None = None,
         length: int | None = None,
-        erasures: Any = None,
+        erasures: ArrayLike | None = None,
     ) -> Array:
         """The message, from what `Network.transmit` gave for that sink.
 
-        `decoder` is one of:
+        Parameters
+        ----------
+        received : array_like of shape (..., uses·n)
+            Leading axes are a batch of frames.
+        sink : str, optional
+            It may be left out if there is only one.
+        decoder : {"auto", "input", "output", "window", "syndrome", "network", "sequential"}
+            - "auto": the one that the sink's `separation` holds for. The sink's `decoder` names it.
+            - "input" or "output": Viterbi on that trellis.
+            - "window": the window decoder of Proposition 1, on the sink's trellis.
+            - "syndrome": names each error by its syndrome, and takes it off. It warns if a frame
+              has errors beyond its guarantee, and `diagnose` tells which.
+            - "network": the message that needs the fewest edge errors.
+            - "sequential": searches for the likeliest errors, on any field. It is the one for
+              random errors. It warns where it gives up, and `diagnose` tells where.
+        costs : mapping, or sequence of float of shape (edges,), optional
+            For "network" and "sequential", the price of an error on each edge. The default is 1,
+            and infinity means that the edge never fails.
+        length : int, optional
+            The message's number of segments, if the stream was cut or ran on.
+        erasures : array_like of bool, of the shape of `received`, optional
+            True for each received symbol that is to be ignored. Every decoder warns where they are
+            too dense to solve for, or an error is near them.
 
-        - "auto": the one that the sink's `separation` holds for. The sink's `decoder` names it.
-        - "input" or "output": Viterbi on that trellis.
-        - "window": the window decoder of Proposition 1, on the sink's trellis.
-        - "syndrome": names each error by its syndrome, and takes it off. It warns if a frame has
-          errors beyond its guarantee, and `diagnose` tells which.
-        - "network": the message that needs the fewest edge errors.
-        - "sequential": searches for the likeliest errors, on any field. It is the one for random
-          errors. It warns where it gives up, and `diagnose` tells where.
+        Returns
+        -------
+        ndarray of shape (..., segments·k)
 
-        For the last two, `costs` may price each edge. The default is 1, and infinity means that the
-        edge never fails.
-
-        `length` is the message's number of segments, if the stream was cut or ran on.
-
-        `erasures` is true for each received symbol that is to be ignored. Every decoder warns
-        where they are too dense to solve for, or an error is near them.
+        Examples
+        --------
+        >>> butterfly = design("butterfly")
+        >>> received = butterfly.network.transmit(butterfly.encode([1, 0, 1]), [(2, "e7", 1)])
+        >>> butterfly.decode(received["T2"], "T2")
+        array([1, 0, 1], dtype=uint8)
         """
         found = self._diagnosis(self._receiver(sink, decoder, costs), received, length, erasures)
         if count := np.count_nonzero(found.unexplained):
@@ -258,13 +352,13 @@ class Design:
 
     def diagnose(
         self,
-        received: Any,
+        received: ArrayLike,
         sink: str | None = None,
         *,
         decoder: str | None = None,
         costs: ByEdge | None = None,
         length: int | None = None,
-        erasures: Any = None,
+        erasures: ArrayLike | None = None,
     ) -> Diagnosis:
         """Decodes, and says where the receiver is in doubt in place of a warning.
 
@@ -320,7 +414,18 @@ class Design:
         return diagnosis
 
     def stream_encoder(self) -> StreamEncoder:
-        """An encoder to `push` chunks through and then `flush`."""
+        """An encoder to `push` chunks through and then `flush`.
+
+        Returns
+        -------
+        StreamEncoder
+
+        Examples
+        --------
+        >>> encoder = design("butterfly").stream_encoder()
+        >>> encoder.push([1]).tolist(), encoder.flush().tolist()
+        ([1, 1], [0, 1, 1, 1])
+        """
         return self._plan.require_code().stream_encoder()
 
     def stream_decoder(
@@ -335,9 +440,27 @@ class Design:
         """A sink's decoder to `push` chunks through and then `flush`, in constant memory.
 
         It takes the whole of what the sink received, from the first network use to the end of the
-        zero tail. `decoder` and `costs` are as in `decode`. `block` and `lookahead` are as in
-        `ConvolutionalCode.stream_decoder`; the window, syndrome and sequential decoders have their
-        own.
+        zero tail.
+
+        Parameters
+        ----------
+        sink, decoder, costs
+            As in `decode`.
+        block, lookahead : int, optional
+            As in `ConvolutionalCode.stream_decoder`. The window, syndrome and sequential decoders
+            have their own.
+
+        Returns
+        -------
+        SinkStream
+
+        Examples
+        --------
+        >>> butterfly = design("butterfly")
+        >>> received = butterfly.network.transmit(butterfly.encode([1, 0, 1]))
+        >>> decoder = butterfly.stream_decoder("T1")
+        >>> decoder.push(received["T1"]).tolist() + decoder.flush().tolist()
+        [1, 0, 1]
         """
         return self._receiver(sink, decoder, costs).stream(block, lookahead)
 
@@ -500,10 +623,29 @@ class Design:
         trellis: str | None = None,
         decoder: str = "auto",
     ) -> Witness | None:
-        """None if `decode` corrects all errors that far apart, and else a witness.
+        """Proves that `decode` corrects all errors so far apart, or finds some that it does not.
 
-        It looks at every sink, unless one is named. It asks about that `decoder`, or with a
-        `trellis` about Viterbi decoding on that one.
+        Parameters
+        ----------
+        separation : int
+            The least number of network uses from one error to the next.
+        sink : str, optional
+            The default is every sink.
+        trellis : {"input", "output"}, optional
+            Asks about Viterbi decoding on that trellis, in place of a `decoder`.
+        decoder : str
+            As in `decode`.
+
+        Returns
+        -------
+        Witness or None
+            None if all those errors are corrected.
+
+        Examples
+        --------
+        >>> butterfly = design("butterfly")
+        >>> butterfly.verify(7) is None, butterfly.verify(6) is None
+        (True, False)
         """
         separation = integer(separation, "the separation", 1)
         if trellis is not None:
@@ -518,7 +660,20 @@ class Design:
     # Storage
 
     def save(self, path: FilePath) -> None:
-        """Writes the design as JSON, with its network, for `read_design`."""
+        """Writes the design as JSON, with its network, for `read_design`.
+
+        Parameters
+        ----------
+        path : str or path
+
+        Examples
+        --------
+        >>> from tempfile import TemporaryDirectory
+        >>> with TemporaryDirectory() as folder:
+        ...     design("butterfly").save(f"{folder}/design.json")
+        ...     os.listdir(folder)
+        ['design.json']
+        """
         write_text(path, json_text(design_file.to_file(self._plan)))
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -530,7 +685,24 @@ def _from_document(document: Any) -> Design:
 
 
 def read_design(path: FilePath) -> Design:
-    """The design that `Design.save` wrote. Its weights and separations are computed afresh."""
+    """The design that `Design.save` wrote. Its weights and separations are computed afresh.
+
+    Parameters
+    ----------
+    path : str or path
+
+    Returns
+    -------
+    Design
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     design("butterfly").save(f"{folder}/design.json")
+    ...     print(read_design(f"{folder}/design.json").code)
+    1+z^2, 1+z+z^2
+    """
     return Design(design_file.read_plan(path))
 
 
@@ -555,10 +727,10 @@ def design(
     network: Network | FilePath,
     errors: int | None = None,
     *,
-    patterns: Any = None,
-    code: Any = None,
+    patterns: PatternsLike | None = None,
+    code: CodeLike | None = None,
     k: int | None = None,
-    processing: Any = None,
+    processing: PolynomialLike | Mapping[str, PolynomialLike] | None = None,
     trellis: str = "paper",
     stream_format: int = STREAM_FORMAT,
     method: str = "auto",

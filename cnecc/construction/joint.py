@@ -18,10 +18,10 @@ from ..networks.description import Link, LinkNames
 from ..networks.error_model import ErrorModel
 from ..networks.names import Names
 from ..networks.network import Network, circuit_of
-from ..networks.pattern_files import pattern_names, read_patterns
+from ..networks.pattern_files import PatternsLike, pattern_names, read_patterns
 from ..receivers.sink import Sink, sinks_under
 from ..searches.least import least_code
-from ..topologies.reading import read_topology
+from ..topologies.reading import TopologyLike, read_topology
 from .plan import Plan
 from .remarks import only_forwards
 
@@ -77,7 +77,18 @@ class JointDesign:
     """`patterns`, for that network."""
 
     def to_dict(self) -> dict[str, Any]:
-        """What the command line's JSON has under `topology`."""
+        """What the command line's JSON has under `topology`.
+
+        Returns
+        -------
+        dict
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> joint_design(nx.cycle_graph(4), 0, [2], trials=3).to_dict()["dimension"]
+        2
+        """
         scores = {"first": asdict(self.first), "best": asdict(self.best)}
         return {
             "min_cut": self.min_cut,
@@ -210,12 +221,12 @@ def _least_score(
 
 
 def joint_design(
-    topology: Any,
+    topology: TopologyLike,
     source: object,
     sinks: object,
     errors: int | None = None,
     *,
-    patterns: Any = None,
+    patterns: PatternsLike | None = None,
     k: int | None = None,
     field: FieldLike | None = None,
     dimension: int | None = None,
@@ -227,49 +238,75 @@ def joint_design(
 ) -> JointDesign:
     """The network code of least `Score`, among random orientations, paths, kernels and outputs.
 
-    `topology` is anything that `read_topology` takes. `field`, `dimension` and `duplex` are as in
-    `multicast_network`, and `errors`, `patterns` and `k` as in `design`. On duplex links the trials
-    make the trees shallow and even.
+    Parameters
+    ----------
+    topology : Topology, networkx graph, str or path
+        Anything that `read_topology` takes.
+    source, sinks
+        As in `multicast_network`.
+    errors, patterns
+        As in `design`. Patterns name the topology's links.
+    k : int, optional
+        The message symbols in a network use. The default is 1, or n − 1 with a `p`.
+    field, dimension
+        As in `multicast_network`.
+    seed : int
+        One seed gives one result, unless the time runs out.
+    trials : int
+        The most network codes to try.
+    time_limit : float or None
+        The seconds after which no more are tried.
+    duplex : bool
+        As in `multicast_network`. The trials then make the trees shallow and even.
+    p : float, optional
+        The probability of an error on each hop of a link that has none of its own. With it, the aim
+        is the least error rate instead. Routes then avoid bad links, and the field is chosen too.
 
-    With `p`, the probability of an error on each hop of a link that has none of its own, it seeks
-    the least error rate instead. Routes then avoid bad links, and the field is chosen too.
+    Returns
+    -------
+    JointDesign
+        Its `network` and `patterns` are ready for `design`.
 
-    One seed gives one result, unless `time_limit` seconds cut the trials.
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> joint = joint_design(nx.cycle_graph(4), 0, [2], trials=3)
+    >>> joint.network.n, joint.best.t_s
+    (2, 1)
     """
     from ..topologies.multicast import Multicast
     from .routes import least_exposed
 
     time_limit = seconds_or_none(time_limit)
     graph = read_topology(topology)
-    if patterns is not None:
-        patterns = _on_links(patterns, graph.links)
+    named = None if patterns is None else _on_links(patterns, graph.links)
     doing("a first network code")
-    multicast = Multicast(graph, source, sinks, field, dimension, seed, duplex, patterns or ())
+    multicast = Multicast(graph, source, sinks, field, dimension, seed, duplex, named or ())
     n = multicast.first.n
     if k is None:
         k = 1 if p is None else n - 1
     k, _ = read_rate((k, n))
     deadline = Deadline(time_limit)
     trials = integer(trials, "trials", 1)
-    first = _Candidate.of(multicast.first, errors, patterns)
+    first = _Candidate.of(multicast.first, errors, named)
     if p is None:
-        best, done = _least_score(multicast, first, errors, patterns, k, trials, deadline)
+        best, done = _least_score(multicast, first, errors, named, k, trials, deadline)
     else:
         p = probability(p, "p")
         network, done = least_exposed(
             multicast, p, k, seed, trials, deadline.at(0.8), field is None
         )
-        best = _Candidate.of(network, errors, patterns)
+        best = _Candidate.of(network, errors, named)
     return JointDesign(
         network=best.network,
         min_cut=multicast.min_cut,
         first=first.score,
         best=best.score,
         trials=done,
-        patterns=_in_use(patterns, best.network),
+        patterns=_in_use(named, best.network),
         duplex=multicast.duplex,
         duplex_dimension=multicast.duplex_dimension(),
         left_out=_left_out(graph.links, best.network),
         first_network=None if p is None else first.network,
-        first_patterns=None if p is None else _in_use(patterns, first.network),
+        first_patterns=None if p is None else _in_use(named, first.network),
     )

@@ -5,12 +5,14 @@ Users meet a plan as a `Design`. The report, the design's file and the file filt
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from .. import _limits
 from .._errors import InputError, NoSolutionError, integer, one_of
+from ..algebra.matrix import MatrixLike
+from ..algebra.rational import RationalMatrix
 from ..codes.bounds import singleton_bound
 from ..codes.code import ConvolutionalCode, encoder_of
 from ..networks.circuit import ByEdge
@@ -33,6 +35,7 @@ PACKET_FORMAT = 3  # the way to put one in packets
 ERROR_RATE = "error-rate"  # the method that `auto` stands for when there is a p
 # The kinds of separation, the weakest first.
 _KINDS = ["unknown", "window", "sequential", "syndrome", "exact"]
+CodeLike: TypeAlias = ConvolutionalCode | RationalMatrix | MatrixLike
 
 
 class Plan:
@@ -276,7 +279,7 @@ def given(code: ConvolutionalCode) -> Choice:
     return Choice(code, "given", proven_best=False)
 
 
-def input_code(network: Network, generator: Any) -> ConvolutionalCode:
+def input_code(network: Network, generator: CodeLike) -> ConvolutionalCode:
     """The user's code, once it is known to fit the network."""
     code = ConvolutionalCode(generator, network.field)
     if code.n != network.n:

@@ -24,7 +24,7 @@ from ..simulation.results import SimulationResult
 from . import design_file
 from .design import Design, network_and_plan
 from .direct import Direct
-from .plan import ERROR_RATE, Plan, input_code, is_given, random_errors
+from .plan import ERROR_RATE, CodeLike, Plan, input_code, is_given, random_errors
 
 
 def _codes(network: Network, plan: Plan | None, codes: Any) -> list[ConvolutionalCode]:
@@ -57,7 +57,7 @@ def _receivers(
 
 def simulate(
     network: Network | Design | FilePath,
-    codes: Any = None,
+    codes: CodeLike | Sequence[CodeLike] | None = None,
     p: float | Sequence[float] | None = (),
     *,
     symbols: int = 1_000_000,
@@ -79,23 +79,55 @@ def simulate(
 ) -> SimulationResult:
     """The error rates of one code or a list of them, at every sink and for each p.
 
-    A design, or its file, may stand for the network. It brings its own code and decoders, and any
-    `codes` are then compared with it. `baseline` adds sending with no code, in as many frames.
+    Parameters
+    ----------
+    network : Network, Design, str or path
+        A design, or its file, brings its own code and decoders.
+    codes : generator, or list of generators, optional
+        Codes of one rate, each as `ConvolutionalCode` takes it. A list or a tuple always means
+        several codes. They are compared with a design's own.
+    p : float or sequence of float, optional
+        The model's probability of error. Where edges have probabilities of their own, p serves for
+        the others, and may be left out if there are none. A design that was made for a p brings
+        that p as the default.
+    symbols : int
+        A point ends after so many message symbols, rounded up to whole frames.
+    max_errors : int, optional
+        A point ends sooner, once every sink has made so many errors.
+    model : {"paper", "independent"} or callable, optional
+        A function of (rng, network, p, uses) gives errors (time, edge, value) for so many network
+        uses. The default is "paper". It is "independent" with `edge_p`, `packet_size` or `loss`,
+        on a network whose links have probabilities, and for a design that was made for a p.
+    edge_p : mapping, optional
+        The probabilities of some edges or links.
+    packet_size : int, optional
+        Sends packets of so many elements, and counts those. The default is the design's.
+    loss : float, optional
+        The probability that an edge loses its packet. With neither `p` nor `loss`, both are the
+        design's. With one of them, the other is 0.
+    decoder : str
+        As in `Design.decode`. Without a design, "auto" is the paper's rule, or "syndrome" where no
+        trellis can run.
+    errors : int, optional
+        Without a design, the receivers are made for errors on so many edges at once. The default
+        is 1.
+    costs : mapping or sequence of float, optional
+        As in `Design.decode`. Without them, "sequential" is told the model's probabilities.
+    baseline : bool
+        Whether to add sending with no code, in as many frames.
+    frame_length : int
+        The segments of message in a frame.
+    seed : int
+        One seed gives one set of counts.
+    workers, executor, checkpoint, progress
+        As in `search`. The counts depend on none of them.
 
-    A point ends after `symbols` message symbols, rounded up to whole frames of `frame_length`
-    segments, or sooner once every sink has made `max_errors` errors.
+    Returns
+    -------
+    SimulationResult
 
-    `model` is "paper" (the default), "independent", or a function of (rng, network, p, uses) that
-    gives errors (time, edge, value) for so many network uses. `edge_p` fixes the probabilities of
-    some edges, and implies "independent". That is also the default on a network whose links have
-    probabilities. p then serves for the links that have none, and may be left out if all have one.
-    A design that was made for a p brings that p, and the "independent" model, as its defaults.
-
-    `decoder` and `costs` are as in `Design.decode`; without costs, "sequential" is told the model's
-    probabilities. Without a design, "auto" is the paper's rule for so many `errors` at once (1), or
-    "syndrome" where no trellis can run. The last four arguments are those of `search`; the counts
-    depend on the seed, and on none of them.
-
+    Examples
+    --------
     >>> result = simulate("butterfly", "1+z^2, 1+z+z^2", 0.05, symbols=100_000)
     >>> [(point.sink, 0.001 < point.error_rate < 0.004) for point in result.points]
     [('T1', True), ('T2', True)]

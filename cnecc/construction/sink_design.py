@@ -21,11 +21,11 @@ class SinkDesign:
     name: str
     """The name of its node."""
     transfer: PolynomialMatrix
-    """M_T"""
+    """M_T, what the sink sees of the source's symbols."""
     processing_function: Polynomial
-    """p_T"""
+    """p_T, the polynomial that the sink's processing leaves on every stream."""
     processing: PolynomialMatrix
-    """P_T = p_T·M_T⁻¹"""
+    """P_T = p_T·M_T⁻¹, by which the sink multiplies what it receives."""
 
     def __init__(self, plan: Plan, name: str) -> None:
         self._plan = plan
@@ -60,7 +60,7 @@ class SinkDesign:
 
     @property
     def reason(self) -> str | None:
-        """Why it is that case."""
+        """Why the paper's rule gives this sink its `case`."""
         return self._plan.verdict(self.name).reason
 
     @property
@@ -107,6 +107,12 @@ class SinkDesign:
         Returns
         -------
         Separation
+
+        Examples
+        --------
+        >>> import cnecc
+        >>> cnecc.design("butterfly").sinks["T1"].separation_on("input")
+        Separation(value=7, kind='exact')
         """
         name = one_of(trellis, "trellis", (*TRELLISES, "syndrome", "sequential"))
         return self._plan.separation_at(self.name, name)
@@ -117,5 +123,16 @@ class SinkDesign:
         return self._plan.separation_at(self.name).value
 
     def to_dict(self) -> dict[str, Any]:
-        """This sink's part of the design's JSON."""
+        """This sink's part of the design's JSON.
+
+        Returns
+        -------
+        dict
+
+        Examples
+        --------
+        >>> import cnecc
+        >>> cnecc.design("butterfly").sinks["T1"].to_dict()["case"]
+        'B'
+        """
         return report_data.sink_as_dict(self._plan, self.name, self._plan.runs)

@@ -6,7 +6,7 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from numbers import Integral
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar, overload
 
 from .. import _limits
 from .._errors import InputError, integer, located, probability, quoted, unknown
@@ -101,6 +101,7 @@ def wholes(edge: str) -> Iterator[str]:
 
 
 _Value = TypeVar("_Value")
+_Default = TypeVar("_Default")
 
 
 class ByNode(dict[str, _Value]):
@@ -121,8 +122,33 @@ class ByNode(dict[str, _Value]):
     def __contains__(self, node: object) -> bool:
         return super().__contains__(self._key(node))
 
-    def get(self, node: object, default: Any = None) -> Any:
-        """That node's entry, or the default."""
+    @overload
+    def get(self, node: object, default: None = None) -> _Value | None: ...
+
+    @overload
+    def get(self, node: object, default: _Value | _Default) -> _Value | _Default: ...
+
+    def get(
+        self, node: object, default: _Value | _Default | None = None
+    ) -> _Value | _Default | None:
+        """A node's entry, or the default if it has none.
+
+        Parameters
+        ----------
+        node : object
+            The node's name, or anything whose `str` is that name.
+        default : object, optional
+
+        Returns
+        -------
+        object
+
+        Examples
+        --------
+        >>> table = ByNode({"7": "seven"})
+        >>> table.get(7), table.get(8, "none")
+        ('seven', 'none')
+        """
         return super().get(self._key(node), default)
 
 

@@ -42,7 +42,23 @@ def _butterfly() -> Network:
 def combination_network(relays: int = 4, n: int = 2, field: FieldLike | None = None) -> Network:
     """A source that feeds the relays, and a sink for every n of them; by default the paper's.
 
-    The relays carry an extended Reed–Solomon code, so the field needs relays − 1 elements or more.
+    Parameters
+    ----------
+    relays : int
+        They carry an extended Reed–Solomon code.
+    n : int
+        The dimension, and the number of relays that feed each sink.
+    field : int or galois.GF class, optional
+        It needs relays − 1 elements or more. The default is the least such field.
+
+    Returns
+    -------
+    Network
+
+    Examples
+    --------
+    >>> combination_network()
+    <unit-delay network over GF(3): 16 edges, 6 sinks, dimension 2>
     """
     n = integer(n, "n", 2)
     relays = integer(relays, "relays", n)

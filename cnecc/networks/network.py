@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,18 +32,32 @@ from .description import (
 )
 
 FORMAT = 2  # a file with no probabilities and no links left out is still written as 1
+EdgeLike: TypeAlias = Sequence[object] | Mapping[str, object]  # (from, to, kernel), or a table
+OutputLike: TypeAlias = str | Mapping[str, int]  # an incoming edge, or a combination of them
 
 
 class Network:
     """A multigraph with one source, whose nodes send linear combinations over GF(q).
 
-    Its nodes may lie on cycles, so long as no symbol returns to an edge that it has passed.
+    Its nodes may lie on cycles, so long as no symbol returns to an edge that it has passed. The
+    arguments have the shape of a network file.
 
-    The arguments have the shape of a network file. `edges` maps each name to (from, to, kernel), or
-    to a table with those keys and optionally `delay`, `capacity` and `probability`. Out of the
-    source a kernel is n coefficients; elsewhere it maps incoming edges to coefficients. `sinks`
-    maps each sink to its n outputs, each an incoming edge or such a map.
+    Parameters
+    ----------
+    edges : mapping
+        From each edge's name to (from, to, kernel), or to a table with those keys and optionally
+        `delay`, `capacity` and `probability`. Out of the source a kernel is n coefficients.
+        Elsewhere it maps incoming edges to coefficients.
+    source : str
+    sinks : mapping, or list of str
+        From each sink to its n outputs, each an incoming edge or a map of those to coefficients. A
+        list of names will do where each sink has just n incoming edges.
+    field : int or galois.GF class
+    instantaneous : bool
+        Whether symbols cross the edges with no delay.
 
+    Examples
+    --------
     >>> network = Network(
     ...     {"a": ("s", "v", [1, 0]), "b": ("s", "T", [0, 1]), "c": ("v", "T", {"a": 1})},
     ...     source="s", sinks={"T": ["c", "b"]}, field=2)
@@ -55,9 +69,9 @@ class Network:
 
     def __init__(
         self,
-        edges: Mapping[str, Any],
+        edges: Mapping[str, EdgeLike],
         source: str,
-        sinks: Mapping[str, Sequence[Any]] | Sequence[str],
+        sinks: Mapping[str, Sequence[OutputLike]] | Sequence[str],
         field: FieldLike = 2,
         *,
         instantaneous: bool = False,
@@ -140,7 +154,19 @@ class Network:
         return self._circuit.highest_power + 1
 
     def instantaneous(self) -> "Network":
-        """The same network with no delays: z = 1."""
+        """The same network with no delays: z = 1.
+
+        Returns
+        -------
+        Network
+
+        Examples
+        --------
+        >>> from cnecc import read_network
+        >>> network = read_network("example1")
+        >>> print(network.transfer_matrix("T"), "|", network.instantaneous().transfer_matrix("T"))
+        z, 0; 0, z^2 | 1, 0; 0, 1
+        """
         table = self.to_dict()
         with located("without its delays"):
             edges = table["edges"]
@@ -149,13 +175,37 @@ class Network:
         return network
 
     def source_matrix(self) -> Array:
-        """A, of n rows and a column for each edge."""
+        """A, which puts the source's symbols on the edges that leave it.
+
+        Returns
+        -------
+        ndarray of shape (n, edges)
+
+        Examples
+        --------
+        >>> from cnecc import read_network
+        >>> network = read_network("example1")
+        >>> network.source_matrix().tolist()
+        [[1, 0, 0, 0, 0], [0, 1, 0, 0, 0]]
+        """
         matrix = np.zeros((self.n, len(self.edges)), self.field.dtype)
         matrix[:, self._circuit.entries] = self._circuit.source.coefficients[0]
         return matrix
 
     def kernel_matrix(self) -> Array:
-        """K, whose entry (i, j) is the coefficient of edge i in edge j."""
+        """K, whose entry (i, j) is the coefficient of edge i in edge j.
+
+        Returns
+        -------
+        ndarray of shape (edges, edges)
+
+        Examples
+        --------
+        >>> from cnecc import read_network
+        >>> network = read_network("example1")
+        >>> np.argwhere(network.kernel_matrix()).tolist()
+        [[0, 2], [1, 3], [3, 4]]
+        """
         count = len(self.edges)
         _limits.check("memory", count**2 * self.field.dtype.itemsize, "K takes {} bytes")
         starts, feeders, coefficients = self._circuit.graph
@@ -164,22 +214,80 @@ class Network:
         return matrix
 
     def sink_matrix(self, sink: str) -> Array:
-        """B for that sink, of a row for each edge and n columns."""
+        """B, which makes a sink's outputs from what the edges carry.
+
+        Parameters
+        ----------
+        sink : str
+
+        Returns
+        -------
+        ndarray of shape (edges, n)
+
+        Examples
+        --------
+        >>> from cnecc import read_network
+        >>> network = read_network("example1")
+        >>> network.sink_matrix("T").tolist()
+        [[0, 0], [0, 0], [1, 0], [0, 0], [0, 1]]
+        """
         edges, outputs = self._circuit.taps[channel_of(self, sink).sink]
         matrix = np.zeros((len(self.edges), self.n), self.field.dtype)
         matrix[edges] = outputs.coefficients[0]
         return matrix
 
     def error_matrix(self, sink: str) -> PolynomialMatrix:
-        """F_T(z) = F(z)·B, whose row e is what the sink sees of an error on edge e."""
+        """F_T(z) = F(z)·B, whose row e is what the sink sees of an error on edge e.
+
+        Parameters
+        ----------
+        sink : str
+
+        Returns
+        -------
+        PolynomialMatrix of shape (edges, n)
+
+        Examples
+        --------
+        >>> from cnecc import read_network
+        >>> network = read_network("example1")
+        >>> print(network.error_matrix("T"))
+        z, 0; 0, z^2; 1, 0; 0, z; 0, 1
+        """
         return from_coefficients(self.field, channel_of(self, sink).images.transpose(1, 0, 2))
 
     def transfer_matrix(self, sink: str) -> PolynomialMatrix:
-        """M_T(z) = A·F_T(z), what the sink sees of the source's symbols."""
+        """M_T(z) = A·F_T(z), what the sink sees of the source's symbols.
+
+        Parameters
+        ----------
+        sink : str
+
+        Returns
+        -------
+        PolynomialMatrix of shape (n, n)
+
+        Examples
+        --------
+        >>> from cnecc import read_network
+        >>> print(read_network("butterfly").transfer_matrix("T1"))
+        z, z^3; 0, z^4
+        """
         return channel_of(self, sink).transfer
 
     def global_kernels(self) -> dict[str, PolynomialMatrix]:
-        """For each edge, its column of A·F(z), written as a row."""
+        """What each edge carries of the source's symbols: its column of A·F(z), written as a row.
+
+        Returns
+        -------
+        dict of str to PolynomialMatrix of shape (1, n)
+
+        Examples
+        --------
+        >>> from cnecc import read_network
+        >>> print(read_network("butterfly").global_kernels()["e7"])
+        z^2, z^3
+        """
         impulses = np.eye(self.n, dtype=self.field.dtype)[:, None]
         carried = self._circuit.run(
             impulses, NO_ERRORS, np.arange(len(self.edges)), self._circuit.depth + 1
@@ -190,21 +298,56 @@ class Network:
         }
 
     def min_cut(self, sink: str | None = None) -> int:
-        """The most edge-disjoint paths to that sink, or the least of those numbers over all."""
+        """The most edge-disjoint paths from the source to a sink.
+
+        Parameters
+        ----------
+        sink : str, optional
+            Without it, the result is the least over all sinks.
+
+        Returns
+        -------
+        int
+
+        Examples
+        --------
+        >>> from cnecc import read_network
+        >>> read_network("butterfly").min_cut()
+        2
+        """
         graph = capacities(Link(e.name, e.tail, e.head) for e in self._circuit.edges)
         sinks = self.sinks if sink is None else [channel_of(self, sink).sink]
         return min(least_cut(graph, self.source, each)[0] for each in sinks)
 
     def transmit(
-        self, word: Any, errors: Iterable[tuple[int, str, int]] | None = None
+        self, word: ArrayLike, errors: Iterable[tuple[int, str, int]] | None = None
     ) -> ByNode[Array]:
         """What each sink outputs when the source sends n symbols of the word at each step.
 
-        Symbols move edge by edge through the local kernels. An error (time, edge, value) adds its
-        value to what the edge carries at that time, in every frame of a batch. The run goes on for
-        as long as the network's longest path takes to empty, or further if a late error needs it.
+        Symbols move edge by edge through the local kernels. The run goes on for as long as the
+        network's longest path takes to empty, or further if a late error needs it.
 
-        A link that has one edge stands for it, by its name or by its ends, as in "Lyon-Turin".
+        Parameters
+        ----------
+        word : array_like of shape (..., steps·n)
+            Leading axes are a batch of frames.
+        errors : list of (time, edge, value), optional
+            Each adds its value to what the edge carries at that time, in every frame of a batch. A
+            link that has one edge stands for it, by its name or by its ends, as in "Lyon-Turin".
+
+        Returns
+        -------
+        dict of str to ndarray of shape (..., uses·n)
+            What each sink outputs, in the network uses of the whole run.
+
+        Examples
+        --------
+        >>> from cnecc import read_network
+        >>> network = read_network("example1")
+        >>> network.transmit([1, 1])
+        {'T': array([0, 0, 1, 0, 0, 1], dtype=uint8)}
+        >>> network.transmit([1, 1], errors=[(0, "e5", 1)])
+        {'T': array([0, 1, 1, 0, 0, 1], dtype=uint8)}
         """
         symbols = self.field.array(word, "word")
         struck = self._circuit.error_rows(() if errors is None else errors)
@@ -252,7 +395,20 @@ class Network:
         return packets.transmit(self._circuit, self._channels, segments, errors, lost, rng)
 
     def to_dict(self) -> dict[str, Any]:
-        """The network in the shape of its file, less the links that it leaves out."""
+        """The network in the shape of its file, less the links that it leaves out.
+
+        Returns
+        -------
+        dict
+            Data that JSON or TOML can hold.
+
+        Examples
+        --------
+        >>> from cnecc import read_network
+        >>> network = read_network("example1")
+        >>> network.to_dict()["edges"]["e3"]
+        {'from': 'v1', 'to': 'T', 'kernel': {'e1': 1}}
+        """
 
         def output(combination: Combination) -> str | Combination:
             return next(iter(combination)) if [*combination.values()] == [1] else dict(combination)
@@ -276,7 +432,23 @@ class Network:
         }
 
     def save(self, path: FilePath) -> None:
-        """Writes the network as JSON if the name ends in .json, and else as TOML."""
+        """Writes the network to a file, for `read_network`.
+
+        Parameters
+        ----------
+        path : str or path
+            The file is JSON if its name ends in .json, and else TOML.
+
+        Examples
+        --------
+        >>> from tempfile import TemporaryDirectory
+        >>> from cnecc import read_network
+        >>> network = read_network("example1")
+        >>> with TemporaryDirectory() as folder:
+        ...     network.save(f"{folder}/network.toml")
+        ...     read_network(f"{folder}/network.toml") == network
+        True
+        """
         import tomli_w
 
         as_text = json_text if Path(path).suffix.lower() == ".json" else tomli_w.dumps

@@ -3,13 +3,14 @@
 import difflib
 import re
 from collections.abc import Collection, Iterable
-from typing import Any
+from typing import Any, TypeAlias
 
 from .._errors import InputError, located, quoted, unknown, warn
 from .._files.reading import FilePath, fields, is_json, parse_document, read_text
 from .._files.rows import parse_rows
 
 _MOST_WORDS_IN_A_NAME = 12
+PatternsLike: TypeAlias = Iterable[str | Iterable[str]] | FilePath  # a lone edge is a pattern too
 
 
 def pattern_names(patterns: Any) -> list[list[str]]:

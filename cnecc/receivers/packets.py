@@ -23,6 +23,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import _limits
 from .._errors import InputError, warn
@@ -204,7 +205,7 @@ class PacketDecoder(PacketStream):
         """The spoilt and lost packets that linear algebra has taken off so far."""
         return self._stages.correct.found if self._size else 0
 
-    def push(self, chunk: Any, erasures: Any = None) -> Array:
+    def push(self, chunk: ArrayLike, erasures: ArrayLike | None = None) -> Array:
         """Takes the next packets, and returns those of the message that they complete.
 
         Parameters

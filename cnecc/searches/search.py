@@ -108,21 +108,46 @@ def search(
 ) -> SearchResult:
     """The best code of that rate and exactly that degree, by exhaustive search.
 
-    With `min_d_free` it has the least T_dfree of all codes that reach it, and then the greatest
-    d_free. Without, it has the greatest d_free, and then the least T_dfree. `pareto` gives the
-    whole front between the two. The `objective` "spectrum" asks for the optimum distance spectrum
-    instead, and "profile" for the optimum distance profile.
+    Ctrl-C returns the best so far. If the workers are lost, the error has that as its `partial`.
 
-    `all_optima` gives every tied code, up to the order and scales of the columns. `tie_break` is
-    "spectrum" (the fewest light detours) or "slope" (the steepest).
+    Parameters
+    ----------
+    rate : str, (k, n) or Fraction
+        Such as "1/2".
+    degree : int
+        The delay elements of a minimal encoder.
+    field : int or galois.GF class
+    objective : {"t_dfree", "spectrum", "profile"}
+        "t_dfree" asks for the greatest d_free, and then the least T_dfree. "spectrum" asks for the
+        optimum distance spectrum, and "profile" for the optimum distance profile.
+    min_d_free : int, optional
+        Only codes that reach it count. "t_dfree" then asks for the least T_dfree first, and the
+        greatest d_free second.
+    all_optima : bool
+        Whether to give every tied code, up to the order and scales of the columns.
+    pareto : bool
+        Whether to give the whole front between d_free and T_dfree.
+    tie_break : {"spectrum", "slope"}, optional
+        Among tied codes, takes the one with the fewest light detours, or with the steepest slope.
+    time_limit : float, optional
+        Seconds for all the work. A space too large for them is sampled at random.
+    seed : int
+        The seed of that sample.
+    workers : int, optional
+        The number of threads. The default is all cores.
+    executor : concurrent.futures.Executor or str, optional
+        It runs the work in place of those threads. A string is the address of a Dask scheduler.
+    checkpoint : str or path, optional
+        A file that records the progress. The search resumes from it, if it exists.
+    progress : callable, optional
+        It is called with a `Progress` as the work goes on.
 
-    `time_limit`, in seconds, covers all the work. A space too large for it is sampled at random
-    from `seed`.
+    Returns
+    -------
+    SearchResult
 
-    The work runs on `workers` threads (by default all cores), or on any `concurrent.futures`
-    `executor`, or on Dask if that is a scheduler's address. A `checkpoint` file is resumed if it
-    exists. Ctrl-C returns the best so far. If the workers are lost, the error has it as `partial`.
-
+    Examples
+    --------
     >>> search("1/2", 4, min_d_free=7).code.t_dfree()
     12
     """

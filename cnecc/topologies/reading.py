@@ -2,7 +2,7 @@
 
 import os
 import re
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from .._errors import InputError, located, quoted, unknown, warn
 from .._files.reading import FilePath, is_json, parse_document, read_text
@@ -26,6 +26,15 @@ class DesignDocument(NamedTuple):
 
 
 Content: TypeAlias = Network | Uncoded | Topology | DesignDocument
+
+
+class NetworkxGraph(Protocol):
+    """Stands for the graphs of networkx in type hints, since networkx is slow to import."""
+
+    def is_multigraph(self) -> bool: ...
+
+
+TopologyLike: TypeAlias = Topology | NetworkxGraph | FilePath
 
 
 def read_any(name: FilePath, reading: Reading = AS_WRITTEN, encoding: str | None = None) -> Content:
@@ -90,9 +99,24 @@ def topology_of(uncoded: Uncoded, reading: Reading = AS_WRITTEN) -> Topology:
 
 
 def read_network(name: FilePath, *, encoding: str | None = None) -> Network:
-    """The network in a TOML or JSON file, or the built-in "butterfly", "combination" or "example1".
+    """The network in a file, or a built-in one.
 
-    A saved design gives its network. Where the file has no kernels, a network code is constructed.
+    Parameters
+    ----------
+    name : str or path
+        A TOML or JSON file, or "butterfly", "combination" or "example1". A saved design gives its
+        network. Where the file has no kernels, a network code is constructed.
+    encoding : str, optional
+        The file's text encoding. The default is the one that it declares, and else UTF-8.
+
+    Returns
+    -------
+    Network
+
+    Examples
+    --------
+    >>> read_network("butterfly")
+    <unit-delay network over GF(2): 10 edges, 2 sinks, dimension 2>
     """
     return network_in(read_any(name, encoding=encoding), name)
 
@@ -120,7 +144,7 @@ def as_network(network: Network | FilePath) -> Network:
 
 
 def read_topology(
-    source: Any,
+    source: TopologyLike,
     *,
     directed: bool = False,
     encoding: str | None = None,
@@ -132,16 +156,29 @@ def read_topology(
 ) -> Topology:
     """The graph in a file, or that of a networkx graph.
 
-    The file is GML, GraphML, GEXF, Pajek, node-link JSON or an edge list, and may be compressed.
-    `directed` says that the links run one way, where the file does not say.
+    Parameters
+    ----------
+    source : str, path, networkx graph or Topology
+        A file is GML, GraphML, GEXF, Pajek, node-link JSON or an edge list, and may be compressed.
+    directed : bool
+        Whether the links run one way, where the file does not say.
+    encoding : str, optional
+        The file's text encoding. The default is the one that it declares, and else UTF-8.
+    delay, capacity : str, int or None
+        The attribute or column to read, which by default has that very name. "none" or None reads
+        none.
+    delay_unit, capacity_unit : float, optional
+        Each value is divided by its unit. A delay then rounds up, and a capacity down.
+    probability : str or int, optional
+        The attribute or column that holds each link's error probability. Without it a graph gives
+        none.
 
-    `delay` and `capacity` name the attribute or column to read, which by default has that very
-    name; "none" or None reads none. Each value is divided by its unit, if there is one. A delay
-    then rounds up, and a capacity down.
+    Returns
+    -------
+    Topology
 
-    `probability` names the attribute or column that holds each link's error probability. Without
-    it a graph gives none.
-
+    Examples
+    --------
     >>> import networkx as nx
     >>> graph = nx.Graph([("s", "t", {"ms": 7.1, "capacity": 2.5e9})])
     >>> read_topology(graph, delay="ms", delay_unit=2, capacity_unit=1e9).links
@@ -163,7 +200,7 @@ def read_topology(
 
 
 def multicast_network(
-    topology: Any,
+    topology: TopologyLike,
     source: object,
     sinks: object,
     *,
@@ -172,14 +209,34 @@ def multicast_network(
     seed: int = 0,
     duplex: bool = False,
 ) -> Network:
-    """A network with a linear multicast code, on anything that `read_topology` takes.
+    """A network with a linear multicast code, on a bare graph.
 
-    By default it has the greatest dimension found, and the least field that was found to work.
     Each link is used one way, unless no such orientation is found; a warning then says so.
 
-    With `duplex` an undirected link e is the two edges e+ and e-. If all links are undirected, the
-    dimension is then the min-cut, the field GF(2), and no node mixes.
+    Parameters
+    ----------
+    topology : Topology, networkx graph, str or path
+        Anything that `read_topology` takes.
+    source : object
+        A node, as `Topology.node` takes it.
+    sinks : object
+        A collection of nodes, or a lone one.
+    field : int or galois.GF class, optional
+        The default is the least field that was found to work.
+    dimension : int, optional
+        The symbols sent in a network use. The default is the greatest number found.
+    seed : int
+        One seed gives one result.
+    duplex : bool
+        Whether an undirected link e is the two edges e+ and e-. If all links are undirected, the
+        dimension is then the min-cut, the field GF(2), and no node mixes.
 
+    Returns
+    -------
+    Network
+
+    Examples
+    --------
     >>> import networkx as nx
     >>> ring = multicast_network(nx.cycle_graph(6), 0, [2, 4], duplex=True)
     >>> ring.n, ring.transfer_matrix("2").determinant().degree

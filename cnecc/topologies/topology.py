@@ -68,9 +68,23 @@ class Topology:
         return f"<topology of {len(self.nodes)} nodes and {len(self.links)} links>"
 
     def node(self, name: object) -> str:
-        """The node of that name in `nodes`, or else with that label or id.
+        """A node's name as it stands in `nodes`.
 
-        "id:7" is an id, and "label:7" a label.
+        Parameters
+        ----------
+        name : object
+            That name, or else the node's label or id. "id:7" is an id, and "label:7" a label. Case
+            matters only where it tells nodes apart.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> import cnecc, networkx as nx
+        >>> cnecc.read_topology(nx.Graph([("Lyon", "Turin")])).node("lyon")
+        'Lyon'
         """
         if isinstance(name, str) and composed(name) in self._listed:
             return self._listed[composed(name)]
@@ -95,7 +109,23 @@ class Topology:
         return capacities(self.links, self.nodes)
 
     def min_cut(self, source: object, sink: object) -> int:
-        """The most link-disjoint paths between two nodes, using each link any way it allows."""
+        """The most link-disjoint paths between two nodes, using each link any way it allows.
+
+        Parameters
+        ----------
+        source, sink : object
+            Two different nodes, as `node` takes them.
+
+        Returns
+        -------
+        int
+
+        Examples
+        --------
+        >>> import cnecc, networkx as nx
+        >>> cnecc.read_topology(nx.cycle_graph(5)).min_cut(0, 2)
+        2
+        """
         source, sink = self.node(source), self.node(sink)
         if source == sink:
             raise InputError("the source and the sink must be different nodes")
