@@ -97,6 +97,16 @@ def test_products_of_every_balance(rng, order, fill):
         assert_product(field, a, b, product_by_rows(field, a, b))
 
 
+@pytest.mark.parametrize("order", [3, 9, *TYPE_CHANGES])
+@pytest.mark.parametrize("terms", [1, 160, 161])
+def test_sparse_factors(rng, order, terms):
+    """At degree 800, a factor of up to 160 terms is not split."""
+    field = as_field(order)
+    lower = [*rng.integers(1, order, terms - 1).tolist(), *[0] * (801 - terms)]
+    a, b = [*rng.permutation(lower).tolist(), order - 1], filled(rng, order, 900, "runs")
+    assert_product(field, a, b, product_by_rows(field, a, b))
+
+
 @pytest.mark.parametrize("fill", FILLS)
 def test_binary_polynomials_where_words_end(rng, fill):
     """Storage changes at degree 256, and Euclid's method at 64, at 72 and at a gap of 16."""

@@ -102,10 +102,36 @@ cdef int karatsuba(Field f, uint8_t *out, const uint8_t *a, size_t na, const uin
     add_bytes(f, out + half, middle, min(2 * half, nb), 1)
 
 
+cdef bint is_sparse(Poly a) noexcept:
+    """Whether a has so few terms, as a delay has, that a row for each is faster than splitting."""
+    cdef Py_ssize_t i, terms = 0
+    for i in range(a.degree + 1):
+        terms += get(a, i) != 0
+        if terms * terms > 32 * a.degree:
+            return False
+    return True
+
+
+cdef int term_by_term(Poly out, Poly sparse, Poly b) except -1 nogil:
+    cdef size_t work = 0
+    cdef Py_ssize_t i
+    for i in range(sparse.degree + 1):
+        if get(sparse, i):
+            add_shifted(out, b, get(sparse, i), i)
+            poll(&work, b.degree)
+
+
 cdef int long_product(Poly out, Poly a, Poly b) except -1:
     """out = a·b, where `out` is still 0, and a is the shorter factor."""
     cdef Field f = a.field
     cdef size_t work = 0, na = byte_count(f, a.degree), nb = byte_count(f, b.degree)
+    if f.order != 2 and is_sparse(a):  # over GF(2), one product covers 64 terms anyway
+        if a.degree * b.degree < BRIEF:
+            term_by_term(out, a, b)
+        else:
+            with nogil:
+                term_by_term(out, a, b)
+        return 0
     if na <= leaf_bytes(f):
         with nogil:
             schoolbook(f, out.data, a.data, na, b.data, nb, &work)
