@@ -84,7 +84,8 @@ def test_beside_ntl(race, rng, ntl, operation, q, degree):
     """NTL repeats its work in a loop of C++. cnecc's loop is Python's, and pays for every call."""
     x, y = operands(rng, operation, q, degree)
     a, b = cnecc.Polynomial(x, q), cnecc.Polynomial(y, q)
-    number, repeats = list(OPERATIONS).index(operation), REPEATS[degree]
+    number = list(OPERATIONS).index(operation)
+    repeats = max(1, REPEATS[degree] // 10) if q == 256 else REPEATS[degree]  # NTL is slow there
     ntl.prepare(q, bytes(x), len(x), bytes(y), len(y))
     ntl.run(number, 1)
     found = OPERATIONS[operation](a, b)
