@@ -1,8 +1,12 @@
 """What every public name offers: a docstring, hints that resolve, and whole floats for integers."""
 
 import ast
+import dataclasses
+import doctest
 import inspect
 import pickle
+import re
+import types
 import typing
 from functools import cached_property
 
@@ -54,6 +58,75 @@ def test_every_function_has_a_docstring_and_hints_that_resolve():
     assert [name for name, x in members.items() if not x.__doc__ and "__" not in name] == []
     functions = {name: x for name, x in members.items() if inspect.isfunction(x)}
     assert [name for name, x in functions.items() if "return" not in typing.get_type_hints(x)] == []
+
+
+def public_calls():
+    """Each function, method and constructor that users can call, with its docstring.
+
+    A constructor is described by its class. Records are described by their attributes instead.
+    """
+    members, calls = public_members(), {}
+    for name, member in members.items():
+        owner, _, attribute = name.rpartition(".")
+        if attribute == "__init__":
+            if owner in cnecc.__all__ and not dataclasses.is_dataclass(members[owner]):
+                calls[name] = member, inspect.getdoc(members[owner])
+        elif inspect.isroutine(member) and callable(getattr(members.get(owner), attribute, member)):
+            calls[name] = member, inspect.getdoc(member)
+    return calls
+
+
+def sections_of(docstring):
+    _, *parts = re.split(r"(?m)^(\w[\w ]*)\n-{3,}\n", docstring or "")
+    return dict(zip(parts[::2], parts[1::2], strict=True))
+
+
+def parameters_of(function):
+    return [name for name in inspect.signature(function).parameters if name not in ("self", "cls")]
+
+
+def test_every_call_has_numpydoc_sections():
+    calls, faults = public_calls(), []
+    assert {"design", "Network.__init__", "Polynomial.gcd", "RationalMatrix.of"} <= set(calls)
+    for name, (function, docstring) in calls.items():
+        sections = sections_of(docstring)
+        if ">>>" not in sections.get("Examples", ""):
+            faults.append(f"{name} has no Examples")
+        gives_nothing = typing.get_type_hints(function).get("return") is type(None)
+        if not gives_nothing and not sections.get("Returns", "").strip():
+            faults.append(f"{name} has no Returns")
+        entries = re.findall(r"(?m)^[^\s:][^:\n]*", sections.get("Parameters", ""))
+        described = {word for entry in entries for word in re.findall(r"\w+", entry)}
+        if missing := [each for each in parameters_of(function) if each not in described]:
+            faults.append(f"{name} does not describe {', '.join(missing)}")
+    assert faults == []
+
+
+def admits_anything(hint):
+    is_union = typing.get_origin(hint) in (typing.Union, types.UnionType)
+    return hint is typing.Any or (is_union and typing.Any in typing.get_args(hint))
+
+
+def test_no_parameter_is_typed_as_any():
+    """Compiled methods have no hints. Type checkers read those of their plain twins."""
+    untyped = [
+        f"{name}: {parameter}"
+        for name, (function, _) in public_calls().items()
+        if inspect.isfunction(function)
+        for parameter in parameters_of(function)
+        if admits_anything(typing.get_type_hints(function).get(parameter, typing.Any))
+    ]
+    assert untyped == []
+
+
+def test_the_examples_of_compiled_methods_run():
+    """tests/test_docs.py runs the others, and does not look into the extension modules."""
+    runner = doctest.DocTestRunner()
+    for name, (function, docstring) in public_calls().items():
+        if not inspect.isfunction(function):
+            runner.run(doctest.DocTestParser().get_doctest(docstring, {}, name, None, 0))
+    assert runner.tries > 0
+    assert runner.failures == 0
 
 
 def test_every_attribute_has_a_docstring():
