@@ -47,18 +47,3 @@ static void sum_packets(uint8_t *out, size_t outputs, const uint8_t *const *sour
 }
 
 #undef MOST_VECTORS
-
-INLINE void pick_by(uint8_t *restrict out, const uint8_t *restrict x, size_t k, size_t count) {
-    for (size_t t = 0; t < count; t++) out[t] = x[t * k];
-}
-
-/* Every kth byte: one stream, out of segments. Compilers vectorise it where they know k. */
-static void pick(uint8_t *out, const uint8_t *x, size_t k, size_t count) {
-    switch (k) {
-    case 1: memcpy(out, x, count); break;
-    case 2: pick_by(out, x, 2, count); break;
-    case 3: pick_by(out, x, 3, count); break;
-    case 4: pick_by(out, x, 4, count); break;
-    default: pick_by(out, x, k, count);
-    }
-}
