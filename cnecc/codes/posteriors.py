@@ -170,6 +170,7 @@ def posteriors(
         found = np.empty((len(seen.values), symbols, *seen.values.shape[2:]))
 
     def fill(chunk: slice) -> None:
+        nonlocal found
         rows = _checked(seen.read(chunk, framing.sending), n)
         if known is None:
             kernel = framing.encoder.bcjr
@@ -186,7 +187,10 @@ def posteriors(
             )
         if of_word and framing.sending:
             soft = framing.sending.send_soft(soft)
-        found[chunk] = soft[:, : found.shape[1]]
+        if soft.shape == found.shape:  # the only chunk, which needs no copy
+            found = np.ascontiguousarray(soft)
+        else:
+            found[chunk] = soft[:, : found.shape[1]]
 
     in_chunks(fill, found, seen.values[:1].size, workers)
     return found.reshape(*seen.batch, *found.shape[1:])

@@ -18,17 +18,13 @@ cdef struct Task:  # the arguments of `Bcjr.posteriors`
 
 cdef bint fits_singles(const double *values, size_t count) noexcept nogil:
     """Whether floats can hold sums of the finite values, and all the digits of the largest."""
-    cdef bint has_digits = False
-    cdef double size
-    cdef size_t i
-    for i in range(count):
-        size = fabs(values[i])
-        if size > 1e25:
-            if size < INFINITY:
-                return False
-        elif not has_digits:
-            has_digits = size > 1e-20
-    return has_digits
+    cdef size_t i, first = 0
+    while first < count and not 1e-20 < fabs(values[first]) < INFINITY:
+        first += 1
+    for i in range(first, count):
+        if fabs(values[i]) > 1e25 and fabs(values[i]) < INFINITY:
+            return False
+    return first < count
 
 
 @cython.final

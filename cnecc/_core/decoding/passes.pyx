@@ -35,6 +35,7 @@ cdef class Passes:
     cdef const double *received[MOST_LANES]
     cdef double *out[MOST_LANES]
     cdef double *totals[MOST_LANES]
+    cdef double lowered[MOST_LANES]  # what the latest `forwards` took off the costs
 
     @staticmethod
     cdef Passes of(Bcjr code, const Task *task, bint alone):
@@ -179,11 +180,13 @@ cdef class Passes:
             self.vector.to_likelihoods(self.likelihoods, steps * self.segment)
 
     cdef int forwards(self, size_t index) except -1 nogil:
-        cdef size_t i, step
+        cdef size_t i, step, lane
         cdef const uint32_t *entering
+        cdef const float *least
         cdef double *weights
         cdef double *row
         memcpy(self.alphas, self.firsts + index * self.row, 8 * self.row)
+        memset(self.lowered, 0, sizeof(self.lowered))
         self.weigh(index * self.block, self.length(index))
         for i in range(self.length(index)):
             step = index * self.block + i
@@ -192,8 +195,13 @@ cdef class Passes:
             weights = self.likelihoods + i * self.segment
             if self.alone:
                 cost_forwards(&self.sums, entering, weights, row, row + self.row)
+                self.lowered[0] += row[self.row + self.sums.states]
             else:
                 self.vector.sum_forwards(&self.sums, entering, weights, row, row + self.row)
+            if self.in_singles:  # a row in the lanes is lowered a step late
+                least = <const float *> (row + self.sums.states * self.cell)
+                for lane in range(self.lanes):
+                    self.lowered[lane] += least[lane]
             poll(&self.work, 8 * self.sums.states * self.sums.radix)
 
     cdef void count(self, size_t index, bint is_last) noexcept nogil:
@@ -214,18 +222,12 @@ cdef class Passes:
             self.totals[lane][0] -= log(product)
 
     cdef void count_costs(self, size_t index, bint is_last) noexcept nogil:
-        """`count`, for rows of costs. A row in the lanes is lowered a step late."""
+        """`count`, for rows of costs."""
         cdef size_t lane, i, length = self.length(index), states = self.sums.states
-        cdef const double *row = self.alphas + self.alone * self.row
         cdef const double *last = self.alphas + length * self.row
         cdef double ending
-        cdef double lowered[MOST_LANES]
-        memset(lowered, 0, sizeof(lowered))
-        for i in range(length):
-            for lane in range(self.used):
-                lowered[lane] += self.get(row + i * self.row, states, lane)
         for lane in range(self.used):
-            self.totals[lane][0] += lowered[lane]
+            self.totals[lane][0] += self.lowered[lane]
             if not is_last:
                 continue
             ending = INFINITY
@@ -293,7 +295,12 @@ cdef class Passes:
     cdef inline void write(self, size_t symbol, const double *masses) noexcept nogil:
         """That symbol's posterior in each frame, from the masses of its values."""
         cdef size_t q = self.sums.q, lane, a
+        cdef const float *singles = <const float *> masses
         cdef double whole
+        if q == 2 and self.in_singles:  # the next case would do, but this is the hot one
+            for lane in range(self.used):
+                self.out[lane][symbol] = singles[self.lanes + lane] - singles[lane]
+            return
         if q == 2:
             for lane in range(self.used):
                 self.out[lane][symbol] = self.log_ratio(self.get(masses, 0, lane),

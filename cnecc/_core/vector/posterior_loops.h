@@ -66,15 +66,19 @@ INLINE const vec *butterfly_chances(const cn_sums *sums, const vec *chances) {
     return (const vec *)sums->fours;
 }
 
+/* In most good codes every output taps both ends of the register. A butterfly then has only two
+   different branches, which saves a third of the loads. */
+INLINE int is_symmetric(const cn_sums *sums) { return sums->newest == sums->oldest; }
+
 INLINE void butterflies_forwards(const cn_sums *sums, const vec *fours, const vec *before,
-                                 vec *after, int max_log) {
+                                 vec *after, int symmetric, int max_log) {
     const size_t half = sums->states / 2;
     const uint32_t *labels = sums->butterflies;
     vec sum = never(max_log);
     UNROLLED for (size_t i = 0; i < half; i++) {
-        const vec *four = fours + 4 * labels[i], low = before[i], high = before[half + i];
+        const vec *four = fours + 4 * (size_t)labels[i], low = before[i], high = before[half + i];
         const vec zero = two_ways(four[0], low, four[1], high, max_log);
-        const vec one = two_ways(four[2], low, four[3], high, max_log);
+        const vec one = two_ways(four[2 - symmetric], low, four[symmetric ? 0 : 3], high, max_log);
         after[2 * i] = zero, after[2 * i + 1] = one;
         sum = sum_of(sum, sum_of(zero, one, max_log), max_log);
     }
@@ -84,10 +88,15 @@ INLINE void butterflies_forwards(const cn_sums *sums, const vec *fours, const ve
 INLINE void step_forwards(const cn_sums *sums, const uint32_t *entering, const vec *symbols,
                           const vec *before, vec *after, int max_log) {
     const vec *chances = label_chances(sums, symbols, before[sums->states], max_log);
-    if (sums->butterflies)
-        butterflies_forwards(sums, butterfly_chances(sums, chances), before, after, max_log);
-    else if (sums->radix == 2) forwards(sums->states, 2, entering, chances, before, after, max_log);
-    else forwards(sums->states, sums->radix, entering, chances, before, after, max_log);
+    if (sums->butterflies) {
+        const vec *fours = butterfly_chances(sums, chances);
+        if (is_symmetric(sums)) butterflies_forwards(sums, fours, before, after, 1, max_log);
+        else butterflies_forwards(sums, fours, before, after, 0, max_log);
+    } else if (sums->radix == 2) {
+        forwards(sums->states, 2, entering, chances, before, after, max_log);
+    } else {
+        forwards(sums->states, sums->radix, entering, chances, before, after, max_log);
+    }
 }
 
 /* From the row of alphas before a step to that after it, by the branches into each state. */
@@ -141,14 +150,16 @@ INLINE void labels_backwards(const cn_sums *sums, const uint32_t *branch, const 
 /* With no feedback a state's lowest bit is the message bit that led to it. So the masses are sums
    over the states after the step, and not over its branches. */
 INLINE void butterflies_backwards(const cn_sums *sums, const vec *fours, const vec *alphas_after,
-                                  const vec *after, vec *before, vec *masses, int max_log) {
+                                  const vec *after, vec *before, vec *masses, int symmetric,
+                                  int max_log) {
     const size_t half = sums->states / 2;
     const uint32_t *labels = sums->butterflies;
     vec sum = never(max_log), zeros = sum, ones = sum;
     UNROLLED for (size_t i = 0; i < half; i++) {
-        const vec *four = fours + 4 * labels[i], zero = after[2 * i], one = after[2 * i + 1];
-        const vec low = two_ways(four[0], zero, four[2], one, max_log);
-        const vec high = two_ways(four[1], zero, four[3], one, max_log);
+        const vec *four = fours + 4 * (size_t)labels[i];
+        const vec zero = after[2 * i], one = after[2 * i + 1];
+        const vec low = two_ways(four[0], zero, four[2 - symmetric], one, max_log);
+        const vec high = two_ways(four[1], zero, four[symmetric ? 0 : 3], one, max_log);
         prefetch(alphas_after + 2 * i, 0 - 2 * (2 * half + 1) * BYTES);
         zeros = sum_of(zeros, product_of(alphas_after[2 * i], zero, max_log), max_log);
         ones = sum_of(ones, product_of(alphas_after[2 * i + 1], one, max_log), max_log);
@@ -166,8 +177,10 @@ INLINE void step_backwards(const cn_sums *sums, const uint32_t *leaving, const v
     if (sums->by_label) {
         labels_backwards(sums, leaving, chances, alphas, after, before, masses, max_log);
     } else if (sums->butterflies) {
-        butterflies_backwards(sums, butterfly_chances(sums, chances), alphas + states + 1, after,
-                              before, masses, max_log);
+        const vec *fours = butterfly_chances(sums, chances), *next = alphas + states + 1;
+        if (is_symmetric(sums))
+            butterflies_backwards(sums, fours, next, after, before, masses, 1, max_log);
+        else butterflies_backwards(sums, fours, next, after, before, masses, 0, max_log);
     } else if (sums->radix == 2) {
         vec both_masses[2]; /* no store can alias these, so they stay in registers */
         backwards(states, 2, leaving, chances, alphas, after, before, both_masses, max_log);
