@@ -33,7 +33,25 @@ def read_rate(rate: RateLike) -> tuple[int, int]:
 
 
 def singleton_bound(rate: RateLike, degree: int) -> int:
-    """The generalized Singleton bound (n − k)(⌊δ/k⌋ + 1) + δ + 1, over any field."""
+    """The generalized Singleton bound (n − k)(⌊δ/k⌋ + 1) + δ + 1, over any field.
+
+    Parameters
+    ----------
+    rate : str, (k, n) or Fraction
+        Such as "1/2". The text "2/4" is not reduced.
+    degree : int
+        δ, the degree of the code.
+
+    Returns
+    -------
+    int
+        An upper bound on d_free.
+
+    Examples
+    --------
+    >>> singleton_bound("1/2", 6)
+    14
+    """
     k, n = read_rate(rate)
     degree = integer(degree, "the degree")
     return (n - k) * (degree // k + 1) + degree + 1
@@ -56,8 +74,23 @@ def _subcodes(rate: RateLike, degree: int) -> list[tuple[int, int]]:
 def heller_bound(rate: RateLike, degree: int, field: FieldLike = 2) -> int:
     """The least mean weight of the non-zero words of a block code of short codewords.
 
-    >>> heller_bound("1/2", 6), griesmer_bound("1/2", 6), singleton_bound("1/2", 6)
-    (10, 10, 14)
+    Parameters
+    ----------
+    rate : str, (k, n) or Fraction
+        Such as "1/2". The text "2/4" is not reduced.
+    degree : int
+        δ, the degree of the code.
+    field : int or galois.GF class
+
+    Returns
+    -------
+    int
+        An upper bound on d_free.
+
+    Examples
+    --------
+    >>> heller_bound("1/2", 6)
+    10
     """
     q = as_field(field).order
     return min(
@@ -67,7 +100,26 @@ def heller_bound(rate: RateLike, degree: int, field: FieldLike = 2) -> int:
 
 
 def griesmer_bound(rate: RateLike, degree: int, field: FieldLike = 2) -> int:
-    """The greatest d with Σ ⌈d/q^i⌉ ≤ length, over i below the dimension, in each block code."""
+    """The greatest d with Σ ⌈d/q^i⌉ ≤ length, over i below the dimension, in each block code.
+
+    Parameters
+    ----------
+    rate : str, (k, n) or Fraction
+        Such as "1/2". The text "2/4" is not reduced.
+    degree : int
+        δ, the degree of the code.
+    field : int or galois.GF class
+
+    Returns
+    -------
+    int
+        An upper bound on d_free, which is never above Heller's.
+
+    Examples
+    --------
+    >>> griesmer_bound("1/2", 6)
+    10
+    """
     q = as_field(field).order
     distance = heller_bound(rate, degree, field)
     for length, dimension in _subcodes(rate, degree):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal, TypeAlias, TypedDict, Unpack, overload
 
 from numpy.typing import ArrayLike
 
@@ -14,25 +14,59 @@ from .._limits.budget import costly_property
 from .._typing import Array
 from ..algebra.field import Field, FieldLike, as_argument, numeric
 from ..algebra.matrix import PolynomialMatrix, from_rows
+from ..algebra.polynomial import Polynomial
 from ..algebra.rational import RationalMatrix
 from . import distance, frames, octal, posteriors, streaming, union_bound
 from .bounds import read_rate
 from .distance import Spectrum
 from .frames import Framing
 from .observations import Observations
+from .packing import Bytes, Packing, advising
+from .path_cost import path_cost
 from .realization import Realization
 from .sending import Sending
 from .streaming import StreamDecoder, StreamEncoder
+
+Entry: TypeAlias = str | int | Polynomial | Sequence[int]
+Matrix: TypeAlias = PolynomialMatrix | RationalMatrix | Array | Sequence[Sequence[Entry]]
+GeneratorLike: TypeAlias = "str | Matrix | ConvolutionalCode"
+Octal: TypeAlias = str | Sequence[str] | Sequence[Sequence[str]]
+Message: TypeAlias = bytes | Array
+Cost: TypeAlias = int | float | Array
+_ONE = 1  # `workers is _ONE` is the quickest test for the default, and True and 1.0 fail it
+
+
+class _Sent(TypedDict, total=False):
+    termination: str
+    puncture: ArrayLike | None
+    invert: ArrayLike | None
+
+
+class _Received(_Sent, total=False):
+    erasures: ArrayLike | None
+    workers: int | None
+
+
+class _Soft(_Received, total=False):
+    precise: bool
 
 
 class ConvolutionalCode:
     """A rate k/n convolutional code over GF(q), together with a generator G(z).
 
-    The generator is text, a `PolynomialMatrix`, or rows of polynomials; its entries may be
-    fractions. `field` is an order or a `galois.GF` class, and is 2 unless the generator brings its
-    own. A stream of symbols is the last axis of an array, segment after segment, and leading axes
-    are a batch of frames. Distances and the degree belong to the code, whatever its generator.
+    A stream of symbols is the last axis of an array, segment after segment, and leading axes are a
+    batch of frames. Distances and the degree belong to the code, whatever its generator.
 
+    Parameters
+    ----------
+    generator : str, PolynomialMatrix, or k rows of n polynomials
+        Text has commas between entries and semicolons between rows. Entries that are fractions
+        make a recursive encoder.
+    field : int or galois.GF class, optional
+        GF(q), or its order. It is 2 unless the generator brings its own.
+
+    Examples
+    --------
     >>> code = ConvolutionalCode("1+z^2, 1+z+z^2")
     >>> code.free_distance(), code.t_dfree()
     (5, 6)
@@ -42,7 +76,7 @@ class ConvolutionalCode:
     array([1, 0, 1, 1], dtype=uint8)
     """
 
-    def __init__(self, generator: Any, field: FieldLike | None = None) -> None:
+    def __init__(self, generator: GeneratorLike, field: FieldLike | None = None) -> None:
         if isinstance(generator, ConvolutionalCode):
             generator = generator.generator
         self._encoder = Realization(RationalMatrix.read(generator, field))
@@ -55,27 +89,54 @@ class ConvolutionalCode:
     @classmethod
     def from_octal(
         cls,
-        generators: Any,
+        generators: Octal,
         convention: str,
         constraint_lengths: Sequence[int] | int | None = None,
-        feedback: Any = None,
+        feedback: Octal | None = None,
     ) -> "ConvolutionalCode":
-        """A binary code from rows of octal numbers, written as text.
+        """A binary code from rows of octal or hexadecimal numbers, written as text.
 
-        `convention` says where z⁰ is: "matlab", the leftmost of each row's constraint length (by
-        default its widest entry); "lsb", bit 0; "left", the leftmost bit of the first digit.
-        `feedback` gives each row a denominator; or write fractions, as in "1, 15/13".
+        Parameters
+        ----------
+        generators : str, or a list of str, or k lists of n str
+            Such as "171, 133". An entry that begins with 0x is hexadecimal. A recursive code may
+            be written in fractions, as in "1, 15/13".
+        convention : {"matlab", "lsb", "left"}
+            Where z⁰ is: in the leftmost bit of the row's constraint length; in bit 0, as libfec
+            has it; or in the leftmost bit of the first octal digit.
+        constraint_lengths : int, or one int for each row, optional
+            By default that of each row's widest entry.
+        feedback : str, or one str for each row, optional
+            The denominator of each row.
 
+        Returns
+        -------
+        ConvolutionalCode
+
+        Examples
+        --------
         >>> print(ConvolutionalCode.from_octal(["13", "14"], convention="matlab"))
         1+z^2+z^3, 1+z
+        >>> ConvolutionalCode.from_octal("0x6d, 0x4f", "lsb").to_octal("matlab")
+        [['133', '171']]
         """
         return cls(octal.from_octal(generators, convention, constraint_lengths, feedback))
 
     def to_octal(self, convention: str) -> list[list[str]]:
         """The generator in octal, for `from_octal`. A constraint length is a row degree plus 1.
 
-        Each entry of a recursive generator is written over its row's feedback.
+        Parameters
+        ----------
+        convention : {"matlab", "lsb", "left"}
+            As in `from_octal`.
 
+        Returns
+        -------
+        k lists of n str
+            Each entry of a recursive generator is written over its row's feedback.
+
+        Examples
+        --------
         >>> ConvolutionalCode("1, (1+z+z^3)/(1+z^2+z^3)").to_octal("matlab")
         [['13/13', '15/13']]
         """
@@ -179,21 +240,65 @@ class ConvolutionalCode:
         return self._encoder.numerator.minors_gcd().weight > 1
 
     def minimal_basic(self) -> "ConvolutionalCode":
-        """The same code with a minimal basic generator."""
+        """The same code with a minimal basic generator.
+
+        Returns
+        -------
+        ConvolutionalCode
+
+        Examples
+        --------
+        >>> print(ConvolutionalCode("1+z, 1+z^2").minimal_basic())
+        1, 1+z
+        """
         return ConvolutionalCode(self._minimal.generator)
 
     def systematic(self) -> "ConvolutionalCode":
-        """The same code with I in the first k columns that allow it. It is recursive as a rule."""
+        """The same code with I in the first k columns that allow it. It is recursive as a rule.
+
+        Returns
+        -------
+        ConvolutionalCode
+
+        Examples
+        --------
+        >>> print(ConvolutionalCode("1+z^2, 1+z+z^2").systematic())
+        1, (1+z+z^2)/(1+z^2)
+        """
         basic = self._minimal.numerator
         _, columns = self.field.echelon(basic.coefficients[0])
         return ConvolutionalCode(RationalMatrix.left_quotient(basic.columns(columns), basic))
 
     def parity_check(self) -> PolynomialMatrix:
-        """A minimal basic H(z) of n − k rows, with G·Hᵀ = 0."""
+        """A minimal basic H(z) of n − k rows, with G·Hᵀ = 0.
+
+        Returns
+        -------
+        PolynomialMatrix of shape (n − k, n)
+
+        Examples
+        --------
+        >>> print(ConvolutionalCode("1+z^2, 1+z+z^2").parity_check())
+        1+z+z^2, 1+z^2
+        """
         return self._encoder.numerator.null_space()
 
-    def is_equivalent(self, other: Any) -> bool:
-        """Whether another code, or a generator over this field, is the same set of codewords."""
+    def is_equivalent(self, other: GeneratorLike) -> bool:
+        """Whether another code, or a generator over this field, is the same set of codewords.
+
+        Parameters
+        ----------
+        other : ConvolutionalCode, or a generator
+
+        Returns
+        -------
+        bool
+
+        Examples
+        --------
+        >>> ConvolutionalCode("1+z, 1+z^2").is_equivalent("1, 1+z")
+        True
+        """
         if not isinstance(other, ConvolutionalCode):
             other = ConvolutionalCode(other, self.field)
         if (self.field, self.k, self.n) != (other.field, other.k, other.n):
@@ -202,12 +307,34 @@ class ConvolutionalCode:
         return from_rows(rows).rank() == self.k
 
     def state_space(self) -> tuple[Array, Array, Array, Array]:
-        """The controller form A, B, C, D: on row vectors, x' = x·A + u·B and v = x·C + u·D."""
+        """The controller form A, B, C, D: on row vectors, x' = x·A + u·B and v = x·C + u·D.
+
+        Returns
+        -------
+        A, B, C, D : ndarray
+            Of shapes (m, m), (k, m), (m, n) and (k, n), where m is the sum of the row degrees.
+
+        Examples
+        --------
+        >>> [x.tolist() for x in ConvolutionalCode("1+z^2, 1+z+z^2").state_space()]
+        [[[0, 1], [0, 0]], [[1, 0]], [[0, 1], [1, 1]], [[1, 1]]]
+        """
         return self._encoder.state_space()
 
-    def punctured(self, pattern: Any) -> "ConvolutionalCode":
+    def punctured(self, pattern: ArrayLike) -> "ConvolutionalCode":
         """The code that puncturing makes of this one, with a period of the pattern as one segment.
 
+        Parameters
+        ----------
+        pattern : array of shape (n, period) or (symbols,)
+            1 for each symbol that is sent, as `puncture` is in `encode`.
+
+        Returns
+        -------
+        ConvolutionalCode
+
+        Examples
+        --------
         >>> code = ConvolutionalCode("1+z^2, 1+z+z^2").punctured([[1, 0, 1], [1, 1, 0]])
         >>> print(code.rate, code.free_distance())
         3/4 3
@@ -228,22 +355,66 @@ class ConvolutionalCode:
         return distance.t_dfree(self._minimal, self._d_free)
 
     def free_distance(self) -> int:
-        """d_free, the least weight of a non-zero codeword."""
+        """d_free, the least weight of a non-zero codeword.
+
+        Returns
+        -------
+        int
+
+        Examples
+        --------
+        >>> ConvolutionalCode("1+z^2, 1+z+z^2").free_distance()
+        5
+        """
         return self._d_free
 
     def t_dfree(self) -> int:
         """T_dfree: the least j such that every path that leaves the zero state in its first
         segment weighs d_free or more after j segments.
+
+        Returns
+        -------
+        int
+
+        Examples
+        --------
+        >>> ConvolutionalCode("1+z^2, 1+z+z^2").t_dfree()
+        6
         """
         return self._t_dfree
 
     def column_distances(self, count: int) -> list[int]:
-        """The least weight of a path that leaves the zero state, after 1 to `count` segments."""
+        """The least weight of a path that leaves the zero state, after 1 to `count` segments.
+
+        Parameters
+        ----------
+        count : int
+
+        Returns
+        -------
+        list of `count` int
+
+        Examples
+        --------
+        >>> ConvolutionalCode("1+z^2, 1+z+z^2").column_distances(6)
+        [2, 3, 3, 4, 4, 5]
+        """
         return distance.column_distances(self._minimal, integer(count, "count"))
 
     def spectrum(self, terms: int) -> Spectrum:
         """The detours of this generator's trellis with weights d_free to d_free + terms − 1.
 
+        Parameters
+        ----------
+        terms : int
+
+        Returns
+        -------
+        Spectrum
+            Its `events` and `input_weights` are lists of `terms` int, from the weight `d_free` on.
+
+        Examples
+        --------
         >>> ConvolutionalCode("1+z^2, 1+z+z^2").spectrum(3)
         Spectrum(d_free=5, events=[1, 2, 4], input_weights=[1, 4, 12])
         """
@@ -252,7 +423,17 @@ class ConvolutionalCode:
         return distance.spectrum(self._encoder, integer(terms, "terms", 1))
 
     def slope(self) -> Fraction:
-        """The least weight per segment of a cycle of states, other than idling at zero."""
+        """The least weight per segment of a cycle of states, other than idling at zero.
+
+        Returns
+        -------
+        Fraction
+
+        Examples
+        --------
+        >>> ConvolutionalCode("1+z^2, 1+z+z^2").slope()
+        Fraction(1, 2)
+        """
         return distance.slope(self._minimal)
 
     def union_bound(
@@ -260,10 +441,22 @@ class ConvolutionalCode:
     ) -> float | Array:
         """The first terms of the union bound Σ c_d·P_d / k on the message symbol error rate.
 
-        Give `p` for hard decisions on a q-ary symmetric channel, or `ebn0_db` for soft decisions
-        on a binary code in Gaussian noise. A number gives a float, and an array or a list gives an
-        array of its shape. The terms left out matter only at high error rates.
+        Parameters
+        ----------
+        p : float or array, optional
+            The error probability of a q-ary symmetric channel, for hard decisions.
+        ebn0_db : float or array, optional
+            Eb/N0 in dB, for soft decisions on a binary code in Gaussian noise. Give this or `p`.
+        terms : int
+            The terms that are left out matter only at high error rates.
 
+        Returns
+        -------
+        float or ndarray
+            A float for a number, and else an array of the shape that was given.
+
+        Examples
+        --------
         >>> ConvolutionalCode("1+z^2, 1+z+z^2").union_bound(ebn0_db=[4, 6]).round(6)
         array([8.92e-04, 7.00e-06])
         """
@@ -271,7 +464,18 @@ class ConvolutionalCode:
         return union_bound.total(self.spectrum(terms), points, pairwise_error) / self.k
 
     def to_dict(self) -> dict[str, Any]:
-        """The code as the command line's JSON has it. A distance beyond the limits is None."""
+        """The code as the command line's JSON has it. A distance beyond the limits is None.
+
+        Returns
+        -------
+        dict
+            With the keys generator, degree, d_free, t_dfree and catastrophic.
+
+        Examples
+        --------
+        >>> ConvolutionalCode("1+z^2, 1+z+z^2").to_dict()["d_free"]
+        5
+        """
         d_free = t_dfree = None
         with suppress(LimitError):
             d_free = self.free_distance()
@@ -286,105 +490,297 @@ class ConvolutionalCode:
 
     # Encoding and decoding
 
+    @overload
+    def encode(self, message: ArrayLike, **options: Unpack[_Sent]) -> Array: ...
+    @overload
     def encode(
         self,
-        message: Any,
+        message: ArrayLike | Bytes,
+        *,
+        packed: bool,
+        bitorder: str = ...,
+        **options: Unpack[_Sent],
+    ) -> bytes | Array: ...
+    def encode(
+        self,
+        message: ArrayLike | Bytes,
         *,
         termination: str = "zero-tail",
-        puncture: Any = None,
-        invert: Any = None,
-    ) -> Array:
+        puncture: ArrayLike | None = None,
+        invert: ArrayLike | None = None,
+        packed: bool = False,
+        bitorder: str = "big",
+    ) -> bytes | Array:
         """The codeword of each frame.
 
-        `termination` is "zero-tail", which adds `memory` segments, or "truncated" or "tail-biting",
-        which add none. `puncture` has a row for each output and a column for each step of its
-        period, with 1 for the symbols that are sent; or it is flat, and runs along the stream.
-        `invert` has a 1 for each output of a binary code that is sent inverted.
+        Parameters
+        ----------
+        message : array of shape (..., symbols)
+            k symbols for each segment. With `packed`, bytes or an array of shape (..., bytes).
+        termination : {"zero-tail", "truncated", "tail-biting"}
+            A zero tail adds `memory` segments, and the others add none.
+        puncture : array of shape (n, period) or (symbols,), optional
+            1 for each symbol that is sent. A matrix has a row for each output and a column for
+            each step. A flat pattern runs along the stream.
+        invert : array of shape (n,), optional
+            1 for each output of a binary code that is sent inverted.
+        packed : bool
+            For a binary code: take and give eight bits to a byte. The message is padded with zeros
+            to whole segments, and the word to whole bytes.
+        bitorder : {"big", "little"}
+            With `packed`, whether a byte's highest bit comes first, or its lowest.
+
+        Returns
+        -------
+        ndarray of shape (..., symbols)
+            n symbols for each segment, less those that are punctured. With `packed`, one frame
+            gives `bytes`, and a batch gives an array of uint8.
+
+        Examples
+        --------
+        >>> code = ConvolutionalCode("1+z^2, 1+z+z^2")
+        >>> code.encode([1, 0, 1])
+        array([1, 1, 0, 1, 0, 0, 0, 1, 1, 1], dtype=uint8)
+        >>> code.encode(b"\\xa0", packed=True).hex()
+        'd1c000'
         """
         framing = Framing(self._encoder, termination, puncture, invert)
-        return self.field.like(framing.encode(self.field.array(message, "message")), message)
+        if packed:
+            packing = Packing(framing, bitorder)
+            return packing.pack(framing.encode(packing.padded_message(message)))
+        with advising(self.field, message):
+            symbols = self.field.array(message, "message")
+        return self.field.like(framing.encode(symbols), message)
 
+    @overload
+    def decode(self, received: ArrayLike, **options: Unpack[_Received]) -> Array: ...
+    @overload
     def decode(
         self,
-        received: Any,
+        received: ArrayLike | Bytes,
+        *,
+        packed: bool,
+        bitorder: str = ...,
+        **options: Unpack[_Received],
+    ) -> Message: ...
+    @overload
+    def decode(
+        self,
+        received: ArrayLike | Bytes,
+        *,
+        return_cost: Literal[True],
+        packed: bool = ...,
+        bitorder: str = ...,
+        **options: Unpack[_Received],
+    ) -> tuple[Message, Cost]: ...
+    def decode(
+        self,
+        received: ArrayLike | Bytes,
         *,
         termination: str = "zero-tail",
-        puncture: Any = None,
-        invert: Any = None,
-        erasures: Any = None,
+        puncture: ArrayLike | None = None,
+        invert: ArrayLike | None = None,
+        erasures: ArrayLike | None = None,
         workers: int | None = 1,
-    ) -> Array:
+        packed: bool = False,
+        bitorder: str = "big",
+        return_cost: bool = False,
+    ) -> Message | tuple[Message, Cost]:
         """The message of a nearest codeword, for each frame, without tail or delay.
 
-        `termination`, `puncture` and `invert` are as in `encode`. `erasures` is true for each
-        received symbol that is to be ignored. A batch is shared among `workers` threads; None means
-        all cores.
-        """
-        if puncture is invert is erasures is None and type(workers) is int and workers == 1:
-            given = numeric(received, "received") if type(received) is list else received
-            if (message := self._plain_call(given, termination, False)) is not None:
-                return message
-        seen = Observations.hard(self.field, received, erasures)
-        framing = Framing(self._encoder, termination, puncture, invert)
-        return self.field.like(framing.decode(seen, workers), received)
+        Parameters
+        ----------
+        received : array of shape (..., symbols)
+            With `packed`, bytes or an array of shape (..., bytes).
+        termination, puncture, invert, packed, bitorder
+            As they were in `encode`.
+        erasures : array of bool, of shape (..., symbols), optional
+            True for each symbol that is to be ignored. With `packed` it has one for each bit.
+        workers : int or None
+            The threads that share a batch. None means all cores.
+        return_cost : bool
+            Also count the corrected symbols. A wrong polarity or a slip makes them many.
 
+        Returns
+        -------
+        message : ndarray of shape (..., symbols)
+            With `packed`, one frame gives `bytes`, and a batch gives an array of uint8.
+        cost : int, or ndarray of shape (...)
+            Only with `return_cost`: the received symbols that differ from the message's word,
+            other than erasures.
+
+        Examples
+        --------
+        >>> code = ConvolutionalCode("1+z^2, 1+z+z^2")
+        >>> code.decode([1, 1, 0, 1, 0, 1, 0, 1, 1, 1], return_cost=True)
+        (array([1, 0, 1], dtype=uint8), 1)
+        >>> code.decode(code.encode(b"spam", packed=True), packed=True)
+        b'spam'
+        """
+        if (
+            puncture is invert is erasures is None
+            and workers is _ONE
+            and not (packed or return_cost)
+        ):
+            if (found := self._plain_call(received, termination, False)) is not None:
+                return found
+            if isinstance(received, list):
+                received = numeric(received, "received")
+                if (found := self._plain_call(received, termination, False)) is not None:
+                    return found
+        framing = Framing(self._encoder, termination, puncture, invert)
+        if packed:
+            packing = Packing(framing, bitorder)
+            bits = packing.unpack(received, "received")
+            seen = Observations.hard(self.field, *packing.trimmed(bits, erasures))
+            symbols = framing.decode(seen, workers)
+            message = packing.pack_message(symbols)
+        else:
+            with advising(self.field, received):
+                seen = Observations.hard(self.field, received, erasures)
+                symbols = framing.decode(seen, workers)
+            message = self.field.like(symbols, received)
+        return (message, path_cost(seen, framing.encode(symbols))) if return_cost else message
+
+    @overload
+    def decode_soft(self, llr: ArrayLike, **options: Unpack[_Soft]) -> Array: ...
+    @overload
+    def decode_soft(
+        self, llr: ArrayLike, *, packed: bool, bitorder: str = ..., **options: Unpack[_Soft]
+    ) -> Message: ...
+    @overload
     def decode_soft(
         self,
-        llr: Any,
+        llr: ArrayLike,
+        *,
+        return_cost: Literal[True],
+        packed: bool = ...,
+        bitorder: str = ...,
+        **options: Unpack[_Soft],
+    ) -> tuple[Message, Cost]: ...
+    def decode_soft(
+        self,
+        llr: ArrayLike,
         *,
         termination: str = "zero-tail",
-        puncture: Any = None,
-        invert: Any = None,
-        erasures: Any = None,
+        puncture: ArrayLike | None = None,
+        invert: ArrayLike | None = None,
+        erasures: ArrayLike | None = None,
         workers: int | None = 1,
         precise: bool = False,
-    ) -> Array:
-        """The likeliest message, given soft values. The options are those of `decode`.
-
-        A binary code takes a log-likelihood ratio for each bit, positive for 0. Any other takes a
-        cost for each value of each symbol, in an array of shape (..., symbols, q). Each frame is
-        scaled and rounded to 8 bits and a sign, or more where that would lose its small values.
-        `precise` gives every frame about 26 bits, and takes several times as long.
+        packed: bool = False,
+        bitorder: str = "big",
+        return_cost: bool = False,
+    ) -> Message | tuple[Message, Cost]:
+        """The likeliest message of each frame, given soft values.
 
         It warns if the values are not LLRs but levels from 0 up, or 1 − 2·word wrapped to 255.
+
+        Parameters
+        ----------
+        llr : array of shape (..., bits), or (..., symbols, q) if q > 2
+            For a binary code, each bit's log-likelihood ratio, positive for 0. For any other, a
+            cost for each value of each symbol.
+        termination, puncture, invert, erasures, workers
+            As in `decode`.
+        precise : bool
+            Each frame is scaled and rounded to 8 bits and a sign, or more where that would lose
+            its small values. This gives every frame about 26 bits, and takes several times as long.
+        packed, bitorder
+            Give the message as bytes, as `decode` does. `llr` still has a value for each bit, with
+            or without those that padded the word to whole bytes.
+        return_cost : bool
+            Also give the cost of each frame's path.
+
+        Returns
+        -------
+        message : ndarray of shape (..., symbols)
+            With `packed`, one frame gives `bytes`, and a batch gives an array of uint8.
+        cost : float, or ndarray of shape (...)
+            Only with `return_cost`: the sum of the magnitudes of the LLRs that contradict the
+            message's word. If q > 2, what the word's symbols cost above the cheapest values.
+
+        Examples
+        --------
+        >>> code = ConvolutionalCode("1+z^2, 1+z+z^2")
+        >>> code.decode_soft([-2, -1, 1, -2, 1, -0.25, 1, -2, -1, -1], return_cost=True)
+        (array([1, 0, 1], dtype=uint8), 0.25)
         """
-        if puncture is invert is erasures is None and type(workers) is int and workers == 1:
-            given = numeric(llr, "the soft values") if type(llr) is list else llr
-            if not precise and (found := self._plain_call(given, termination, True)) is not None:
+        if (
+            puncture is invert is erasures is None
+            and workers is _ONE
+            and not (precise or packed or return_cost)
+        ):
+            if (found := self._plain_call(llr, termination, True)) is not None:
                 return found
+            if isinstance(llr, list):
+                llr = numeric(llr, "the soft values")
+                if (found := self._plain_call(llr, termination, True)) is not None:
+                    return found
+        framing = Framing(self._encoder, termination, puncture, invert)
+        packing = Packing(framing, bitorder) if packed else None
+        if packing:
+            llr, erasures = packing.trimmed(numeric(llr, "the soft values"), erasures)
         seen = Observations.soft(self.field, llr, erasures)
         seen.refuse_hard_bits()
-        framing = Framing(self._encoder, termination, puncture, invert)
-        message = framing.decode(seen, workers, precise)
+        symbols = framing.decode(seen, workers, precise)
         framing.warn_of_levels(seen)
-        return message
+        message = packing.pack_message(symbols) if packing else symbols
+        return (message, path_cost(seen, framing.encode(symbols))) if return_cost else message
 
     def posteriors(
         self,
-        llr: Any,
+        llr: ArrayLike,
         *,
         prior: ArrayLike | None = None,
         extrinsic: bool = False,
         of: str = "message",
         algorithm: str = "exact",
         termination: str = "zero-tail",
-        puncture: Any = None,
-        invert: Any = None,
-        erasures: Any = None,
+        puncture: ArrayLike | None = None,
+        invert: ArrayLike | None = None,
+        erasures: ArrayLike | None = None,
         workers: int | None = 1,
         precise: bool = False,
     ) -> Array:
-        """Each message bit's LLR given the whole frame, positive for 0, by the BCJR algorithm.
+        """What the whole frame says of each symbol, by the BCJR algorithm.
 
-        It takes what `decode_soft` takes, and works in double precision, `precise` or not. Over any
-        other field it gives −ln of the probability of each value of each symbol, in the shape
-        (..., symbols, q). All messages are taken to be equally likely.
+        Parameters
+        ----------
+        llr : array of shape (..., bits), or (..., symbols, q) if q > 2
+            As in `decode_soft`, but here the scale matters: they must be true LLRs.
+        prior : array of shape (..., message bits), or (..., message symbols, q), optional
+            What is known of the message beforehand, in the form of `llr`. Frames may share one.
+            By default all messages are equally likely.
+        extrinsic : bool
+            Leave out what was given for each symbol itself: its `prior` if it is a symbol of the
+            message, and its `llr` if it is one of the word.
+        of : {"message", "word"}
+            Whose symbols are wanted. Those of the word are the ones that were sent, as in `llr`.
+        algorithm : {"exact", "max-log"}
+            "exact" adds up all paths, in double precision. "max-log" takes the likeliest path for
+            each value, in single precision, and is faster.
+        termination, puncture, invert, erasures, workers
+            As in `decode`.
+        precise : bool
+            It has no effect, and is here so that the options of `decode_soft` can be passed on.
 
-        The example is from Lin and Costello, Error Control Coding.
+        Returns
+        -------
+        ndarray of float64, of the shape of `prior`, or of `llr` for the word
+            Each bit's LLR, positive for 0, and infinite where the bit is certain. If q > 2, −ln of
+            the probability of each value; or with max-log, its cost above the likeliest value.
 
+        Examples
+        --------
+        The first is from Lin and Costello, Error Control Coding.
+
+        >>> code = ConvolutionalCode("1, 1/(1+z)")
         >>> llr = [-0.8, -0.1, -1, 0.5, 1.8, -1.1, -1.6, 1.6]
-        >>> ConvolutionalCode("1, 1/(1+z)").posteriors(llr).round(3)
+        >>> code.posteriors(llr).round(3)
         array([-0.478, -0.615,  1.03 ])
+        >>> code.posteriors(llr, prior=[5, 0, 0], extrinsic=True)[0].round(3).item()
+        -0.478
         """
         seen = Observations.soft(self.field, llr, erasures)
         seen.refuse_hard_bits()
@@ -401,7 +797,7 @@ class ConvolutionalCode:
         framing.warn_of_levels(seen)
         return found
 
-    def _plain_call(self, values: Any, termination: str, soft: bool) -> Array | None:
+    def _plain_call(self, values: object, termination: str, soft: bool) -> Array | None:
         """`frames.plain_call`, which then replaces this method, unless a limit rules it out."""
         kernel = frames.plain_call(self._encoder)
         if kernel is None:
@@ -410,11 +806,31 @@ class ConvolutionalCode:
         return kernel(values, termination, soft)
 
     def stream_encoder(
-        self, *, puncture: Any = None, invert: Any = None, termination: str = "zero-tail"
+        self,
+        *,
+        puncture: ArrayLike | None = None,
+        invert: ArrayLike | None = None,
+        termination: str = "zero-tail",
     ) -> StreamEncoder:
         """An encoder to `push` chunks through and then `flush`; it gives what `encode` would.
 
-        `termination` is "zero-tail", or "truncated" for no tail.
+        Parameters
+        ----------
+        puncture, invert
+            As in `encode`.
+        termination : {"zero-tail", "truncated"}
+            Whether `flush` sends a tail.
+
+        Returns
+        -------
+        StreamEncoder
+            Its `push` takes any number of symbols, and returns the symbols that they complete.
+
+        Examples
+        --------
+        >>> encoder = ConvolutionalCode("1+z^2, 1+z+z^2").stream_encoder()
+        >>> encoder.push([1, 0]), encoder.flush()
+        (array([1, 1, 0, 1], dtype=uint8), array([1, 1, 0, 0], dtype=uint8))
         """
         one_of(termination, "stream termination", streaming.TERMINATIONS)
         return StreamEncoder(Framing(self._encoder, termination, puncture, invert))
@@ -423,8 +839,8 @@ class ConvolutionalCode:
         self,
         *,
         soft: bool = False,
-        puncture: Any = None,
-        invert: Any = None,
+        puncture: ArrayLike | None = None,
+        invert: ArrayLike | None = None,
         block: int | None = None,
         lookahead: int | None = None,
         termination: str = "zero-tail",
@@ -432,14 +848,36 @@ class ConvolutionalCode:
     ) -> StreamDecoder:
         """A decoder to `push` chunks through and then `flush`, in constant memory.
 
-        By default the stream must be whole: from the zero state, and to the end of a zero tail. Use
-        termination="truncated" if it has no tail or was cut off, and start="unknown" if it was
-        joined late, at the start of a segment and of a period of the puncturing.
+        Each push gives what is settled: the symbols on which all survivors agree.
 
-        Each push gives what is settled: the symbols on which all survivors agree. It holds back at
-        most `lookahead` segments (32 for each delay element, and 64 more). With a `block` it
-        decides so many segments at a time, after looking `lookahead` further; block=1 and
-        lookahead=t_dfree() − 1 make the window decoder of the paper's Proposition 1.
+        Parameters
+        ----------
+        soft : bool
+            The chunks hold soft values, as in `decode_soft`, and not symbols.
+        puncture, invert
+            As they were in `encode`.
+        block : int, optional
+            Decide so many segments at a time, after looking `lookahead` further. block=1 and
+            lookahead=t_dfree() − 1 make the window decoder of the paper's Proposition 1.
+        lookahead : int, optional
+            The most segments that are held back. By default 32 for each delay element, and 64 more.
+        termination : {"zero-tail", "truncated"}
+            Use "truncated" if the stream has no tail, or was cut off.
+        start : {"zero", "unknown"}
+            Use "unknown" if the stream was joined late, at the start of a segment and of a period
+            of the puncturing.
+
+        Returns
+        -------
+        StreamDecoder
+            Its `push` takes an array of shape (symbols,), or (symbols, q) for soft values if q > 2.
+
+        Examples
+        --------
+        >>> decoder = ConvolutionalCode("1+z^2, 1+z+z^2").stream_decoder(soft=True)
+        >>> first = decoder.push([-2.0, -1.5, 1.0, -2.0, 1.5, 0.5, 1.0, -2.0, -1.0, -1.5])
+        >>> first.tolist() + decoder.flush().tolist()
+        [1, 0, 1]
         """
         one_of(termination, "stream termination", streaming.TERMINATIONS)
         if one_of(start, "start", streaming.STARTS) == "unknown" and self.is_catastrophic:

@@ -42,6 +42,11 @@ class Framing:
             word = self.sending.send(word)[:, None]
         return from_segments(word, symbols.shape[:-1])
 
+    def word_length(self, segments: int) -> int:
+        """The symbols that are sent for a message of that many segments."""
+        steps = segments + self.tail
+        return self.sending.count(steps) if self.sending else steps * self.encoder.n
+
     def message_length(self, seen: Observations) -> int:
         """The segments of message in each frame, once the frames' length is known to fit."""
         n = self.encoder.n

@@ -23,6 +23,20 @@ def mds_code(rate: RateLike, degree: int, field: FieldLike | None = None) -> Con
     The construction needs n | q − 1 and (q − 1)/n ≥ ⌊δ/k⌋ + 1 + δ/(n − k). It deals the
     coefficients of a Reed–Solomon generator in turn to the n columns.
 
+    Parameters
+    ----------
+    rate : str, (k, n) or Fraction
+        Such as "1/2". The text "2/4" is not reduced.
+    degree : int
+        δ, the degree of the code.
+    field : int or galois.GF class, optional
+
+    Returns
+    -------
+    ConvolutionalCode
+
+    Examples
+    --------
     >>> mds_code("1/2", 2)
     ConvolutionalCode('10+3z+2z^2, 4+2z+z^2', field=11)
     """

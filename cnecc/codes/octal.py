@@ -1,4 +1,7 @@
-"""Binary generators in octal. The same digits are different codes in the three conventions."""
+"""Binary generators in octal. The same digits are different codes in the three conventions.
+
+An entry that begins with 0x is hexadecimal, and keeps that prefix among the *digits* here.
+"""
 
 import re
 from collections.abc import Sequence, Sized
@@ -17,21 +20,35 @@ CONVENTIONS = ("matlab", "lsb", "left")
 def _digits(entry: object) -> str:
     if not isinstance(entry, str):
         raise InputError(
-            f"write octal numbers as text, not {quoted(entry)}: 171 and 0o171 are different"
+            f"write octal numbers as text, not {quoted(entry)}: 171 and 0o171 are different; "
+            "hexadecimal is text too, such as '0x6d'"
         )
     if entry.count("/") == 1:
         return "/".join(map(_digits, entry.split("/")))
-    match = re.fullmatch(r"(?:0o)?([0-7]+)", entry.strip())
+    text = entry.strip().lower()
+    if re.fullmatch(r"0x[0-9a-f]+", text):
+        _limits.check("degree", 4 * (len(text) - 2), "a hexadecimal entry has {} bits")
+        return text
+    if re.fullmatch(r"-0x[0-9a-f]+", text):
+        raise InputError(
+            f"{quoted(entry)} is negative, which in libfec inverts that output; leave out the "
+            "sign, and use the option `invert`"
+        )
+    match = re.fullmatch(r"(?:0o)?([0-7]+)", text)
     if not match:
-        raise InputError(f"{quoted(entry)} is not an octal number")
+        raise InputError(f"{quoted(entry)} is not an octal number, nor hexadecimal after 0x")
     _limits.check("degree", 3 * len(match[1]), "an octal entry has {} bits")
     return match[1]
+
+
+def _value(digits: str) -> int:
+    return int(digits, 16 if digits.startswith("0x") else 8)
 
 
 def _table(octal: Any) -> list[list[str]]:
     if isinstance(octal, str):
         text = re.sub(r"[\])]\s*,\s*[\[(]", ";", re.sub(r" */ *", "/", octal.strip()))
-        text = re.sub(r"(?<=[0-9\])])\s*\n(?=\s*[0-9\[(])", ";", text)  # a line is a row too
+        text = re.sub(r"(?<=[0-9a-fA-F\])])\s*\n(?=\s*[0-9\[(])", ";", text)  # a line is a row too
         octal = [re.findall(r"[^\]\[(),\s]+", row) for row in text.split(";")]
     if not isinstance(octal, list | tuple):
         raise InputError(f"octal generators are text, or lists of it, not {quoted(octal)}")
@@ -43,15 +60,19 @@ def _table(octal: Any) -> list[list[str]]:
 
 def _width(digits: str, convention: str) -> int:
     """A constraint length that holds these digits."""
-    return max(int(digits, 8).bit_length(), 1) if convention == "matlab" else 3 * len(digits)
+    return max(_value(digits).bit_length(), 1) if convention != "left" else 3 * len(digits)
 
 
 def _polynomial(digits: str, convention: str, length: int) -> Polynomial:
+    is_hexadecimal = digits.startswith("0x")
+    if is_hexadecimal and convention == "left":
+        raise InputError(f"the convention left is for octal only; libfec's {digits} is in lsb")
     width = {"matlab": length, "lsb": 1, "left": 3 * len(digits)}[convention]
-    bits = [int(bit) for bit in f"{int(digits, 8):0{width}b}"]
+    bits = [int(bit) for bit in f"{_value(digits):0{width}b}"]
     polynomial = trusted(as_field(2), bits[::-1] if convention == "lsb" else bits)
     if (len(bits) if convention == "matlab" else polynomial.degree + 1) > length:
-        raise InputError(f"octal {digits} does not fit in the constraint length {length}")
+        base = "hexadecimal" if is_hexadecimal else "octal"
+        raise InputError(f"{base} {digits} does not fit in the constraint length {length}")
     return polynomial
 
 
@@ -85,7 +106,7 @@ def _over_feedback(row: list[str], feedback: str | None) -> list[list[str]]:
     """
     if not any("/" in entry for entry in (*row, feedback or "")):
         return [[entry, feedback] if feedback else [entry] for entry in row]
-    if feedback or any("/" not in entry and int(entry, 8) > 1 for entry in row):
+    if feedback or any("/" not in entry and _value(entry) > 1 for entry in row):
         raise InputError(
             f"write each entry of {', '.join(row)} as a fraction, 0 or 1; or else none as a "
             "fraction, with the feedback apart"

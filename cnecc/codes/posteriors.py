@@ -163,7 +163,7 @@ def posteriors(
     known = None if prior is None else _read_prior(prior, seen, symbols)
     if of_word:
         wanted = range(n)
-        found = np.empty(seen.values.shape)
+        found: Array = np.empty(seen.values.shape)
     else:
         extrinsic = extrinsic and known is not None
         wanted = range(n, n + k) if extrinsic else _MESSAGE

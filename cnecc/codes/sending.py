@@ -56,6 +56,11 @@ class Sending:
         """Which symbols of that many segments are sent, from segment `first` on."""
         return self._kept[(first + np.arange(steps)) % len(self._kept)].ravel()
 
+    def count(self, steps: int) -> int:
+        """How many symbols of that many segments are sent."""
+        periods, rest = divmod(steps, len(self._kept))
+        return periods * self.symbols_per_period + self._sent_by[rest]
+
     def flips(self, steps: int) -> Array:
         """1 for each symbol of that many segments that is inverted."""
         return np.tile(self._inverted, steps)
