@@ -4,12 +4,14 @@ from typing import Annotated, Any
 
 import typer
 
-from .._errors import InputError, LimitError, integer
+from .._errors import LimitError, integer
+from .._files.reports import Formula
 from .._limits.budget import shared_by
 from ..codes.bounds import griesmer_bound, heller_bound, singleton_bound
 from ..codes.code import ConvolutionalCode, encoder_of
 from ..codes.octal import CONVENTIONS
-from .common import AsJson, FieldOrder, labelled, option, show
+from .common import AsJson, FieldOrder, TableStyle, labelled, option, show
+from .generators import ConstraintLengths, Feedback, Octal, read_code
 from .streams import Report
 
 _SLOPE_BRANCHES = 1 << 16  # beyond this the slope takes longer than all the rest
@@ -69,7 +71,7 @@ def _in_words(value: Any) -> str:
     return "too large to compute" if value is None else str(value)
 
 
-def _describe(facts: dict[str, Any]) -> str:
+def _describe(facts: dict[str, Any], style: str) -> str:
     lines = {"generator": facts["generator"]}
     lines["rate"] = f"{facts['k']}/{facts['n']} over GF({facts['field']})"
     for key in ("octal", "feedback"):
@@ -87,7 +89,10 @@ def _describe(facts: dict[str, Any]) -> str:
     lines["their input weights"] = spectrum.get("input_weights")
     for key in ("column_distances", "slope", "minimal_basic", "systematic", "parity_check"):
         lines[key.replace("_", " ")] = facts[key]
-    return labelled([(label, _in_words(value)) for label, value in lines.items()])
+    words = {label: _in_words(value) for label, value in lines.items()}
+    for label in ("generator", "minimal basic", "systematic", "parity check"):
+        words[label] = Formula(words[label])
+    return labelled(list(words.items()), style)
 
 
 def analyze(
@@ -98,31 +103,15 @@ def analyze(
         ),
     ],
     field: FieldOrder = 2,
-    octal: Annotated[
-        str | None,
-        option("matlab|lsb|left", "Read octal, in this convention.", "--octal", "--convention"),
-    ] = None,
-    constraint_lengths: Annotated[
-        str | None, option("K,K", "One for each row of octal. [default: its widest entry]")
-    ] = None,
-    feedback: Annotated[
-        str | None, option("OCTAL,OCTAL", "A denominator for each row of octal.")
-    ] = None,
+    octal: Octal = None,
+    constraint_lengths: ConstraintLengths = None,
+    feedback: Feedback = None,
     terms: Annotated[int, option("N", "Terms of the spectrum.")] = 5,
+    style: TableStyle = "table",
     output: Report = None,
     as_json: AsJson = False,
 ) -> None:
     """Print the properties of a convolutional code."""
-    if octal is None and (constraint_lengths or feedback):
-        raise InputError("--constraint-lengths and --feedback go with --octal")
-    if octal is None:
-        code = ConvolutionalCode(generator, field)
-    elif field == 2:
-        words = (constraint_lengths or "").replace(",", " ").split()
-        # A word that is no number is passed on, for `from_octal` to refuse by name.
-        lengths: Any = [int(x) if x.isdecimal() and len(x) < 20 else x for x in words]
-        code = ConvolutionalCode.from_octal(generator, octal, lengths or None, feedback)
-    else:
-        raise InputError(f"octal generators are binary, and the field is {field}")
+    code = read_code(generator, octal, constraint_lengths, feedback, field)
     facts = _properties(code, integer(terms, "--terms", 1))
-    show(as_json, lambda: facts, lambda: _describe(facts), output)
+    show(as_json, lambda: facts, lambda: _describe(facts, style), output)

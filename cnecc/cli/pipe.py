@@ -1,4 +1,4 @@
-"""encode, transmit and decode: three filters that take a file through a design."""
+"""encode, transmit and decode: three filters that take a file through a design, or a code."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -9,7 +9,7 @@ from typing import IO, Annotated
 import numpy as np
 import typer
 
-from .._errors import InputError, NoSolutionError, integer, quoted, warn
+from .._errors import InputError, NoSolutionError, integer, one_of, quoted, warn
 from .._files.writing import descriptor, replacing
 from ..algebra.packets import random_errors
 from ..construction.design_file import read_plan
@@ -18,7 +18,8 @@ from ..networks.network import circuit_of
 from ..receivers.choice import decoder_names
 from ..receivers.packets import for_packets
 from ..simulation.results import unit_of
-from ..transport import channel, framed, packets, unframed
+from ..transport import channel, framed, packets, plain, unframed
+from . import plain_codes
 from .common import (
     Costs,
     EdgeProbabilities,
@@ -30,8 +31,13 @@ from .common import (
     numbers_by_edge,
     option,
 )
-from .streams import output_option, path_of
+from .generators import ConstraintLengths, Feedback, Octal, read_code
+from .streams import output_option, path_of, to_read
 
+DesignUnlessCode = Annotated[
+    str | None,
+    typer.Argument(metavar="[DESIGN]", help="A file from `design --output`; none with --code."),
+]
 Input = Annotated[str, typer.Argument(metavar="[INPUT]", help="A file, or - for standard input.")]
 Output = Annotated[str, output_option("A file, or - for standard output.", "--output", "-o")]
 Sink = Annotated[str | None, option("NODE", "The sink, if there are several.")]
@@ -64,9 +70,63 @@ def _error(text: str) -> tuple[int, str, int]:
         raise InputError(f"--error takes TIME,EDGE,VALUE, not {quoted(text)}") from None
 
 
-def encode(design: SavedDesign, source: Input = "-", output: Output = "-") -> None:
-    """Encode a file into the symbols that the source sends."""
-    plan = _plan(design, source)
+def _refuse(context: typer.Context, names: list[str], reason: str) -> None:
+    """Refuses any of those options that was given."""
+    for parameter in context.command.params:
+        if parameter.name in names and context.params[parameter.name] not in (
+            parameter.default,
+            (),
+            [],
+        ):
+            raise InputError(f"{parameter.opts[0]} {reason}")
+
+
+def _design_file(context: typer.Context, design: str | None) -> str:
+    _refuse(context, plain_codes.OPTIONS, "goes with --code, and not with a design")
+    path = to_read(design)
+    if path is None:
+        raise InputError("name a DESIGN, or a code with --code")
+    return path
+
+
+def _input_file(context: typer.Context, first: str | None, second: str) -> str:
+    """With no design before it, the input is the first argument."""
+    _refuse(context, ["sink", "decoder", "costs"], "goes with a design, and not with --code")
+    if second != "-":
+        raise InputError("--code takes the place of a design, so name only the input")
+    return first or "-"
+
+
+def encode(
+    context: typer.Context,
+    design: DesignUnlessCode = None,
+    source: Input = "-",
+    code: plain_codes.Code = None,
+    octal: Octal = None,
+    constraint_lengths: ConstraintLengths = None,
+    feedback: Feedback = None,
+    termination: plain_codes.Termination = None,
+    puncture: plain_codes.Puncture = None,
+    invert: plain_codes.Invert = None,
+    frame_bits: plain_codes.FrameBits = None,
+    unpacked: plain_codes.Unpacked = False,
+    bitorder: plain_codes.BitOrder = None,
+    output: Output = "-",
+) -> None:
+    """Encode a file into the symbols that a design's source sends, or with a code alone."""
+    if code is not None:
+        form = plain_codes.plain_format(
+            read_code(code, octal, constraint_lengths, feedback),
+            termination=termination,
+            puncture=puncture,
+            invert=invert,
+            frame_bits=frame_bits,
+            unpacked=unpacked,
+            bitorder=bitorder,
+        )
+        _filter(partial(plain.encode_bytes, form), _input_file(context, design, source), output)
+        return
+    plan = _plan(_design_file(context, design), source)
     stream_format = {1: unframed, 2: framed, 3: packets}[plan.stream_format]
     _filter(partial(stream_format.encode_bytes, plan), source, output)
 
@@ -111,17 +171,57 @@ def transmit(
 
 
 def decode(
-    design: SavedDesign,
+    context: typer.Context,
+    design: DesignUnlessCode = None,
     source: Input = "-",
     sink: Sink = None,
     decoder: Annotated[
         str, option("|".join(decoder_names()), "auto is the one that the guarantee is for.")
     ] = "auto",
     costs: Costs = None,
+    code: plain_codes.Code = None,
+    octal: Octal = None,
+    constraint_lengths: ConstraintLengths = None,
+    feedback: Feedback = None,
+    termination: plain_codes.Termination = None,
+    puncture: plain_codes.Puncture = None,
+    invert: plain_codes.Invert = None,
+    frame_bits: plain_codes.FrameBits = None,
+    unpacked: plain_codes.Unpacked = False,
+    bitorder: plain_codes.BitOrder = None,
+    soft: plain_codes.Soft = None,
     output: Output = "-",
 ) -> None:
-    """Decode what a sink received back into the file. If any of it is damaged, exit with 1."""
-    plan = _plan(design, source)
+    """Decode what was received back into the file. If a design finds it damaged, exit with 1."""
+    if code is not None:
+        form = plain_codes.plain_format(
+            read_code(code, octal, constraint_lengths, feedback),
+            termination=termination,
+            puncture=puncture,
+            invert=invert,
+            frame_bits=frame_bits,
+            unpacked=unpacked,
+            bitorder=bitorder,
+        )
+        counts = plain.Decoding(
+            form, soft and one_of(soft, "type of soft values", plain.SOFT_TYPES)
+        )
+        _filter(counts, _input_file(context, design, source), output)
+        print(f"corrected {counts.corrected} of {counts.received} bits", file=sys.stderr)
+        return
+    _decode_design(
+        _plan(_design_file(context, design), source),
+        sink,
+        decoder,
+        costs,
+        source=source,
+        output=output,
+    )
+
+
+def _decode_design(
+    plan: Plan, sink: str | None, decoder: str, costs: list[str] | None, *, source: str, output: str
+) -> None:
     errors = plan.errors.with_costs(numbers_by_edge(costs, "--cost"))
     receiver = plan.receiver(sink, decoder).informed(errors)
     receiver.check()
