@@ -28,18 +28,23 @@ INLINE vec along(const uint32_t *branch, const vec *chances, const vec *row, int
                       *(const vec *)((const char *)row + offset_of(branch[1])), max_log);
 }
 
-/* Each label's likelihood, from those of its symbols. Dividing by the sum of the row that the step
-   starts from keeps every row near 1, at the cost of one division. */
-INLINE const vec *label_chances(const cn_sums *sums, const vec *symbols, vec sum, int max_log) {
-    const vec scale = inverse_of(sum, max_log);
-    const size_t n = sums->n, labels = sums->labels;
-    const uint32_t *term = sums->terms;
-    vec *chances = (vec *)sums->chances;
+INLINE void products(size_t labels, size_t n, const uint32_t *term, const vec *symbols, vec scale,
+                     vec *chances, int max_log) {
     for (size_t label = 0; label < labels; label++) {
         vec chance = scale;
         for (size_t j = 0; j < n; j++) chance = product_of(chance, symbols[*term++], max_log);
         chances[label] = chance;
     }
+}
+
+/* Each label's likelihood, from those of its symbols. Dividing by the sum of the row that the step
+   starts from keeps every row near 1, at the cost of one division. */
+INLINE const vec *label_chances(const cn_sums *sums, const vec *symbols, vec sum, int max_log) {
+    const vec scale = inverse_of(sum, max_log);
+    vec *chances = (vec *)sums->chances;
+    if (sums->n == 2 && sums->labels == 4) /* rate 1/2, whose loops then unroll */
+        products(4, 2, sums->terms, symbols, scale, chances, max_log);
+    else products(sums->labels, sums->n, sums->terms, symbols, scale, chances, max_log);
     return chances;
 }
 
@@ -56,19 +61,21 @@ INLINE void forwards(size_t states, size_t radix, const uint32_t *branch, const 
     after[states] = sum_of(sum, other, max_log);
 }
 
+/* In most good codes every output taps both ends of the register. A butterfly then has only two
+   different branches, which saves a third of the loads. */
+INLINE int is_symmetric(const cn_sums *sums) { return sums->newest == sums->oldest; }
+
 INLINE const vec *butterfly_chances(const cn_sums *sums, const vec *chances) {
     const size_t newest = sums->newest, oldest = sums->oldest, labels = sums->labels;
+    const int symmetric = is_symmetric(sums);
     vec *four = (vec *)sums->fours;
     for (size_t label = 0; label < labels; label++, four += 4) {
         four[0] = chances[label], four[1] = chances[label ^ oldest];
+        if (symmetric) continue;
         four[2] = chances[label ^ newest], four[3] = chances[label ^ newest ^ oldest];
     }
     return (const vec *)sums->fours;
 }
-
-/* In most good codes every output taps both ends of the register. A butterfly then has only two
-   different branches, which saves a third of the loads. */
-INLINE int is_symmetric(const cn_sums *sums) { return sums->newest == sums->oldest; }
 
 INLINE void butterflies_forwards(const cn_sums *sums, const vec *fours, const vec *before,
                                  vec *after, int symmetric, int max_log) {
@@ -164,8 +171,11 @@ INLINE void butterflies_backwards(const cn_sums *sums, const vec *fours, const v
         zeros = sum_of(zeros, product_of(alphas_after[2 * i], zero, max_log), max_log);
         ones = sum_of(ones, product_of(alphas_after[2 * i + 1], one, max_log), max_log);
         before[i] = low, before[half + i] = high;
-        sum = sum_of(sum, sum_of(low, high, max_log), max_log);
+        if (!max_log) sum = real_plus(sum, real_plus(low, high));
     }
+    /* Costs cannot underflow, so any offset that keeps the best path's near 0 will do. The least
+       mass tells where that was before this step lowered it. */
+    if (max_log) sum = single_minus(single_least(zeros, ones), after[2 * half]);
     before[2 * half] = sum, masses[0] = zeros, masses[1] = ones;
 }
 
