@@ -163,13 +163,14 @@ def posteriors(
     known = None if prior is None else _read_prior(prior, seen, symbols)
     if of_word:
         wanted = range(n)
-        found = np.empty(seen.values.shape)
+        found: Array = np.empty(seen.values.shape)
     else:
         extrinsic = extrinsic and known is not None
         wanted = range(n, n + k) if extrinsic else _MESSAGE
         found = np.empty((len(seen.values), symbols, *seen.values.shape[2:]))
 
     def fill(chunk: slice) -> None:
+        nonlocal found
         rows = _checked(seen.read(chunk, framing.sending), n)
         if known is None:
             kernel = framing.encoder.bcjr
@@ -186,7 +187,10 @@ def posteriors(
             )
         if of_word and framing.sending:
             soft = framing.sending.send_soft(soft)
-        found[chunk] = soft[:, : found.shape[1]]
+        if soft.shape == found.shape:  # the only chunk, which needs no copy
+            found = np.ascontiguousarray(soft)
+        else:
+            found[chunk] = soft[:, : found.shape[1]]
 
     in_chunks(fill, found, seen.values[:1].size, workers)
     return found.reshape(*seen.batch, *found.shape[1:])

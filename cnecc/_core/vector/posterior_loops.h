@@ -28,18 +28,23 @@ INLINE vec along(const uint32_t *branch, const vec *chances, const vec *row, int
                       *(const vec *)((const char *)row + offset_of(branch[1])), max_log);
 }
 
-/* Each label's likelihood, from those of its symbols. Dividing by the sum of the row that the step
-   starts from keeps every row near 1, at the cost of one division. */
-INLINE const vec *label_chances(const cn_sums *sums, const vec *symbols, vec sum, int max_log) {
-    const vec scale = inverse_of(sum, max_log);
-    const size_t n = sums->n, labels = sums->labels;
-    const uint32_t *term = sums->terms;
-    vec *chances = (vec *)sums->chances;
+INLINE void products(size_t labels, size_t n, const uint32_t *term, const vec *symbols, vec scale,
+                     vec *chances, int max_log) {
     for (size_t label = 0; label < labels; label++) {
         vec chance = scale;
         for (size_t j = 0; j < n; j++) chance = product_of(chance, symbols[*term++], max_log);
         chances[label] = chance;
     }
+}
+
+/* Each label's likelihood, from those of its symbols. Dividing by the sum of the row that the step
+   starts from keeps every row near 1, at the cost of one division. */
+INLINE const vec *label_chances(const cn_sums *sums, const vec *symbols, vec sum, int max_log) {
+    const vec scale = inverse_of(sum, max_log);
+    vec *chances = (vec *)sums->chances;
+    if (sums->n == 2 && sums->labels == 4) /* rate 1/2, whose loops then unroll */
+        products(4, 2, sums->terms, symbols, scale, chances, max_log);
+    else products(sums->labels, sums->n, sums->terms, symbols, scale, chances, max_log);
     return chances;
 }
 
@@ -56,25 +61,31 @@ INLINE void forwards(size_t states, size_t radix, const uint32_t *branch, const 
     after[states] = sum_of(sum, other, max_log);
 }
 
+/* In most good codes every output taps both ends of the register. A butterfly then has only two
+   different branches, which saves a third of the loads. */
+INLINE int is_symmetric(const cn_sums *sums) { return sums->newest == sums->oldest; }
+
 INLINE const vec *butterfly_chances(const cn_sums *sums, const vec *chances) {
     const size_t newest = sums->newest, oldest = sums->oldest, labels = sums->labels;
+    const int symmetric = is_symmetric(sums);
     vec *four = (vec *)sums->fours;
     for (size_t label = 0; label < labels; label++, four += 4) {
         four[0] = chances[label], four[1] = chances[label ^ oldest];
+        if (symmetric) continue;
         four[2] = chances[label ^ newest], four[3] = chances[label ^ newest ^ oldest];
     }
     return (const vec *)sums->fours;
 }
 
 INLINE void butterflies_forwards(const cn_sums *sums, const vec *fours, const vec *before,
-                                 vec *after, int max_log) {
+                                 vec *after, int symmetric, int max_log) {
     const size_t half = sums->states / 2;
     const uint32_t *labels = sums->butterflies;
     vec sum = never(max_log);
     UNROLLED for (size_t i = 0; i < half; i++) {
-        const vec *four = fours + 4 * labels[i], low = before[i], high = before[half + i];
+        const vec *four = fours + 4 * (size_t)labels[i], low = before[i], high = before[half + i];
         const vec zero = two_ways(four[0], low, four[1], high, max_log);
-        const vec one = two_ways(four[2], low, four[3], high, max_log);
+        const vec one = two_ways(four[2 - symmetric], low, four[symmetric ? 0 : 3], high, max_log);
         after[2 * i] = zero, after[2 * i + 1] = one;
         sum = sum_of(sum, sum_of(zero, one, max_log), max_log);
     }
@@ -84,10 +95,15 @@ INLINE void butterflies_forwards(const cn_sums *sums, const vec *fours, const ve
 INLINE void step_forwards(const cn_sums *sums, const uint32_t *entering, const vec *symbols,
                           const vec *before, vec *after, int max_log) {
     const vec *chances = label_chances(sums, symbols, before[sums->states], max_log);
-    if (sums->butterflies)
-        butterflies_forwards(sums, butterfly_chances(sums, chances), before, after, max_log);
-    else if (sums->radix == 2) forwards(sums->states, 2, entering, chances, before, after, max_log);
-    else forwards(sums->states, sums->radix, entering, chances, before, after, max_log);
+    if (sums->butterflies) {
+        const vec *fours = butterfly_chances(sums, chances);
+        if (is_symmetric(sums)) butterflies_forwards(sums, fours, before, after, 1, max_log);
+        else butterflies_forwards(sums, fours, before, after, 0, max_log);
+    } else if (sums->radix == 2) {
+        forwards(sums->states, 2, entering, chances, before, after, max_log);
+    } else {
+        forwards(sums->states, sums->radix, entering, chances, before, after, max_log);
+    }
 }
 
 /* From the row of alphas before a step to that after it, by the branches into each state. */
@@ -141,20 +157,25 @@ INLINE void labels_backwards(const cn_sums *sums, const uint32_t *branch, const 
 /* With no feedback a state's lowest bit is the message bit that led to it. So the masses are sums
    over the states after the step, and not over its branches. */
 INLINE void butterflies_backwards(const cn_sums *sums, const vec *fours, const vec *alphas_after,
-                                  const vec *after, vec *before, vec *masses, int max_log) {
+                                  const vec *after, vec *before, vec *masses, int symmetric,
+                                  int max_log) {
     const size_t half = sums->states / 2;
     const uint32_t *labels = sums->butterflies;
     vec sum = never(max_log), zeros = sum, ones = sum;
     UNROLLED for (size_t i = 0; i < half; i++) {
-        const vec *four = fours + 4 * labels[i], zero = after[2 * i], one = after[2 * i + 1];
-        const vec low = two_ways(four[0], zero, four[2], one, max_log);
-        const vec high = two_ways(four[1], zero, four[3], one, max_log);
+        const vec *four = fours + 4 * (size_t)labels[i];
+        const vec zero = after[2 * i], one = after[2 * i + 1];
+        const vec low = two_ways(four[0], zero, four[2 - symmetric], one, max_log);
+        const vec high = two_ways(four[1], zero, four[symmetric ? 0 : 3], one, max_log);
         prefetch(alphas_after + 2 * i, 0 - 2 * (2 * half + 1) * BYTES);
         zeros = sum_of(zeros, product_of(alphas_after[2 * i], zero, max_log), max_log);
         ones = sum_of(ones, product_of(alphas_after[2 * i + 1], one, max_log), max_log);
         before[i] = low, before[half + i] = high;
-        sum = sum_of(sum, sum_of(low, high, max_log), max_log);
+        if (!max_log) sum = real_plus(sum, real_plus(low, high));
     }
+    /* Costs cannot underflow, so any offset that keeps the best path's near 0 will do. The least
+       mass tells where that was before this step lowered it. */
+    if (max_log) sum = single_minus(single_least(zeros, ones), after[2 * half]);
     before[2 * half] = sum, masses[0] = zeros, masses[1] = ones;
 }
 
@@ -166,8 +187,10 @@ INLINE void step_backwards(const cn_sums *sums, const uint32_t *leaving, const v
     if (sums->by_label) {
         labels_backwards(sums, leaving, chances, alphas, after, before, masses, max_log);
     } else if (sums->butterflies) {
-        butterflies_backwards(sums, butterfly_chances(sums, chances), alphas + states + 1, after,
-                              before, masses, max_log);
+        const vec *fours = butterfly_chances(sums, chances), *next = alphas + states + 1;
+        if (is_symmetric(sums))
+            butterflies_backwards(sums, fours, next, after, before, masses, 1, max_log);
+        else butterflies_backwards(sums, fours, next, after, before, masses, 0, max_log);
     } else if (sums->radix == 2) {
         vec both_masses[2]; /* no store can alias these, so they stay in registers */
         backwards(states, 2, leaving, chances, alphas, after, before, both_masses, max_log);
