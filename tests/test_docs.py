@@ -100,6 +100,55 @@ def test_the_manual_is_complete():
     assert not missing("README.md", [f"docs/{page.name}" for page in PAGES[1:]])
 
 
+def prose(page):
+    """The page without its fenced blocks."""
+    return re.sub(r"(?ms)^```.*?^```$", "", page.read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    """The names that GitHub gives to the page's headings. It numbers those that repeat."""
+    found = set()
+    for heading in re.findall(r"(?m)^#+ (.*)", prose(page)):
+        words = re.sub(r"\]\(.*?\)", "", heading)
+        name = re.sub(r"[^\w -]", "", words.lower()).replace(" ", "-")
+        anchor, repeats = name, 0
+        while anchor in found:
+            repeats += 1
+            anchor = f"{name}-{repeats}"
+        found.add(anchor)
+    return found
+
+
+def broken_links(page):
+    """The links and pictures whose file or heading does not exist. Web links are not followed."""
+    broken = []
+    for link in re.findall(r"\]\((.*?)\)", re.sub(r"`[^`]*`", "", prose(page))):
+        if "://" in link:
+            continue
+        file, _, anchor = link.partition("#")
+        target = page.parent / file if file else page
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            broken.append(link)
+    return broken
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_resolve(page):
+    assert broken_links(page) == []
+
+
+def test_broken_links_are_found(tmp_path):
+    (tmp_path / "other.md").write_text("# A [design](page.md)'s `p`\n## Use\n## Use\n")
+    page = tmp_path / "page.md"
+    page.write_text(
+        "# Top\n```sh\n# Comment\n[code](a.md)\n```\n"
+        "`x[0](y)` [web](https://example.org) [`self`](#top)\n"
+        "[a](other.md#a-designs-p) [b](other.md#use-1)\n"
+        "[c](#comment) [d](other.md#top) [e](gone.md) ![f](gone.png)\n"
+    )
+    assert broken_links(page) == ["#comment", "other.md#top", "gone.md", "gone.png"]
+
+
 @pytest.mark.parametrize("is_small", [True, pytest.param(False, marks=pytest.mark.exhaustive)])
 def test_the_tables(monkeypatch, is_small):
     """Every code has its figures, and the rows that take little time are searched again."""
