@@ -56,6 +56,11 @@ class Sending:
         """Which symbols of that many segments are sent, from segment `first` on."""
         return self._kept[(first + np.arange(steps)) % len(self._kept)].ravel()
 
+    def count(self, steps: int) -> int:
+        """How many symbols of that many segments are sent."""
+        periods, rest = divmod(steps, len(self._kept))
+        return periods * self.symbols_per_period + self._sent_by[rest]
+
     def flips(self, steps: int) -> Array:
         """1 for each symbol of that many segments that is inverted."""
         return np.tile(self._inverted, steps)
@@ -65,6 +70,13 @@ class Sending:
         frames, steps, n = segments.shape
         word = (segments ^ self._inverted).reshape(frames, steps * n)
         return word[:, self.mask(steps, first)]
+
+    def send_soft(self, values: Array) -> Array:
+        """`send` for the soft values of whole codewords, as [frame, symbol, ...]."""
+        steps = values.shape[1] // len(self._inverted)
+        if self._inverted.any():
+            values = np.where(self.flips(steps), -values, values)
+        return values[:, self.mask(steps)]
 
     def _least_steps(self, symbols: int) -> int:
         periods, rest = divmod(symbols, self.symbols_per_period)
