@@ -3,7 +3,9 @@
 A new option must be drawn in `draw_options` or `draw_topology`, or the first test fails.
 """
 
+import csv
 import inspect
+import io
 import json
 import shlex
 from itertools import combinations, product
@@ -83,6 +85,7 @@ def draw_options(rng):
         "instantaneous": instantaneous or None,
         "sets": pick(rng, None, q < 9 or None),
         "as_json": pick(rng, None, True),
+        "style": pick(rng, None, None, "table", "csv", "latex"),
         "save_network": pick(rng, None, "saved.toml"),
         "output": "design.json",
     }
@@ -96,7 +99,9 @@ def draw_options(rng):
 def flags(options):
     words = []
     for name, value in options.items():
-        flag = "--" + {"sinks": "sink", "as_json": "json"}.get(name, name).replace("_", "-")
+        flag = "--" + {"sinks": "sink", "style": "format", "as_json": "json"}.get(
+            name, name
+        ).replace("_", "-")
         if isinstance(value, dict):
             value = [f"{key}={each}" for key, each in value.items()]
         if value is True:
@@ -207,6 +212,11 @@ def try_options(rng, run):
     if options["as_json"]:
         loaded = json.loads(json.dumps(design.to_dict()))
         assert (json.loads(report) | {"advice": loaded["advice"]}).items() >= loaded.items()
+    elif options["style"] == "csv":
+        rows = csv.DictReader(io.StringIO(report))
+        assert [row["sink"] for row in rows] == list(design.sinks)
+    elif options["style"] == "latex":
+        assert report.count(r"\begin{tabular}") == report.count(r"\end{tabular}") > 0
     else:
         paragraphs = str(design).split("\n\n")
         assert all(each in report for each in paragraphs if not each.startswith("advice"))

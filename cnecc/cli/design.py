@@ -80,6 +80,8 @@ def _report(
     extra = {"topology": _topology_as_dict(joint, first, result)} if joint else {}
     if sets:
         images = {f"W_{sink}": result.sink_errors(sink) for sink in result.sinks}
+        if "W_s" in images:  # a sink is named s
+            images["W_s, the sink"] = images.pop("W_s")
         images["W_s"] = result.source_errors()
         extra["sets"] = {name: sorted(map(str, each)) for name, each in images.items()}
 

@@ -13,8 +13,7 @@ from .._files.display import latex_formula
 from .._limits.budget import costly_property
 from .._typing import Array
 from ..algebra.field import Field, FieldLike, as_argument, numeric
-from ..algebra.matrix import PolynomialMatrix, from_rows
-from ..algebra.polynomial import Polynomial
+from ..algebra.matrix import MatrixLike, PolynomialMatrix, from_rows
 from ..algebra.rational import RationalMatrix
 from . import distance, frames, octal, posteriors, streaming, union_bound
 from .bounds import read_rate
@@ -27,9 +26,7 @@ from .realization import Realization
 from .sending import Sending
 from .streaming import StreamDecoder, StreamEncoder
 
-Entry: TypeAlias = str | int | Polynomial | Sequence[int]
-Matrix: TypeAlias = PolynomialMatrix | RationalMatrix | Array | Sequence[Sequence[Entry]]
-GeneratorLike: TypeAlias = "str | Matrix | ConvolutionalCode"
+GeneratorLike: TypeAlias = "MatrixLike | RationalMatrix | ConvolutionalCode"
 Octal: TypeAlias = str | Sequence[str] | Sequence[Sequence[str]]
 Message: TypeAlias = bytes | Array
 Cost: TypeAlias = int | float | Array

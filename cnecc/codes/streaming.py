@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._errors import InputError, LimitError, warn
 from .._typing import Array
@@ -38,12 +39,42 @@ class Stream:
         self._why_closed = ""
         self._galois_class: Callable[[Array], Array] | None = None
 
-    def push(self, chunk: Any) -> Array:
-        """Takes the next symbols, and returns whatever they complete."""
+    def push(self, chunk: ArrayLike) -> Array:
+        """Takes the next part of the stream, and returns whatever it completes.
+
+        Parameters
+        ----------
+        chunk : array of shape (symbols,)
+            Any number of symbols. A stream of packets takes the shape (packets, elements).
+
+        Returns
+        -------
+        ndarray of shape (symbols,), or (packets, elements)
+            It may be empty.
+
+        Examples
+        --------
+        >>> import cnecc
+        >>> cnecc.ConvolutionalCode("1, 1+z").stream_encoder().push([1, 0])
+        array([1, 1, 0, 1], dtype=uint8)
+        """
         return self._advance(chunk, last=False)
 
     def flush(self) -> Array:
-        """Ends the stream, and returns all that was still to come."""
+        """Ends the stream, and returns all that was still to come.
+
+        Returns
+        -------
+        ndarray
+            The last piece, in the shape that `push` gives.
+
+        Examples
+        --------
+        >>> import cnecc
+        >>> encoder = cnecc.ConvolutionalCode("1, 1+z").stream_encoder()
+        >>> encoder.push([1]).tolist(), encoder.flush().tolist()
+        ([1, 1], [0, 1])
+        """
         piece = self._advance(self._nothing(), last=True)
         self._why_closed = _ENDED
         return piece
@@ -147,9 +178,28 @@ class StreamDecoder(Stream):
         self._doubted = Backlog() if kind == LLRS else None
         self._state_before_doubted = self._window.start
 
-    def push(self, chunk: Any) -> Array:
-        """Takes the next symbols, and returns whatever they complete."""
-        if not self._is_plain(chunk):
+    def push(self, chunk: ArrayLike) -> Array:
+        """Takes the next received values, and returns the symbols of the message that they decide.
+
+        Parameters
+        ----------
+        chunk : array of shape (symbols,)
+            Symbols; or in a soft stream LLRs, or costs of shape (symbols, q).
+
+        Returns
+        -------
+        ndarray of shape (symbols,)
+            It may be empty.
+
+        Examples
+        --------
+        >>> import cnecc
+        >>> code = cnecc.ConvolutionalCode("1+z^2, 1+z+z^2")
+        >>> decoder = code.stream_decoder()
+        >>> [*decoder.push(code.encode([1, 0, 1])).tolist(), *decoder.flush().tolist()]
+        [1, 0, 1]
+        """
+        if type(chunk) is not np.ndarray or not self._is_plain(chunk):
             return super().push(chunk)
         self._symbols_received += len(chunk)
         try:
@@ -158,9 +208,9 @@ class StreamDecoder(Stream):
             self._close_unless_refused(error)
             raise
 
-    def _is_plain(self, chunk: Any) -> bool:
+    def _is_plain(self, chunk: Array) -> bool:
         """Whether the chunk can skip the full checks, which take as long as decoding a packet."""
-        if type(chunk) is not np.ndarray or chunk.ndim != 1 or not (size := len(chunk)):
+        if chunk.ndim != 1 or not (size := len(chunk)):
             return False
         if size % self._width or self._rest is not None or self._sending or self._why_closed:
             return False

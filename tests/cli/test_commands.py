@@ -232,3 +232,9 @@ def test_analyze_gives_the_feedback_in_octal(cli):
     assert facts["feedback"] == {"matlab": ["13"], "lsb": ["15"], "left": ["54"]}
     assert "feedback, matlab     13" in cli("analyze", "1, 15/13", "--octal", "matlab").out
     assert cli("analyze", "1, 1+z", "--json").json["feedback"] is None
+
+
+def test_the_set_of_a_sink_named_s_is_kept(cli):
+    cnecc.Network({"a": ("u", "s", [1, 0]), "b": ("u", "s", [1, 1])}, "u", ["s"]).save("net.toml")
+    sets = cli("design", "net.toml", "--sets", "--json").json["sets"]
+    assert sets["W_s, the sink"] != sets["W_s"]

@@ -58,7 +58,7 @@ cdef extern from "vector/simd.h" nogil:
         uint8_t *planes
 
     ctypedef struct cn_joint:
-        size_t states, inputs, rows, width, words
+        size_t states, inputs, rows, words
         const uint32_t *counts
         const uint32_t *reads
         const uint32_t *next

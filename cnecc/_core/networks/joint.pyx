@@ -55,7 +55,7 @@ def explain(before, origin, costs, received, Py_ssize_t start, Py_ssize_t end, P
         passed=<int32_t *> bytes_of(passed))
     cdef bint in_lanes = (
         q == 2 and rows * states <= MOST_IN_LANES and count * steps * rows * states >= LEAST_WORK)
-    if not (in_lanes and JointLanes(before[:, 1], origin, start, count).explain(&frames)):
+    if not (in_lanes and JointLanes(before[:, 1], origin, start).explain(&frames)):
         explain_in_turn(before, origin, &frames)
     return coefficients, totals, passed
 

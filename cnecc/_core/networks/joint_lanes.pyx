@@ -6,7 +6,7 @@ are the same sums of doubles in the same order as in `joint`, so every tie falls
 """
 
 cdef enum:
-    MOST_LANES = 8
+    MOST_LANES = 4
     STRIDE = 1024  # steps between looks for Ctrl-C
 
 
@@ -14,14 +14,11 @@ cdef enum:
 cdef class JointLanes(Owner):
     cdef const cn_loops *loops
     cdef cn_joint c
-    cdef size_t slot_bytes
     cdef const uint32_t *states  # of each slot that a step starts with
 
-    def __cinit__(self, others, origin, start, size_t frames):
+    def __cinit__(self, others, origin, start):
         self.loops = loops()
-        self.c.width = 2 if frames >= 4 * MOST_LANES and others.size <= MOST_IN_LANES // 16 else 1
-        self.slot_bytes = self.c.width * self.loops.vector_bytes
-        step = tables.joint_step(others, origin, start, self.slot_bytes)
+        step = tables.joint_step(others, origin, start, self.loops.vector_bytes)
         self.states = <uint32_t *> self.keep(step.states, "u4")
         self.c.rows, self.c.states = others.shape
         self.c.inputs = len(step.states)
@@ -31,17 +28,17 @@ cdef class JointLanes(Owner):
         self.c.next = <uint32_t *> self.keep(step.next, "u4")
         self.c.ways = <uint32_t *> self.keep(step.ways, "u4")
         self.c.origin = <int32_t *> self.keep(origin, "i4")
-        self.c.slots = self.allocate(step.slots * self.slot_bytes)
+        self.c.slots = self.allocate(step.slots * CN_VECTOR)
 
     cdef bint explain(self, Frames *f) except -1:
         """Fills in the results. Returns False if it gives up, at a frame that nothing explains."""
-        cdef size_t frames = f.count, steps = f.steps, lanes = self.slot_bytes // 8
+        cdef size_t frames = f.count, steps = f.steps, lanes = self.loops.vector_bytes // 8
         cdef size_t first = 0, lane, frame, i, step, work = 0
         cdef size_t state[MOST_LANES]
         cdef const int32_t *segments[MOST_LANES]
         cdef uint16_t *found[MOST_LANES]
         cdef int32_t *numbers = <int32_t *> self.allocate(lanes * steps * sizeof(int32_t))
-        cdef void *decisions = self.allocate(steps * self.c.words * self.slot_bytes)
+        cdef void *decisions = self.allocate(steps * self.c.words * self.loops.vector_bytes)
         cdef double metric
         cdef double *metrics = <double *> self.c.slots
         with nogil:

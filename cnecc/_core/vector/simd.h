@@ -90,8 +90,7 @@ typedef struct {
    pairs of states that lead to each other. Slots are named by their offsets in bytes. */
 typedef struct {
     size_t states, inputs, rows;
-    size_t width;               /* the vectors of a slot or a word: 2 share the lists' cost */
-    size_t words;               /* the words of decisions in a step */
+    size_t words;               /* the vectors of decisions in a step */
     const uint32_t *counts;     /* [row] its extensions, and its pairs */
     const uint32_t *reads;      /* in turn, the slot of each extension and the two of each pair */
     const uint32_t *next;       /* [segment][input] the slot that it is taken from */

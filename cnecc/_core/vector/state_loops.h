@@ -194,7 +194,7 @@ INLINE void tile_in_registers(cn_states *owners, size_t walks, size_t steps, uin
     }
 }
 
-#define DEEPEST 3 /* steps in a pass; their eight vectors leave registers for the butterflies */
+#define DEEPEST 3 /* steps in a pass. Costs that are not looked up need more registers: 2 */
 
 /* One pass over the metrics in memory, which takes `depth` steps. Old vectors i, i + V/2^depth and
    so on lead to just 2^depth new ones, so they stay in registers in between. */
@@ -222,21 +222,18 @@ INLINE void tile_in_memory(cn_states *owner, size_t steps, uint8_t *decisions, s
                            int size) {
     cn_states copy = *owner, *v = &copy;
     const size_t n = way == ANY_WIDTH ? v->n : way;
+    const size_t deepest = way == ANY_WIDTH ? 1 : way == LOOKED_UP ? DEEPEST : 2;
     const uint32_t *prices = v->prices;
-    vec own[8], grouped[DEEPEST][8][4];
+    vec on_stack[DEEPEST][8];
     while (steps) {
-        const size_t depth = way == ANY_WIDTH || steps < DEEPEST ? 1 : DEEPEST;
+        const size_t depth = steps < deepest ? 1 : deepest;
         const char *costs[DEEPEST] = {0};
         for (size_t j = 0; j < depth; j++, prices += n) {
-            costs[j] = price_by_way(v, prices, way == ANY_WIDTH ? (vec *)v->costs : own, way, size);
-            if (way == ANY_WIDTH || way == LOOKED_UP) continue;
-            UNROLLED for (size_t label = 0; label < (size_t)1 << n; label++)
-                UNROLLED for (size_t branch = 0; branch < 4; branch++)
-                    grouped[j][label][branch] = own[label ^ v->places[branch] / BYTES];
-            costs[j] = (const char *)grouped[j];
+            vec *room = way == ANY_WIDTH ? (vec *)v->costs : on_stack[j];
+            costs[j] = price_by_way(v, prices, room, way, size);
         }
-        if (depth == 1) pass(v, costs, decisions, 1, way != ANY_WIDTH, size);
-        else pass(v, costs, decisions, DEEPEST, 1, size);
+        if (depth == 1) pass(v, costs, decisions, 1, way == LOOKED_UP, size);
+        else pass(v, costs, decisions, deepest, way == LOOKED_UP, size);
         void *spent = v->metrics;
         v->metrics = v->spare, v->spare = spent;
         steps -= depth, decisions += depth * v->step_bytes;
