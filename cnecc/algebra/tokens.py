@@ -32,10 +32,7 @@ def number(digits: str) -> int:
 
 def tokenize(text: str) -> list[Token]:
     if hexadecimal := re.search(r"\b0[xX][0-9a-fA-F]+\b(?!\s*[\^*])", text):
-        raise InputError(
-            f"{hexadecimal[0]} is hexadecimal; write a polynomial, or read it as octal is read, "
-            "by a convention: libfec's is lsb"
-        )
+        raise InputError(f"{hexadecimal[0]} is hexadecimal; write a polynomial, or octal")
     tokens = []
     opened = []
     for match in _TOKEN.finditer(text.strip()):
