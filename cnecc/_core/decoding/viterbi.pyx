@@ -18,7 +18,7 @@ cdef enum:
     # Times by which a layout is chosen. The unit is a vector of butterflies, about a nanosecond.
     LEAST_STEP = 4          # a step of `states` waits so long for the one before, however small
     TWO_WALKS = 256         # from so many steps on, a second walk fills half of that wait
-    SET_UP = 16000          # of `lanes`, for a call
+    SET_UP = 8000           # of `lanes`, for a call
     SEAMS = 20000           # of `pieces`, for a frame
 
 
@@ -112,8 +112,8 @@ cdef class Trellis:
         cdef double alone = t.states * size // vector * CN_VECTOR // vector
         cdef double wait = LEAST_STEP // 2 if steps >= TWO_WALKS and t.n <= 3 else LEAST_STEP
         alone = max(alone * (0.7 if kind == CN_SYMBOLS else 0.9), wait) + 1.3
-        cdef double group = lanes + t.states * (
-            3 if not t.round or size == 4 else 1.25 if memory > 8 else 0.55)
+        cdef double a_state = 1.25 if memory > 8 else 0.7 if memory == 8 else 0.55
+        cdef double group = 0.8 * lanes + t.states * (3 if not t.round or size == 4 else a_state)
         cdef double in_pieces = SEAMS + group * (1.3 * steps / lanes + 80 * memory)
         cdef bint is_long = steps * t.states * vector // 3 > SPARE_BYTES
         cdef double whole = lanes * in_pieces if is_long else group * steps
