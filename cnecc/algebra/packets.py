@@ -11,7 +11,7 @@ import numpy as np
 
 from .._arithmetic import ceil_div
 from .._backend import kernels
-from .._errors import InputError, integer
+from .._errors import InputError
 from .._typing import Array, symbols_in_an_element
 from .field import Field, as_field, is_galois, numeric
 from .matrix import PolynomialMatrix
@@ -65,10 +65,6 @@ def in_segments(packets: Array, width: int, name: str) -> Array:
             f"{name} has {len(packets)} packets, which is not whole segments of {width}"
         )
     return packets.reshape(len(packets) // width, width, packets.shape[1])
-
-
-def packet_size_of(value: object) -> int:
-    return integer(value, "the packet size", 1)
 
 
 def _shifts(field: Field) -> Array:

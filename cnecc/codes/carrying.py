@@ -8,23 +8,22 @@ from .. import _limits
 from .._backend import kernels
 from .._typing import Array
 from .decoding import nearest_path
-from .observations import LLRS, SYMBOLS, integer_costs
+from .observations import LLRS, SYMBOLS, USUAL_BITS, integer_costs
 from .realization import Realization
 from .windows import DEFAULT_BLOCK, SlidingWindow, ample_lookahead
 
 _PIECE = 1 << 15  # the most segments at once
 _PIECE_BYTES = 1 << 22  # and the most bytes of their decisions
 _MERGE_PER_DELAY = 5  # survivors seldom merge in less lookahead than this for each delay element
-_USUAL_BITS = 8  # the first scale that `integer_costs` tries
 _BULK = 4096  # segments; from so many on, pieces side by side beat one pass a branch at a time
 
 
 def frame_costs(encoder: Realization, kind: int, values: Array) -> tuple[Array, int]:
     """`integer_costs` of one frame. Its usual case is tried first with less overhead."""
     if kind == LLRS and values.dtype.char in "hfd":
-        levels, faithful = kernels.quantize(values, _USUAL_BITS)
+        levels, faithful = kernels.quantize(values, USUAL_BITS)
         if faithful[0]:
-            return levels[0], 1 << _USUAL_BITS
+            return levels[0], 1 << USUAL_BITS
     ((_, (row,), peak),) = integer_costs(encoder, kind, values)
     return row, peak
 

@@ -26,7 +26,6 @@ from .realization import Realization
 from .sending import Sending
 from .streaming import StreamDecoder, StreamEncoder
 
-GeneratorLike: TypeAlias = "MatrixLike | RationalMatrix | ConvolutionalCode"
 Octal: TypeAlias = str | Sequence[str] | Sequence[Sequence[str]]
 Message: TypeAlias = bytes | Array
 Cost: TypeAlias = int | float | Array
@@ -73,7 +72,7 @@ class ConvolutionalCode:
     array([1, 0, 1, 1], dtype=uint8)
     """
 
-    def __init__(self, generator: GeneratorLike, field: FieldLike | None = None) -> None:
+    def __init__(self, generator: "CodeLike", field: FieldLike | None = None) -> None:
         if isinstance(generator, ConvolutionalCode):
             generator = generator.generator
         self._encoder = Realization(RationalMatrix.read(generator, field))
@@ -280,7 +279,7 @@ class ConvolutionalCode:
         """
         return self._encoder.numerator.null_space()
 
-    def is_equivalent(self, other: GeneratorLike) -> bool:
+    def is_equivalent(self, other: "CodeLike") -> bool:
         """Whether another code, or a generator over this field, is the same set of codewords.
 
         Parameters
@@ -895,3 +894,6 @@ def remember_distances(code: ConvolutionalCode, d_free: int, t_dfree: int) -> No
     vars(code).update(
         _minimal=encoder_of(code), is_catastrophic=False, _d_free=d_free, _t_dfree=t_dfree
     )
+
+
+CodeLike: TypeAlias = ConvolutionalCode | RationalMatrix | MatrixLike

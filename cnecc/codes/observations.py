@@ -18,6 +18,7 @@ SYMBOLS, LLRS, COSTS = range(3)  # the *kinds*: hard decisions, soft bits, and o
 ALL = slice(None)
 
 # Magnitudes more than 2^8 apart are brought that close: the greater still outweighs the lesser.
+USUAL_BITS = 8  # of a soft value, beside its sign, unless that loses too much
 _WIDEST_GAP = 8
 
 
@@ -151,7 +152,7 @@ def integer_costs(
     longest_sum = encoder.n * (2 * encoder.memory + 16)  # that a 32-bit lane must hold
     finest = ((2**32 - 2) // longest_sum).bit_length() - 1
     frames = np.arange(len(values))
-    for bits in () if precise else (8, min(14, finest)):
+    for bits in () if precise else (USUAL_BITS, min(14, finest)):
         levels, faithful = kernels.quantize(values, bits)
         if faithful.all():
             yield frames, levels, 1 << bits

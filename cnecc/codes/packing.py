@@ -5,7 +5,7 @@ padding: the message's length in bytes is the one whose word is as long as what 
 """
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -20,6 +20,14 @@ from .frames import Framing
 
 BIT_ORDERS = ("big", "little")
 Bytes = bytes | bytearray | memoryview
+
+
+def longest_within(word_bits: Callable[[int], int], bits: int) -> int:
+    """The greatest length of message whose word has no more bits than that; −1 if there is none."""
+    limit = 1
+    while word_bits(limit) <= bits:
+        limit *= 2
+    return bisect_right(range(limit), bits, key=word_bits) - 1
 
 
 class Packing:
@@ -74,16 +82,9 @@ class Packing:
 
     def fitting(self, bits: int, before: int = 0) -> list[int]:
         """The lengths of message, in bytes, whose words have so many bits, padded or not."""
-        longest = self._longest_within(bits)
+        longest = longest_within(self.word_bits, bits)
         least = bits - 7 if (before + bits) % 8 == 0 else bits
-        return list(range(self._longest_within(least - 1) + 1, longest + 1))
-
-    def _longest_within(self, bits: int) -> int:
-        """The most bytes of message whose word has no more bits than that; −1 if there is none."""
-        limit = 1
-        while self.word_bits(limit) <= bits:
-            limit *= 2
-        return bisect_right(range(limit), bits, key=self.word_bits) - 1
+        return list(range(longest_within(self.word_bits, least - 1) + 1, longest + 1))
 
     def unpadded(self, bits: int, before: int = 0) -> int:
         """How many of the bits of a frame belong to its word."""
@@ -95,7 +96,7 @@ class Packing:
                 "another length, or bits that are not packed"
             )
         if not lengths:
-            longer = self._longest_within(bits) + 1
+            longer = longest_within(self.word_bits, bits) + 1
             sent = self.word_bits(longer)
             raise InputError(
                 f"{bits} bits are not the word of a message of whole bytes; the next is {sent} "

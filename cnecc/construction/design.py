@@ -17,7 +17,7 @@ from ..algebra.filters import from_segments, to_segments
 from ..algebra.matrix import PolynomialMatrix, from_coefficients
 from ..algebra.packets import in_segments, read_packets
 from ..algebra.polynomial import PolynomialLike
-from ..codes.code import ConvolutionalCode, encoder_of
+from ..codes.code import CodeLike, ConvolutionalCode, encoder_of
 from ..codes.observations import Observations
 from ..codes.packets import PacketEncoder, encode_packets
 from ..codes.streaming import StreamEncoder
@@ -33,7 +33,7 @@ from ..topologies.reading import DesignDocument, as_network, network_in, read_an
 from . import design_file, remarks, report, report_data
 from .bounds import Bounds
 from .methods import by_method
-from .plan import STREAM_FORMAT, CodeLike, Plan
+from .plan import STREAM_FORMAT, Plan
 from .request import Request
 from .sink_design import SinkDesign
 

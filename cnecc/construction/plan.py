@@ -5,16 +5,14 @@ Users meet a plan as a `Design`. The report, the design's file and the file filt
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from .. import _limits
 from .._errors import InputError, NoSolutionError, integer, one_of
-from ..algebra.matrix import MatrixLike
-from ..algebra.rational import RationalMatrix
 from ..codes.bounds import singleton_bound
-from ..codes.code import ConvolutionalCode, encoder_of
+from ..codes.code import CodeLike, ConvolutionalCode, encoder_of
 from ..networks.circuit import ByEdge
 from ..networks.error_model import ErrorModel, Sampler
 from ..networks.network import Network, channel_of
@@ -35,7 +33,6 @@ PACKET_FORMAT = 3  # the way to put one in packets
 ERROR_RATE = "error-rate"  # the method that `auto` stands for when there is a p
 # The kinds of separation, the weakest first.
 _KINDS = ["unknown", "window", "sequential", "syndrome", "exact"]
-CodeLike: TypeAlias = ConvolutionalCode | RationalMatrix | MatrixLike
 
 
 class Plan:

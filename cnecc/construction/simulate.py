@@ -10,7 +10,7 @@ from .._errors import InputError, integer
 from .._files.reading import FilePath
 from .._jobs import checkpoints, shards
 from .._jobs.shards import Progress
-from ..codes.code import ConvolutionalCode, encoder_of
+from ..codes.code import CodeLike, ConvolutionalCode, encoder_of
 from ..networks.circuit import ByEdge
 from ..networks.error_model import ErrorModel, Sampler
 from ..networks.network import Network
@@ -24,7 +24,7 @@ from ..simulation.results import SimulationResult
 from . import design_file
 from .design import Design, network_and_plan
 from .direct import Direct
-from .plan import ERROR_RATE, CodeLike, Plan, input_code, is_given, random_errors
+from .plan import ERROR_RATE, Plan, input_code, is_given, random_errors
 
 
 def _codes(network: Network, plan: Plan | None, codes: Any) -> list[ConvolutionalCode]:

@@ -83,3 +83,10 @@ def span_of(images: Array) -> slice:
     """The powers from the lowest to the highest that any of the images has."""
     powers = np.flatnonzero(np.count_nonzero(images.any(axis=0), axis=1)).tolist() or [0]
     return slice(powers[0], powers[-1] + 1)
+
+
+def spans_by_row(rows: Array) -> tuple[Array, Array]:
+    """The first non-zero power of each row, and one past the last. Both are 0 for a zero row."""
+    is_there = np.asarray(rows.any(axis=2))
+    stops = is_there.shape[1] - is_there[:, ::-1].argmax(axis=1)
+    return is_there.argmax(axis=1), stops * is_there.any(axis=1)

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._errors import InputError, integer, located, one_of, probability, quoted, warn
 from .._typing import Array
-from ..algebra.packets import element_count, packet_size_of
+from ..algebra.packets import element_count
 from . import sampling
 from .circuit import ByEdge
 from .description import listed
@@ -88,7 +88,9 @@ class ErrorModel:
 
     def carrying(self, packet_size: int | None, loss: float | None) -> "ErrorModel":
         """A copy with the user's `packet_size` and `loss`. With either, "independent" is usual."""
-        size = self.packet_size if packet_size is None else packet_size_of(packet_size)
+        size = (
+            self.packet_size if packet_size is None else integer(packet_size, "the packet size", 1)
+        )
         law = self.law if packet_size is None and loss is None else "independent"
         return replace(self, law=law, packet_size=size, loss=probability(loss or 0, "the loss"))
 

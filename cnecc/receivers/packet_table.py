@@ -9,7 +9,7 @@ from .._errors import LimitError, OutOfMemory, OutOfSteps
 from .._typing import Array, LocatorRules
 from ..algebra.filters import fitted, multiply
 from ..algebra.matrix import PolynomialMatrix
-from ..networks.channel import span_of
+from ..networks.channel import span_of, spans_by_row
 from .arrivals import Automaton
 from .corrector import Corrector
 from .interface import Receiver
@@ -20,13 +20,6 @@ _CALMS_IN_A_HORIZON = 6  # each with the longest shape before it
 _MOST_LEFTOVERS = 64
 _MOST_MOVES = 1 << 21
 _LONGEST_CALM = 128
-
-
-def _spans(rows: Array) -> tuple[Array, Array]:
-    """The first non-zero power of each row, and one past the last. Both are 0 for a zero row."""
-    is_there = np.asarray(rows.any(axis=2))
-    stops = is_there.shape[1] - is_there[:, ::-1].argmax(axis=1)
-    return is_there.argmax(axis=1), stops * is_there.any(axis=1)
 
 
 def _moved_back(rows: Array, steps: Array, length: int) -> Array:
@@ -85,7 +78,7 @@ def _safe_suspects(receiver: Receiver, checks: PolynomialMatrix) -> tuple[Array,
     if not sets:
         return is_covered, table.reach
 
-    starts, stops = _spans(syndromes)
+    starts, stops = spans_by_row(syndromes)
     calm = int((stops - starts).max()) + table.reach
     corrector = Corrector(table, len(images)).in_midstream()
     corrector.name_errors(_moved_back(syndromes, starts, calm).astype(images.dtype))
@@ -119,12 +112,12 @@ class PacketTable:
         images = np.concatenate([images[edges], erasures])
 
         syndromes = multiply(images, checks)
-        starts, stops = _spans(syndromes)
+        starts, stops = spans_by_row(syndromes)
         self.erasure_starts = starts[-n:]
         self._lengths = stops - starts
         self.longest = int(self._lengths.max())
         self.shapes = _moved_back(syndromes, starts, self.longest)
-        image_starts, image_stops = _spans(images)
+        image_starts, image_stops = spans_by_row(images)
         self.lead = int((starts - image_starts).max())
         self.span = self.lead + int((image_stops - starts).max())
         self.images = _moved_back(images, starts - self.lead, self.span)

@@ -82,9 +82,6 @@ class PacketReceiver:
         checks = self.corrects.checks if self.corrects else self.output.checks.transpose()
         return PacketTable(self.finisher, checks)
 
-    def syndrome_filter(self) -> PacketFilter:
-        return PacketFilter(self.table.checks)
-
     @property
     def spreads_errors(self) -> bool:
         return self.divisor.weight > 1

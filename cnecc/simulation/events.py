@@ -14,6 +14,7 @@ import numpy as np
 
 from .._backend import kernels
 from .._typing import Array
+from ..algebra.field import Field
 from .path import Path, matches
 from .scene import Failures, Scene, spread_over
 
@@ -40,6 +41,14 @@ def guesses_at(kinds: Array, is_there: Array, chances: Array, q: int) -> Array:
     bounds = overlaps[kinds].prod(axis=1, where=is_there)
     one_more = (chances / overlaps)[kinds].sum(axis=1, where=is_there).clip(max=1)
     return np.asarray((q - 1) * bounds * np.where(is_there.sum(axis=1) % 2, one_more, 1))
+
+
+def hashed(field: Field, words: Array, key: Array) -> tuple[Array, Array]:
+    """A hash of each word up to a factor, and its first non-zero symbol, or 0 if it has none."""
+    words = words.reshape(len(words), len(key))
+    factors = words[np.arange(len(words)), (words != 0).argmax(axis=1)]
+    scaled = field.products(words, field.inverses(np.maximum(factors, 1))[:, None])
+    return scaled @ key, factors
 
 
 class Events:
@@ -74,10 +83,8 @@ class Events:
         That symbol is 0 if the decoder is right, or is stuck.
         """
         anchors, added, is_stuck = scene.screen(errors, messages, span=2 * self.path.reach)
-        added = added.reshape(len(added), len(self._key))
-        factors = added[np.arange(len(added)), (added != 0).argmax(axis=1)] * ~is_stuck
-        events = self.field.products(added, self.field.inverses(np.maximum(factors, 1))[:, None])
-        return events @ self._key, anchors, factors
+        names, factors = hashed(self.field, added, self._key)
+        return names, anchors, factors * ~is_stuck
 
     def planted_in(self, scene: Scene, rates: Array) -> "Planting":
         return Planting(self, scene, rates)

@@ -12,6 +12,7 @@ import numpy as np
 from .._backend import kernels
 from .._typing import Array
 from ..algebra.filters import fitted
+from .events import hashed
 from .path import Path, matches
 from .scene import Failures, Scene, spread_over
 
@@ -53,11 +54,7 @@ class PacketEvents:
 
     def names_of(self, words: Array) -> Array:
         """A hash of each word, up to a factor."""
-        field = self.path.field
-        words = words.reshape(len(words), len(self._key))
-        factors = words[np.arange(len(words)), (words != 0).argmax(axis=1)]
-        scaled = field.products(words, field.inverses(np.maximum(factors, 1))[:, None])
-        return np.asarray(scaled @ self._key)
+        return hashed(self.path.field, words, self._key)[0]
 
     def planted_in(self, scene: Scene, rates: Array) -> "PacketPlanting":
         return PacketPlanting(self, scene, rates)

@@ -10,13 +10,13 @@ from .._arithmetic import ceil_div
 from .._backend import kernels
 from .._limits.workers import check_cancelled
 from .._typing import LEFT_OVER, Array
-from ..algebra.packets import add_images, element_count, lane_count, to_lanes
+from ..algebra.packets import PacketFilter, add_images, element_count, lane_count, to_lanes
 from ..codes.realization import Realization
 from ..networks.channel import Channel
 from ..receivers.interface import Receiver
 from ..receivers.packets import PacketReceiver, for_packets
 from .decoders import Decoder, decode_packets
-from .path import Path, of_trials
+from .path import Path
 
 _VALUES = 1 << 62
 _BYTES_AT_ONCE = 1 << 23
@@ -71,10 +71,8 @@ class PacketPath(Path):
         add_images(self.field, streams, self._images, spots, self._packets(values[is_inside]))
         return streams.reshape(trials, steps, *streams.shape[1:])
 
-    def batches(self, errors: Array, trials: int, length: int) -> list[tuple[Array, Array]]:
-        at_once = _BYTES_AT_ONCE // ((length + self.reach) * self.encoder.n * self.size) + 1
-        parts = np.split(np.arange(trials), range(at_once, trials, at_once))
-        return [(part, of_trials(errors, part)) for part in parts if len(part)]
+    def _trials_at_once(self, length: int) -> int:
+        return _BYTES_AT_ONCE // ((length + self.reach) * self.encoder.n * self.size) + 1
 
     def wrong_symbols(self, messages: Array, errors: Array) -> Array:
         """The wrong packets of each trial."""
@@ -101,7 +99,7 @@ class PacketPath(Path):
         streams = self._struck(errors, trials, length, margin)
         steps = streams.shape[1]
         stream = streams.reshape(-1, *streams.shape[2:])
-        syndrome = receiver.syndrome_filter()(stream)
+        syndrome = PacketFilter(table.checks)(stream)
         erased = np.zeros((len(stream) + 2 * table.ahead, self.encoder.n), np.uint8)
         marks = np.zeros(len(erased), np.uint8)
         locator = kernels.Locator(

@@ -12,7 +12,7 @@ from .._typing import Array
 from ..algebra.filters import fitted
 from ..codes.encoding import encode
 from ..codes.realization import Realization
-from ..networks.channel import Channel
+from ..networks.channel import Channel, spans_by_row
 from ..networks.sampling import independently
 from ..receivers.shapes import kind_of_each
 from .decoders import Decoder
@@ -76,12 +76,10 @@ class Path:
         self.alphabet = self.field.order
         self.length = length
         self._images = channel.images
-        is_there = np.asarray(self._images.any(axis=2))
-        starts = is_there.argmax(axis=1)
-        stops = is_there.shape[1] - is_there[:, ::-1].argmax(axis=1)
+        starts, stops = spans_by_row(self._images)
         symbols = self._images.reshape(channel.edges, -1)
         generator = encoder.numerator @ channel.transfer
-        self.is_felt = np.asarray(is_there.any(axis=1))
+        self.is_felt = stops > 0
         self.delay = generator.delay
         self.delays = np.where(self.is_felt, starts - generator.delay, 0)
         self.kinds = kind_of_each(self.field, self._images)
@@ -112,9 +110,12 @@ class Path:
         kernels.add_images(self.field, received, self._images, timed[is_inside])
         return received
 
+    def _trials_at_once(self, length: int) -> int:
+        return _SEGMENTS_AT_ONCE // (length + self.channel.depth) + 1
+
     def batches(self, errors: Array, trials: int, length: int) -> list[tuple[Array, Array]]:
         """The numbers and the errors of the trials, in parts that take little memory."""
-        at_once = _SEGMENTS_AT_ONCE // (length + self.channel.depth) + 1
+        at_once = self._trials_at_once(length)
         parts = np.split(np.arange(trials), range(at_once, trials, at_once))
         return [(part, of_trials(errors, part)) for part in parts if len(part)]
 

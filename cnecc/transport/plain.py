@@ -6,7 +6,6 @@ follow each other bit by bit, and only the last byte of all is padded. No length
 """
 
 import math
-from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,7 +17,7 @@ from .._errors import InputError, warn
 from .._typing import Array
 from ..codes.code import ConvolutionalCode, encoder_of
 from ..codes.frames import Framing
-from ..codes.packing import Packing
+from ..codes.packing import Packing, longest_within
 from ..codes.windows import Backlog
 from .symbols import CHUNK, read_blocks
 
@@ -214,10 +213,7 @@ class Decoding:
         if form.packed and form.packing.fitting(total):
             return form.packing.unpadded(total)
         length = form.framing.word_length
-        limit = 1
-        while length(limit) <= total:
-            limit *= 2
-        whole = length(max(bisect_right(range(limit), total, key=length) - 1, 0))
+        whole = length(max(longest_within(length, total), 0))
         if whole == total and not form.packed:
             return total
         unit = "bytes" if form.packed else "segments"
